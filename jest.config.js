@@ -1,0 +1,8 @@
+export default {
+  roots: ['test'],
+  extensionsToTreatAsEsm: ['.ts'],
+  transform: { '\\.ts$': '<rootDir>/test/support/strip-types.js' },
+  testTimeout: 60_000,
+  // Most tests wait on a child process, so more workers than cores pay off.
+  maxWorkers: 3,
+};
