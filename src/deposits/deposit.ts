@@ -1,0 +1,90 @@
+import { printable, shortParty } from '../text/printable.ts';
+import { type Cc, type Price, toUsd, type Usd } from './amount.ts';
+
+export const KINDS = ['CredentialBilling', 'CommercialAgreement'] as const;
+export type Kind = (typeof KINDS)[number];
+
+export interface Identity {
+  readonly kind: Kind;
+  /** The party that pays. */
+  readonly party: string;
+  readonly contractId: string;
+  /** Shared by all versions of a contract. Nothing on the ledger makes it unique. */
+  readonly lineage: string;
+  /** Chosen by someone else: write it through `label`. */
+  readonly name: string;
+  readonly operator?: string | undefined;
+  readonly issuer?: string | undefined;
+  readonly credentialId?: string | undefined;
+}
+
+export interface RecurringFee {
+  readonly perDay: Usd;
+  readonly periodMinutes: number;
+  readonly billedUntil: number | undefined;
+}
+
+/** One version of a contract that holds a deposit. */
+export interface Deposit extends Identity {
+  readonly dso: string;
+  readonly locked: Cc;
+  /** Owed, but still part of `locked`. */
+  readonly accrued: Cc;
+  readonly lockedCoinIds: readonly string[];
+  readonly lockHolders: number;
+  readonly failing: boolean;
+  readonly fee: RecurringFee | undefined;
+  /** The contract's own limit. A contract that has one takes its top-ups in USD. */
+  readonly cap: Usd | undefined;
+  readonly needsUserService: boolean;
+  /** The choices with which a person clears a lapsed lock. */
+  readonly lapseRemedy: string;
+}
+
+export interface Unreadable extends Identity {
+  readonly defect: string;
+}
+
+export type Contract = Deposit | Unreadable;
+
+export interface Coin {
+  readonly contractId: string;
+  readonly dso: string;
+  readonly amount: Cc;
+}
+
+export interface UserService {
+  readonly contractId: string;
+  readonly operator: string;
+  readonly dso: string;
+}
+
+/** All that one party has, at one ledger offset. */
+export interface Holdings {
+  readonly party: string;
+  readonly contracts: readonly Contract[];
+  readonly coins: readonly Coin[];
+  readonly lockedCoinIds: ReadonlySet<string>;
+  readonly userServices: readonly UserService[];
+}
+
+export function isDeposit(contract: Contract): contract is Deposit {
+  return !('defect' in contract);
+}
+
+export function label(contract: Identity): string {
+  return contract.name === contract.operator ? shortParty(contract.name) : printable(contract.name);
+}
+
+export function userServiceFor(deposit: Deposit, holdings: Holdings): UserService | undefined {
+  return holdings.userServices.find(
+    ({ operator, dso }) => operator === deposit.operator && dso === deposit.dso,
+  );
+}
+
+/** How many days `locked` pays the contract's daily fee, if it has one. */
+export function runwayDays(deposit: Deposit, locked: Cc, price: Price): number | undefined {
+  if (!deposit.fee) return undefined;
+  const worth = toUsd(locked.minus(deposit.accrued), price);
+  return Math.max(0, worth.approximate() / deposit.fee.perDay.approximate());
+}

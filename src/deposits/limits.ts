@@ -1,0 +1,56 @@
+import type Big from 'big.js';
+import { type Cc, type Price, toCc } from './amount.ts';
+import type { Deposit, Identity, Kind } from './deposit.ts';
+
+export interface Limits {
+  readonly min: Cc;
+  readonly max: Cc;
+}
+
+export const MATCH_FIELDS = ['kind', 'party', 'credentialId', 'issuer', 'operator'] as const;
+
+export interface Rule {
+  /** File and line, for messages. */
+  readonly place: string;
+  readonly match: Partial<Record<(typeof MATCH_FIELDS)[number], RegExp | undefined>>;
+  readonly skip?: boolean | undefined;
+  readonly min?: Cc | undefined;
+  readonly max?: Cc | undefined;
+  readonly minDays?: Big | undefined;
+  readonly maxDays?: Big | undefined;
+}
+
+/** What the operator allows. */
+export interface Policy {
+  /** The enabled kinds, with the environment's limits for each. */
+  readonly limits: ReadonlyMap<Kind, Limits>;
+  readonly rules: readonly Rule[];
+  readonly reserve: Cc;
+  readonly runLimit: Cc | undefined;
+  readonly allowPartial: boolean;
+}
+
+export function ruleFor(contract: Identity, rules: readonly Rule[]): Rule | undefined {
+  return rules.find(({ match }) =>
+    MATCH_FIELDS.every((field) => {
+      const pattern = match[field];
+      const text = contract[field];
+      return !pattern || (text !== undefined && pattern.test(text));
+    }),
+  );
+}
+
+/** A deposit's limits in CC; undefined when they are given in days and the price is unknown. */
+export function limitsFor(
+  deposit: Deposit,
+  rule: Rule | undefined,
+  fallback: Limits,
+  price: Price | undefined,
+): Limits | undefined {
+  const resolve = (fixed: Cc, days: Big | undefined): Cc | undefined =>
+    days && deposit.fee ? price && toCc(deposit.fee.perDay.scale(days), price) : fixed;
+  const min = resolve(rule?.min ?? fallback.min, rule?.minDays);
+  const max = resolve(rule?.max ?? fallback.max, rule?.maxDays);
+  // Days move with the price and can cross a limit in CC. The maximum is the promise, so it wins.
+  return min && max && { min: min.atMost(max), max };
+}

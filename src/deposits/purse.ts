@@ -1,0 +1,50 @@
+import { type Cc, NO_CC } from './amount.ts';
+
+/** Picks the inputs of successive transfers from one party's coins, each coin at most once. */
+export class Purse<C extends { readonly amount: Cc }> {
+  /** Ascending by amount. */
+  private readonly coins: C[];
+  /** Change is spent last, because its transfer must wait for the one that makes it. */
+  private change: C[] = [];
+
+  constructor(coins: readonly C[]) {
+    this.coins = coins.toSorted((a, b) => a.amount.compare(b.amount));
+  }
+
+  /** Takes the fewest coins worth `amount`, or the largest `limit` coins if that takes more. */
+  take(amount: Cc, limit: number): C[] {
+    if (this.smallestCovering(amount) === this.coins.length) {
+      this.putBack(this.change);
+      this.change = [];
+    }
+    const taken: C[] = [];
+    let worth = NO_CC;
+    while (worth.below(amount) && taken.length < limit) {
+      const index = Math.min(this.smallestCovering(amount.minus(worth)), this.coins.length - 1);
+      const [coin] = this.coins.splice(index, 1);
+      if (!coin) break;
+      taken.push(coin);
+      worth = worth.plus(coin.amount);
+    }
+    return taken;
+  }
+
+  addChange(coin: C): void {
+    this.change.push(coin);
+  }
+
+  putBack(coins: readonly C[]): void {
+    for (const coin of coins) this.coins.splice(this.smallestCovering(coin.amount), 0, coin);
+  }
+
+  private smallestCovering(amount: Cc): number {
+    let low = 0;
+    let high = this.coins.length;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.coins[middle]?.amount.below(amount)) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}

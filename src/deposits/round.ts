@@ -1,0 +1,44 @@
+import { type Cc, feeToCc, type Price, type Usd } from './amount.ts';
+
+export interface Round {
+  readonly contractId: string;
+  readonly number: number;
+  readonly dso: string;
+  readonly price: Price;
+  readonly opensAt: number;
+  readonly closesAt: number;
+  readonly createFee: Usd;
+  readonly lockHolderFee: Usd;
+  readonly maxInputs: number;
+}
+
+export interface RoundCriteria {
+  readonly now: number;
+  readonly openForMs: number;
+  /** Contract ids that the ledger has called archived. */
+  readonly dead: ReadonlySet<string>;
+  /** Contract ids of rounds that the ledger has called not open yet. */
+  readonly premature: ReadonlySet<string>;
+}
+
+/** The newest round that has been open long enough and that the ledger has not refused. */
+export function chooseRound<R extends Round>(rounds: readonly R[], criteria: RoundCriteria): R | undefined {
+  const { now, openForMs, dead, premature } = criteria;
+  // Rounds close in order, so all before an archived one are archived too.
+  const lastClosed = Math.max(...rounds.map((round) => (dead.has(round.contractId) ? round.number : -1)));
+  const open = rounds
+    .filter((round) => round.number > lastClosed && round.opensAt + openForMs <= now)
+    .sort((a, b) => b.number - a.number);
+  return open.find((round) => !premature.has(round.contractId)) ?? open.at(-1);
+}
+
+export interface TransferFees {
+  readonly lock: Cc;
+  /** For the change coin. The ledger settles for less when less is left. */
+  readonly change: Cc;
+}
+
+export function transferFees(round: Round, lockHolders: number): TransferFees {
+  const create = feeToCc(round.createFee, round.price);
+  return { lock: create.plus(feeToCc(round.lockHolderFee, round.price).scale(lockHolders)), change: create };
+}

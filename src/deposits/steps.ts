@@ -1,0 +1,73 @@
+import { type Cc, NO_CC, sum } from './amount.ts';
+import type { Coin, Deposit } from './deposit.ts';
+import type { Purse } from './purse.ts';
+import { raise, type Raise, roundingSlack } from './raise.ts';
+import { type Round, transferFees } from './round.ts';
+
+/** A coin of the wallet, or the change that an earlier step will leave. */
+export type Input = Coin | { readonly amount: Cc; readonly changeOf: Step };
+
+/** One submission. */
+export interface Step extends Raise {
+  /** The version that the plan saw. A later step acts on the successor that `previous` makes. */
+  readonly deposit: Deposit;
+  readonly previous: Step | undefined;
+  readonly inputs: readonly Input[];
+  /** What leaves the wallet, fees included. */
+  readonly cost: Cc;
+  readonly change: Cc;
+}
+
+export interface Order {
+  readonly deposit: Deposit;
+  /** Go as near to this as the allowance lets, but not past it. */
+  readonly ceiling: Cc;
+  /** Do nothing unless the deposit ends at this or above. */
+  readonly floor: Cc;
+  /** The most that may leave the wallet. */
+  readonly allowance: Cc;
+  /** The allowance is the whole wallet, so the change fee may go unpaid. */
+  readonly mayEmptyWallet: boolean;
+}
+
+/** The transfers that fill an order. With none, the purse is as it was. */
+export function planSteps(order: Order, purse: Purse<Input>, round: Round): Step[] {
+  const { deposit } = order;
+  const fees = transferFees(round, deposit.lockHolders);
+  const overhead = order.mayEmptyWallet ? fees.lock : fees.lock.plus(fees.change);
+  const nearEnough = order.ceiling.minus(roundingSlack(deposit, round.price)).atLeast(order.floor);
+  const steps: Step[] = [];
+  let { allowance } = order;
+
+  for (;;) {
+    const previous = steps.at(-1);
+    const locked = previous?.after ?? deposit.locked;
+    const room = order.ceiling.minus(locked).atMost(allowance.minus(overhead));
+    const wanted = raise(deposit, locked, room, round.price);
+    if (!wanted.added.positive || wanted.after.below(order.floor)) break;
+
+    const needed = wanted.added.plus(fees.lock);
+    const inputs = purse.take(needed, round.maxInputs - (previous ? 1 : deposit.lockedCoinIds.length));
+    const worth = sum(inputs.map((input) => input.amount));
+    const covered = !worth.below(needed);
+    const raised = covered ? wanted : raise(deposit, locked, worth.minus(fees.lock), round.price);
+    if (!raised.added.positive || raised.after.below(deposit.accrued)) {
+      purse.putBack(inputs);
+      break;
+    }
+
+    const change = worth.minus(raised.added).minus(fees.lock).minus(fees.change).atLeast(NO_CC);
+    steps.push({ ...raised, deposit, previous, inputs, change, cost: worth.minus(change) });
+    if (covered || !raised.after.below(nearEnough)) break;
+    // Rounding may leave a speck of change before the last step. It is not worth an input.
+    allowance = allowance.minus(worth);
+  }
+
+  const last = steps.at(-1);
+  if (!last || last.after.below(order.floor)) {
+    purse.putBack(steps.flatMap((step) => step.inputs));
+    return [];
+  }
+  if (last.change.positive) purse.addChange({ amount: last.change, changeOf: last });
+  return steps;
+}
