@@ -1,0 +1,157 @@
+import { inCc } from '../deposits/amount.ts';
+import type { Kind } from '../deposits/deposit.ts';
+import type { Limits, Policy } from '../deposits/limits.ts';
+import { messageOf, printable } from '../text/printable.ts';
+import { type Environment, SettingsReader } from './settings.ts';
+import { readSignIn, type SignIn } from './sign-in.ts';
+
+export interface Backoff {
+  readonly minMs: number;
+  readonly maxMs: number;
+}
+
+export interface Schedule {
+  readonly cron: string;
+  readonly timezone: string;
+  readonly port: number | undefined;
+}
+
+export interface Config {
+  readonly parties: readonly string[];
+  readonly policy: Policy;
+  readonly ledgerUrl: URL;
+  readonly scanUrl: URL;
+  readonly signIn: SignIn;
+  readonly roundOpenForMs: number;
+  readonly retryBudget: number;
+  readonly backoff: Backoff;
+  readonly requestTimeoutMs: number;
+  readonly runTimeoutMs: number;
+  readonly concurrency: number;
+  readonly dryRun: boolean;
+  /** Present when the program is to run as a service. */
+  readonly schedule: Schedule | undefined;
+  readonly pushgatewayUrl: URL | undefined;
+  readonly webhookUrl: URL | undefined;
+}
+
+/** `configured` leaves the choice to APP_EXECUTION_MODE_SCRIPT. */
+export type Mode = 'once' | 'service' | 'configured';
+
+const KIND_SETTINGS = {
+  CredentialBilling: 'CREDENTIAL_BILLING',
+  CommercialAgreement: 'COMMERCIAL_AGREEMENT',
+} as const satisfies Record<Kind, string>;
+
+/** The settings as one value, or every fault in them. Contacts nothing. */
+export async function readConfig(
+  environment: Environment,
+  mode: Mode,
+): Promise<{ config: Config | undefined; faults: string[] }> {
+  const settings = new SettingsReader(environment);
+  const service = { once: false, service: true, configured: !settings.get('APP_EXECUTION_MODE_SCRIPT') }[
+    mode
+  ];
+  const parties = settings.require('ISSUER', 'the id of the party that pays');
+  const ledgerUrl = settings.require(
+    'JSON_API_URL',
+    "the participant's JSON Ledger API, as in http://participant:7575",
+  );
+  const scanUrl = settings.require(
+    'SP_API_URL',
+    'the validator API, as in http://validator-app:5003/api/validator',
+  );
+  const signIn = readSignIn(settings);
+  const rest = {
+    policy: await readPolicy(settings),
+    schedule: service ? await readSchedule(settings) : undefined,
+    roundOpenForMs: settings.get('MINING_ROUND_OPEN_TIME_OFFSET_SECONDS') * 1000,
+    retryBudget: settings.get('MAX_RETRY_TOPUP_COUNT'),
+    backoff: readBackoff(settings),
+    requestTimeoutMs: settings.get('REQUEST_TIMEOUT_SECONDS') * 1000,
+    runTimeoutMs: settings.get('RUN_TIMEOUT_SECONDS') * 1000,
+    concurrency: settings.get('TOPUP_CONCURRENCY'),
+    dryRun: settings.get('DRY_RUN'),
+    pushgatewayUrl: settings.get('PUSHGATEWAY_URL'),
+    webhookUrl: settings.get('ALERT_WEBHOOK_URL'),
+  };
+  // The log starts before this check and with whatever is usable; its faults are reported here.
+  settings.get('LOG_LEVEL');
+  settings.get('LOG_FORMAT');
+
+  const { faults } = settings;
+  const complete = faults.length === 0 && parties && ledgerUrl && scanUrl && signIn;
+  return {
+    config: complete ? Object.freeze({ ...rest, parties, ledgerUrl, scanUrl, signIn }) : undefined,
+    faults,
+  };
+}
+
+async function readPolicy(settings: SettingsReader): Promise<Policy> {
+  const limits = readLimits(settings);
+  const path = settings.get('TOPUP_RULES_FILE');
+  const file = path === undefined ? undefined : (await import('./rules-file.ts')).readRules(path, limits);
+  settings.faults.push(...(file?.faults ?? []).map((fault) => `TOPUP_RULES_FILE: ${fault}`));
+  return Object.freeze({
+    limits,
+    rules: file?.rules ?? [],
+    reserve: settings.get('WALLET_RESERVE_AMULET_BALANCE'),
+    runLimit: settings.get('MAX_AMULET_PER_RUN'),
+    allowPartial: settings.get('ALLOW_PARTIAL_TOPUP'),
+  });
+}
+
+function readLimits(settings: SettingsReader): Map<Kind, Limits> {
+  const limits = new Map<Kind, Limits>();
+  let anyMeant = false;
+  for (const [kind, prefix] of Object.entries(KIND_SETTINGS)) {
+    const switchName = `ENABLE_${prefix}_TOPUP` as const;
+    const enabled = settings.get(switchName);
+    anyMeant ||= enabled || settings.isFaulty(switchName);
+    if (!enabled) continue;
+    const minName = `${prefix}_TOPUP_MIN_AMULET_BALANCE` as const;
+    const maxName = `${prefix}_TOPUP_MAX_AMULET_BALANCE` as const;
+    const min = settings.require(minName, 'the deposit in CC below which a top-up is due');
+    const max = settings.require(maxName, 'the deposit in CC that a top-up reaches');
+    if (!min || !max) continue;
+    if (min.above(max)) settings.fault(minName, `(${inCc(min)}) is above ${maxName} (${inCc(max)})`);
+    else limits.set(kind as Kind, { min, max });
+  }
+  if (!anyMeant) {
+    settings.fault('ENABLE_CREDENTIAL_BILLING_TOPUP', 'or ENABLE_COMMERCIAL_AGREEMENT_TOPUP must be true');
+  }
+  return limits;
+}
+
+function readBackoff(settings: SettingsReader): Backoff {
+  const minMs = settings.get('TOPUP_RETRY_MIN_DELAY_MS');
+  const maxMs = settings.get('TOPUP_RETRY_MAX_DELAY_MS');
+  if (minMs > maxMs && settings.has('TOPUP_RETRY_MIN_DELAY_MS')) {
+    settings.fault('TOPUP_RETRY_MIN_DELAY_MS', `(${minMs}) is above TOPUP_RETRY_MAX_DELAY_MS (${maxMs})`);
+  }
+  return { minMs: Math.min(minMs, maxMs), maxMs };
+}
+
+async function readSchedule(settings: SettingsReader): Promise<Schedule | undefined> {
+  const cron = settings.require('AUTO_TOPUP_CRON_SCHEDULE', 'when the service runs, as in "0 0 * * *"');
+  const timezone = settings.get('AUTO_TOPUP_CRON_TIMEZONE');
+  const port = settings.get('HTTP_PORT');
+  try {
+    Intl.DateTimeFormat('en', { timeZone: timezone });
+  } catch {
+    settings.fault(
+      'AUTO_TOPUP_CRON_TIMEZONE',
+      `is "${printable(timezone)}": write a zone such as Europe/Zurich`,
+    );
+  }
+  if (cron === undefined) return undefined;
+  try {
+    (await import('node-cron')).parse(cron);
+  } catch (error) {
+    settings.fault(
+      'AUTO_TOPUP_CRON_SCHEDULE',
+      `is "${printable(cron)}": ${printable(messageOf(error))}; write 5 fields, or 6 with seconds`,
+    );
+  }
+  return { cron, timezone, port };
+}

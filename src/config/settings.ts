@@ -1,0 +1,107 @@
+import type * as z from 'zod/mini';
+import { amount, flag, oneOf, parties, seconds, text, url, type Value, wholeNumber } from './values.ts';
+
+interface Setting {
+  readonly value: Value<unknown>;
+  readonly default?: string;
+  /** Belongs in a secret store, never in chart values. */
+  readonly secret?: true;
+}
+
+const DAY_MS = 86_400_000;
+
+/** Every environment variable of the program. */
+export const SETTINGS = {
+  // The interface of Digital Asset's Auto TopUp application.
+  APP_EXECUTION_MODE_SCRIPT: { value: flag, default: 'true' },
+  AUTO_TOPUP_CRON_SCHEDULE: { value: text },
+  ENABLE_CREDENTIAL_BILLING_TOPUP: { value: flag, default: 'false' },
+  CREDENTIAL_BILLING_TOPUP_MIN_AMULET_BALANCE: { value: amount },
+  CREDENTIAL_BILLING_TOPUP_MAX_AMULET_BALANCE: { value: amount },
+  ENABLE_COMMERCIAL_AGREEMENT_TOPUP: { value: flag, default: 'false' },
+  COMMERCIAL_AGREEMENT_TOPUP_MIN_AMULET_BALANCE: { value: amount },
+  COMMERCIAL_AGREEMENT_TOPUP_MAX_AMULET_BALANCE: { value: amount },
+  ISSUER: { value: parties },
+  OAUTH_OIDC_CONF_URL: { value: url },
+  OAUTH_CLIENT_ID: { value: text },
+  OAUTH_CLIENT_SECRET: { value: text, secret: true },
+  OAUTH_AUDIENCE: { value: text },
+  MINING_ROUND_OPEN_TIME_OFFSET_SECONDS: { value: wholeNumber(0, 1199), default: '30' },
+  MAX_RETRY_TOPUP_COUNT: { value: wholeNumber(0, 1_000_000), default: '8' },
+  JSON_API_URL: { value: url },
+  SP_API_URL: { value: url },
+
+  TOPUP_RETRY_MIN_DELAY_MS: { value: wholeNumber(0, DAY_MS), default: '1000' },
+  TOPUP_RETRY_MAX_DELAY_MS: { value: wholeNumber(0, DAY_MS), default: '60000' },
+  REQUEST_TIMEOUT_SECONDS: { value: seconds, default: '30' },
+  RUN_TIMEOUT_SECONDS: { value: seconds, default: '900' },
+  TOPUP_CONCURRENCY: { value: wholeNumber(1, 256), default: '4' },
+  OAUTH_SCOPE: { value: text },
+  SP_OAUTH_AUDIENCE: { value: text },
+  OAUTH_CLIENT_AUTH_METHOD: {
+    value: oneOf('client_secret_post', 'client_secret_basic', 'private_key_jwt'),
+    default: 'client_secret_post',
+  },
+  OAUTH_PRIVATE_KEY_FILE: { value: text },
+  OAUTH_CLIENT_SECRET_FILE: { value: text },
+  OAUTH_TOKEN_FILE: { value: text },
+  DRY_RUN: { value: flag, default: 'false' },
+  WALLET_RESERVE_AMULET_BALANCE: { value: amount, default: '0' },
+  MAX_AMULET_PER_RUN: { value: amount },
+  ALLOW_PARTIAL_TOPUP: { value: flag, default: 'false' },
+  TOPUP_RULES_FILE: { value: text },
+  AUTO_TOPUP_CRON_TIMEZONE: { value: text, default: 'UTC' },
+  HTTP_PORT: { value: wholeNumber(1, 65_535) },
+  PUSHGATEWAY_URL: { value: url },
+  ALERT_WEBHOOK_URL: { value: url, secret: true },
+  LOG_LEVEL: { value: oneOf('trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'), default: 'info' },
+  LOG_FORMAT: { value: oneOf('json', 'pretty') },
+} as const satisfies Record<string, Setting>;
+
+export type SettingName = keyof typeof SETTINGS;
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+type ValueOf<N extends SettingName> = z.output<(typeof SETTINGS)[N]['value']>;
+type Reading<N extends SettingName> = (typeof SETTINGS)[N] extends { default: string }
+  ? ValueOf<N>
+  : ValueOf<N> | undefined;
+
+export function isSetting(name: string): name is SettingName {
+  return Object.hasOwn(SETTINGS, name);
+}
+
+/** Reads settings and gathers their faults, so that all can be shown at once. */
+export class SettingsReader {
+  readonly faults: string[] = [];
+  private readonly refused = new Set<SettingName>();
+
+  constructor(private readonly environment: Environment) {}
+
+  /** A faulty setting reads as its default, so that checking can go on. */
+  get<N extends SettingName>(name: N): Reading<N> {
+    const setting: Setting = SETTINGS[name];
+    const given = this.environment[name];
+    const result = given === undefined ? undefined : setting.value.safeParse(given);
+    if (result?.success) return result.data as Reading<N>;
+    if (result) this.fault(name, result.error.issues.map((issue) => issue.message).join('; '));
+    return (setting.default === undefined ? undefined : setting.value.parse(setting.default)) as Reading<N>;
+  }
+
+  require<N extends SettingName>(name: N, purpose: string): Reading<N> {
+    if (!this.has(name)) this.fault(name, `is required: ${purpose}`);
+    return this.get(name);
+  }
+
+  has(name: SettingName): boolean {
+    return this.environment[name] !== undefined;
+  }
+
+  isFaulty(name: SettingName): boolean {
+    return this.refused.has(name);
+  }
+
+  fault(name: SettingName, message: string): void {
+    if (!this.refused.has(name)) this.faults.push(`${name} ${message}`);
+    this.refused.add(name);
+  }
+}
