@@ -1,0 +1,72 @@
+import type * as z from 'zod/mini';
+import { printable } from '../text/printable.ts';
+import { Fault } from './fault.ts';
+
+export const MAX_REPLY_BYTES = 32 * 1024 * 1024;
+
+export interface HttpRequest {
+  readonly method: string;
+  readonly url: URL;
+  readonly headers?: Readonly<Record<string, string>>;
+  readonly body?: string | undefined;
+  readonly signal: AbortSignal;
+}
+
+export interface HttpReply {
+  readonly status: number;
+  readonly headers: Readonly<Record<string, string | string[] | undefined>>;
+  readonly text: string;
+}
+
+export interface StreamRequest extends Omit<HttpRequest, 'method'> {
+  readonly protocol: string;
+  /** What it throws ends the stream with that error. */
+  readonly onFrame: (text: string) => void;
+}
+
+/** Both calls fail with a `Fault`, or with the signal's reason. */
+export interface Http {
+  send(request: HttpRequest): Promise<HttpReply>;
+  /** Sends the body as one WebSocket frame and reads to a normal close. Returns a refused upgrade. */
+  stream(request: StreamRequest): Promise<HttpReply | undefined>;
+}
+
+/** `path` under a base URL whose own path is kept. */
+export function under(base: URL, path: string): URL {
+  const url = new URL(base);
+  url.pathname = base.pathname.replace(/\/+$/, '') + path;
+  return url;
+}
+
+/** A URL without the parts that may hold a secret. */
+export function shown(url: URL): string {
+  return printable(url.origin + url.pathname, 300);
+}
+
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Where a value first departs from its schema. Never quotes the value. */
+export function firstIssue({ issues: [issue] }: z.core.$ZodError): string {
+  return issue?.path.length
+    ? `${printable(issue.path.join('.'))} is missing or invalid`
+    : 'it has the wrong form';
+}
+
+export function malformed(source: string, why: string): Fault {
+  return new Fault(`The answer from ${source} cannot be used: ${why}.`, {
+    code: 'MALFORMED_REPLY',
+    action: 'unknown',
+  });
+}
+
+export function validated<T>(schema: z.ZodMiniType<T>, json: unknown, source: string): T {
+  const result = schema.safeParse(json);
+  if (result.success) return result.data;
+  throw malformed(source, json === undefined ? 'it is not JSON' : firstIssue(result.error));
+}

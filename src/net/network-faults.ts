@@ -1,0 +1,46 @@
+import { messageOf, printable } from '../text/printable.ts';
+import { Fault } from './fault.ts';
+import { MAX_REPLY_BYTES, shown } from './http.ts';
+
+const UNTRUSTED = /SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)|CERT_UNTRUSTED/;
+
+export function timedOut(url: URL, ms: number): Fault {
+  return new Fault(`No answer from ${shown(url)} within ${ms / 1000} s (REQUEST_TIMEOUT_SECONDS).`, {
+    code: 'REQUEST_TIMEOUT',
+    action: 'unknown',
+    traits: ['undecided'],
+  });
+}
+
+export function tooLarge(url: URL): Fault {
+  return new Fault(`The answer from ${shown(url)} is over the limit of ${MAX_REPLY_BYTES / 2 ** 20} MiB.`, {
+    code: 'REPLY_TOO_LARGE',
+    action: 'stop',
+  });
+}
+
+/** Names the real cause, and says `retry` only when the request cannot have left this machine. */
+export function connectionFault(url: URL, error: unknown, proxy: string): Fault {
+  // A host with several addresses fails with one error for each, and no message of its own.
+  const first = (error as Partial<AggregateError>).errors?.[0] as unknown;
+  const { code = '', syscall } = (first ?? error) as NodeJS.ErrnoException;
+  const message = printable(messageOf(first ?? error).trim(), 300);
+  const cause = message.includes(code) ? message : `${message} (${code})`;
+  const route = proxy && URL.canParse(proxy) ? ` through the proxy ${new URL(proxy).host}` : '';
+
+  if (syscall === 'connect' || syscall === 'getaddrinfo' || code.includes('CERT') || UNTRUSTED.test(code)) {
+    const remedy = UNTRUSTED.test(code) ? ' For a private CA, name its PEM file in NODE_EXTRA_CA_CERTS.' : '';
+    return new Fault(`Cannot reach ${shown(url)}${route}: ${cause}.${remedy}`, {
+      code: 'UNREACHABLE',
+      action: 'retry',
+      traits: ['congested'],
+      evidence: code,
+    });
+  }
+  return new Fault(`The connection to ${shown(url)}${route} broke: ${cause}.`, {
+    code: 'CONNECTION_LOST',
+    action: 'unknown',
+    traits: ['undecided'],
+    evidence: code,
+  });
+}

@@ -1,0 +1,152 @@
+import http from 'node:http';
+import { getProxyForUrl } from 'proxy-from-env';
+import { Fault } from './fault.ts';
+import { type Http, type HttpReply, type HttpRequest, MAX_REPLY_BYTES, type StreamRequest } from './http.ts';
+import { connectionFault, timedOut, tooLarge } from './network-faults.ts';
+
+/** Shorter than servers keep an idle connection, so that a command is not sent into one that is closing. */
+const IDLE_SOCKET_MS = 4000;
+
+/** The callbacks of one request in progress. The first to end it wins. */
+interface Exchange<T> {
+  readonly succeed: (result: T) => void;
+  readonly fail: (error: unknown) => void;
+  readonly restartTimeout: () => void;
+}
+
+/** HTTP and WebSocket over one set of agents, so that proxies and CAs apply to every connection. */
+export class NodeHttp implements Http {
+  private readonly agents = new Map<string, Promise<http.Agent>>();
+
+  constructor(
+    private readonly timeoutMs: number,
+    private readonly extraCa?: string,
+  ) {}
+
+  async send({ method, url, headers, body, signal }: HttpRequest): Promise<HttpReply> {
+    const client = url.protocol === 'https:' ? await import('node:https') : http;
+    const route = await this.route(url, false);
+    return this.exchange(url, signal, (exchange) => {
+      const request = client.request(url, { method, headers, ...route }, (reply) =>
+        collect(url, reply, exchange),
+      );
+      request.on('error', exchange.fail).end(body);
+      return () => request.destroy();
+    });
+  }
+
+  async stream({
+    url,
+    headers,
+    body = '',
+    protocol,
+    onFrame,
+    signal,
+  }: StreamRequest): Promise<HttpReply | undefined> {
+    const { WebSocket } = await import('ws');
+    const route = await this.route(url, true);
+    return this.exchange<HttpReply | undefined>(url, signal, (exchange) => {
+      const options = { headers, ...route, maxPayload: MAX_REPLY_BYTES, perMessageDeflate: false };
+      const socket = new WebSocket(url, protocol, options);
+      const abandon = (): void => socket.removeAllListeners('message').terminate();
+      socket.on('open', () => socket.send(body));
+      socket.on('message', (data: Buffer) => {
+        exchange.restartTimeout();
+        try {
+          onFrame(data.toString());
+        } catch (error) {
+          exchange.fail(error);
+        }
+      });
+      socket.on('unexpected-response', (_request, reply) => {
+        reply.on('end', () => setImmediate(abandon));
+        collect(url, reply, exchange);
+      });
+      socket.on('error', (error: NodeJS.ErrnoException) =>
+        exchange.fail(error.code === 'WS_ERR_UNSUPPORTED_MESSAGE_LENGTH' ? tooLarge(url) : error),
+      );
+      socket.on('close', (code) => {
+        if (code === 1000) exchange.succeed(undefined);
+        else exchange.fail(new Error(`the WebSocket ended early, with close code ${code}`));
+      });
+      return abandon;
+    });
+  }
+
+  /** Runs one request under the timeout and the signal. `start` returns how to cancel it. */
+  private exchange<T>(
+    url: URL,
+    signal: AbortSignal,
+    start: (exchange: Exchange<T>) => () => void,
+  ): Promise<T> {
+    signal.throwIfAborted();
+    return new Promise((resolve, reject) => {
+      let cancel = (): void => undefined;
+      let ended = false;
+      const end = (): void => {
+        ended = true;
+        clearTimeout(timer);
+        signal.removeEventListener('abort', onAbort);
+      };
+      const fail = (error: unknown): void => {
+        if (ended) return;
+        end();
+        cancel();
+        reject(error instanceof Fault ? error : connectionFault(url, error, getProxyForUrl(url.href)));
+      };
+      const succeed = (result: T): void => {
+        end();
+        resolve(result);
+      };
+      const onAbort = (): void => fail(signal.reason);
+      const timer = setTimeout(() => fail(timedOut(url, this.timeoutMs)), this.timeoutMs);
+      signal.addEventListener('abort', onAbort);
+      try {
+        cancel = start({ succeed, fail, restartTimeout: () => timer.refresh() });
+      } catch (error) {
+        fail(error);
+      }
+    });
+  }
+
+  private async route(url: URL, upgrade: boolean): Promise<{ agent: http.Agent; ca?: string[] }> {
+    const secure = url.protocol === 'https:';
+    const proxy = getProxyForUrl(url.href);
+    const key = [secure, upgrade, proxy].join();
+    const ca =
+      this.extraCa === undefined ? undefined : [...(await import('node:tls')).rootCertificates, this.extraCa];
+    const agent = this.agents.get(key) ?? createAgent(proxy, secure, upgrade, ca);
+    this.agents.set(key, agent);
+    return { agent: await agent, ...(ca && { ca }) };
+  }
+}
+
+async function createAgent(
+  proxy: string,
+  secure: boolean,
+  upgrade: boolean,
+  ca?: string[],
+): Promise<http.Agent> {
+  const options = { keepAlive: true, timeout: IDLE_SOCKET_MS };
+  if (proxy === '') return secure ? new (await import('node:https')).Agent(options) : new http.Agent(options);
+  const { proxyAgent } = await import('./proxy-agent.ts');
+  return proxyAgent(proxy, secure || upgrade, ca);
+}
+
+function collect(url: URL, reply: http.IncomingMessage, { succeed, fail }: Exchange<HttpReply>): void {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  reply.on('error', fail);
+  reply.on('data', (chunk: Buffer) => {
+    size += chunk.length;
+    if (size > MAX_REPLY_BYTES) fail(tooLarge(url));
+    else chunks.push(chunk);
+  });
+  reply.on('end', () => {
+    succeed({
+      status: reply.statusCode ?? 0,
+      headers: reply.headers,
+      text: Buffer.concat(chunks).toString(),
+    });
+  });
+}
