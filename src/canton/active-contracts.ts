@@ -1,0 +1,119 @@
+import * as z from 'zod/mini';
+import type { Kind } from '../deposits/deposit.ts';
+import { Fault } from '../net/fault.ts';
+import { malformed, validated } from '../net/http.ts';
+import { shortParty } from '../text/printable.ts';
+import type { Api } from './api.ts';
+import { offsetValue } from './daml-values.ts';
+import { createdEventSchema, HoldingsBuilder } from './holdings-builder.ts';
+import { templatesFor } from './templates.ts';
+
+export const MAX_ENTRIES_PER_PARTY = 200_000;
+
+const PATH = '/v2/state/active-contracts';
+
+const entrySchema = z.object({
+  contractEntry: z.nullish(
+    z.object({ JsActiveContract: z.optional(z.object({ createdEvent: createdEventSchema })) }),
+  ),
+});
+const listSchema = z.array(z.unknown());
+const pageSchema = z.object({
+  activeContracts: listSchema,
+  activeAtOffset: offsetValue,
+  nextPageToken: z.nullish(z.string()),
+});
+
+export interface Query {
+  readonly party: string;
+  readonly kinds: readonly Kind[];
+  readonly offset: number;
+  readonly signal: AbortSignal;
+}
+
+type Way = 'list' | 'pages' | 'stream';
+
+/**
+ * Reads all of a party's contracts at one offset, or fails. The plain list stops at 200 entries, paging
+ * exists from Canton 3.5.10, and the WebSocket works everywhere that an upgrade gets through.
+ * `limit` and `stream_idle_timeout_ms` are never sent: both cut the answer short without a sign.
+ */
+export class ActiveContracts {
+  /** What worked last for each party, so that a large wallet is not refused twice. */
+  private readonly ways = new Map<string, Way>();
+
+  constructor(private readonly api: Api) {}
+
+  read(query: Query): Promise<HoldingsBuilder> {
+    return this.api.persist(async (token) => {
+      let way = this.ways.get(query.party) ?? 'list';
+      this.ways.delete(query.party);
+      for (;;) {
+        try {
+          const holdings = await this.readBy(way, query, token);
+          this.ways.set(query.party, way);
+          return holdings;
+        } catch (error) {
+          const next: Way | undefined = error instanceof Fault ? fallback(way, error) : undefined;
+          if (!next) throw error;
+          way = next;
+        }
+      }
+    }, query.signal);
+  }
+
+  private async readBy(way: Way, query: Query, token: string): Promise<HoldingsBuilder> {
+    const { party, kinds, offset, signal } = query;
+    const holdings = new HoldingsBuilder(party, kinds);
+    let count = 0;
+    const take = (entry: unknown): void => {
+      if (++count > MAX_ENTRIES_PER_PARTY) throw tooMany(party);
+      const event = validated(entrySchema, entry, this.api.name).contractEntry?.JsActiveContract
+        ?.createdEvent;
+      if (event) holdings.add(event);
+    };
+    const cumulative = templatesFor(kinds).map((templateId) => ({
+      identifierFilter: { TemplateFilter: { value: { templateId, includeCreatedEventBlob: false } } },
+    }));
+    // Canton 3.3 wants every scalar, and 3.4.6 to 3.4.10 refuse any key that they do not know.
+    const request = {
+      activeAtOffset: offset,
+      eventFormat: { filtersByParty: { [party]: { cumulative } }, verbose: false },
+    };
+    const call = { path: PATH, body: { ...request, verbose: false }, signal };
+
+    if (way === 'list') (await this.api.json(call, listSchema, token)).forEach(take);
+    else if (way === 'stream') await this.api.stream(call, take, token);
+    else {
+      const pageTokens = new Set<string>();
+      for (let pageToken: string | undefined, more = true; more; more = pageToken !== undefined) {
+        const page = await this.api.json(
+          { path: `${PATH}-page`, body: { ...request, pageToken }, signal },
+          pageSchema,
+          token,
+        );
+        if (page.activeAtOffset !== offset) throw malformed(this.api.name, 'a page is from another offset');
+        page.activeContracts.forEach(take);
+        pageToken = page.nextPageToken === '' ? undefined : (page.nextPageToken ?? undefined);
+        if (pageToken && pageTokens.has(pageToken))
+          throw malformed(this.api.name, 'its pages go in a circle');
+        if (pageToken) pageTokens.add(pageToken);
+      }
+    }
+    return holdings;
+  }
+}
+
+function fallback(way: Way, { code, details }: Fault): Way | undefined {
+  if (way === 'list' && (details.status === 413 || code === 'REPLY_TOO_LARGE')) return 'pages';
+  // A 404 with a code of Canton's is a real answer; a bare one means that the route is unknown.
+  return way === 'pages' && (code === 'HTTP_404' || code === 'HTTP_405') ? 'stream' : undefined;
+}
+
+function tooMany(party: string): Fault {
+  return new Fault(
+    `${shortParty(party)} has more than ${MAX_ENTRIES_PER_PARTY} active contracts and coins, the most that one ` +
+      'read takes. Let the wallet merge its coins, or give each kind of contract a run of its own.',
+    { code: 'TOO_MANY_CONTRACTS', action: 'stop', traits: ['one-party'] },
+  );
+}

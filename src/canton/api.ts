@@ -1,0 +1,132 @@
+import type * as z from 'zod/mini';
+import { likelyCauses } from '../auth/claims.ts';
+import type { TokenSource } from '../auth/token-source.ts';
+import { Fault } from '../net/fault.ts';
+import { type Http, type HttpReply, parseJson, shown, under, validated } from '../net/http.ts';
+import { type Patience, withRetries } from '../net/retry.ts';
+import { redact } from '../text/printable.ts';
+import { faultOf } from './errors.ts';
+
+export interface Server {
+  readonly name: string;
+  readonly url: URL;
+  readonly urlSetting: string;
+  readonly audienceSetting: string;
+  readonly limitsTokenLife: boolean;
+  readonly tokens: TokenSource;
+}
+
+export interface Call {
+  readonly path: string;
+  readonly query?: Readonly<Record<string, string>>;
+  /** Makes it a POST. */
+  readonly body?: unknown;
+  readonly signal: AbortSignal;
+}
+
+/** JSON requests with a bearer token to one server. */
+export class Api {
+  constructor(
+    private readonly server: Server,
+    private readonly http: Http,
+    private readonly patience: Patience,
+  ) {}
+
+  get name(): string {
+    return this.server.name;
+  }
+
+  /** A validated answer, within the retry bound for reads. */
+  read<T>(call: Call, schema: z.ZodMiniType<T>): Promise<T> {
+    return this.persist((token) => this.json(call, schema, token), call.signal);
+  }
+
+  persist<T>(request: (token: string) => Promise<T>, signal: AbortSignal): Promise<T> {
+    return withRetries(() => this.signedIn(request, signal), this.patience, signal);
+  }
+
+  /** A refused token earns one fresh token and one more try. */
+  async signedIn<T>(request: (token: string) => Promise<T>, signal: AbortSignal): Promise<T> {
+    const { tokens, audienceSetting, limitsTokenLife } = this.server;
+    for (let fresh = false; ; fresh = true) {
+      const token = await tokens.get(signal);
+      signal.throwIfAborted();
+      try {
+        return await request(token);
+      } catch (error) {
+        if (!(error instanceof Fault)) throw error;
+        if (error.code === 'ACCESS_TOKEN_EXPIRED') tokens.discard(token);
+        if (error.code !== 'UNAUTHENTICATED') throw error;
+        if (fresh)
+          throw error.with({}, `${error.message} ${likelyCauses(token, audienceSetting, limitsTokenLife)}`);
+        tokens.discard(token);
+      }
+    }
+  }
+
+  async json<T>(call: Call, schema: z.ZodMiniType<T>, token: string | undefined): Promise<T> {
+    return this.decode(await this.send(call, token), schema);
+  }
+
+  decode<T>(reply: HttpReply, schema: z.ZodMiniType<T>): T {
+    return validated(schema, parseJson(reply.text), this.name);
+  }
+
+  async send({ path, query, body, signal }: Call, token: string | undefined): Promise<HttpReply> {
+    const url = under(this.server.url, path);
+    for (const [name, value] of Object.entries(query ?? {})) url.searchParams.set(name, value);
+    const post = body !== undefined;
+    const reply = await this.http.send({
+      method: post ? 'POST' : 'GET',
+      url,
+      headers: {
+        accept: 'application/json',
+        ...(token && { authorization: `Bearer ${token}` }),
+        ...(post && { 'content-type': 'application/json' }),
+      },
+      body: post ? JSON.stringify(body) : undefined,
+      signal,
+    });
+    this.patience.log.debug(`${post ? 'POST' : 'GET'} ${shown(url)}: HTTP ${reply.status}`);
+    if (reply.status !== 200) throw this.refusal(url, reply, token);
+    return reply;
+  }
+
+  /** An error arrives as a frame, possibly after data, and a normal close follows it. */
+  async stream(
+    { path, body, signal }: Call,
+    onEntry: (entry: unknown) => void,
+    token: string,
+  ): Promise<void> {
+    const url = under(this.server.url, path);
+    const refused = await this.http.stream({
+      url,
+      protocol: 'daml.ws.auth',
+      headers: { authorization: `Bearer ${token}` },
+      body: JSON.stringify(body),
+      signal,
+      onFrame: (text) => {
+        const frame = parseJson(text);
+        const isError =
+          typeof frame === 'object' && frame !== null && !('contractEntry' in frame) && 'code' in frame;
+        if (isError) throw faultOf(this.name, undefined, redact(text, [token]));
+        onEntry(frame);
+      },
+    });
+    if (!refused) return;
+    const fault = this.refusal(url, refused, token);
+    throw fault.code.startsWith('HTTP_')
+      ? fault.with(
+          {},
+          `${fault.message} A read of this size needs WebSocket upgrades to reach the participant.`,
+        )
+      : fault;
+  }
+
+  private refusal(url: URL, { status, text }: HttpReply, token: string | undefined): Fault {
+    const fault = faultOf(this.name, status, redact(text, token ? [token] : []));
+    return fault.code.startsWith('HTTP_') && fault.action === 'stop'
+      ? fault.with({}, `${fault.message} The request went to ${shown(url)}; check ${this.server.urlSetting}.`)
+      : fault;
+  }
+}

@@ -1,0 +1,90 @@
+import * as z from 'zod/mini';
+import {
+  type Coin,
+  type Contract,
+  type Holdings,
+  type Kind,
+  KINDS,
+  type UserService,
+} from '../deposits/deposit.ts';
+import { firstIssue } from '../net/http.ts';
+import { printable } from '../text/printable.ts';
+import { ccValue, identifier } from './daml-values.ts';
+import { USER_SERVICE } from './kinds/credential-billing.ts';
+import type { Payload } from './kinds/kind.ts';
+import { AMULET, LOCKED_AMULET, ON_LEDGER } from './templates.ts';
+
+export const createdEventSchema = z.object({
+  contractId: identifier,
+  templateId: z.string(),
+  packageName: z.string(),
+  createArgument: z.optional(z.unknown()),
+});
+
+export type CreatedEvent = z.output<typeof createdEventSchema>;
+
+const coinSchema = z.object({
+  owner: identifier,
+  dso: identifier,
+  amount: z.object({ initialAmount: ccValue }),
+});
+const userServiceSchema = z.object({ user: identifier, operator: identifier, dso: identifier });
+
+/** Sorts created events into what one party owns, keeping little of each so that large reads stay small. */
+export class HoldingsBuilder implements Holdings {
+  readonly contracts: Contract[] = [];
+  readonly coins: Coin[] = [];
+  readonly lockedCoinIds = new Set<string>();
+  readonly userServices: UserService[] = [];
+  /** Coins and services that could not be read. */
+  readonly defects: string[] = [];
+  private readonly seen = new Set<string>();
+
+  constructor(
+    readonly party: string,
+    private readonly kinds: readonly Kind[] = KINDS,
+  ) {}
+
+  add({ contractId, templateId, packageName, createArgument }: CreatedEvent): void {
+    // A contract is listed once for each synchronizer on which it is active.
+    if (this.seen.has(contractId)) return;
+    this.seen.add(contractId);
+    const template = `#${packageName}${templateId.slice(templateId.indexOf(':'))}`;
+    const payload = (createArgument ?? {}) as Payload;
+
+    // A party also sees contracts that it signs in another role. Those are not its to fund or spend.
+    if (template === LOCKED_AMULET) {
+      this.lockedCoinIds.add(contractId);
+    } else if (template === AMULET) {
+      const coin = this.decode(coinSchema, payload, 'coin', contractId);
+      if (coin?.owner === this.party)
+        this.coins.push({ contractId, dso: coin.dso, amount: coin.amount.initialAmount });
+    } else if (template === USER_SERVICE) {
+      const service = this.decode(userServiceSchema, payload, 'UserService', contractId);
+      if (service?.user === this.party) this.userServices.push({ contractId, ...service });
+    } else {
+      const kind = this.kinds.find((candidate) => ON_LEDGER[candidate].template === template);
+      if (kind) this.addContract(kind, contractId, payload);
+    }
+  }
+
+  private addContract(kind: Kind, contractId: string, payload: Payload): void {
+    const { payer = this.party, ...identity } = ON_LEDGER[kind].identify(payload);
+    if (payer !== this.party) return;
+    const terms = ON_LEDGER[kind].terms.safeParse(payload);
+    const rest = terms.success ? terms.data : { defect: firstIssue(terms.error) };
+    this.contracts.push({ kind, party: this.party, contractId, ...identity, ...rest });
+  }
+
+  private decode<T>(
+    schema: z.ZodMiniType<T>,
+    payload: Payload,
+    what: string,
+    contractId: string,
+  ): T | undefined {
+    const result = schema.safeParse(payload);
+    if (!result.success)
+      this.defects.push(`The ${what} ${printable(contractId, 16)} is left out: ${firstIssue(result.error)}.`);
+    return result.data;
+  }
+}

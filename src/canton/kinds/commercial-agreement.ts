@@ -1,0 +1,57 @@
+import * as z from 'zod/mini';
+import { NO_CC } from '../../deposits/amount.ts';
+import { ccValue, failingValue, identifier, timeValue } from '../daml-values.ts';
+import { feeFields, type KindOnLedger, recurringFee, textOf } from './kind.ts';
+
+const template =
+  '#utility-commercials-v0:Utility.Commercials.V0.Model.CommercialAgreement:CommercialAgreement';
+
+export const commercialAgreement: KindOnLedger = {
+  template,
+  companions: [],
+
+  identify(payload) {
+    const operator = textOf(payload.operator);
+    return {
+      payer: textOf(payload.user),
+      name: operator ?? '(unnamed)',
+      lineage: JSON.stringify([operator, textOf(payload.feeReceiver)]),
+      operator,
+    };
+  },
+
+  terms: z.pipe(
+    z.object({
+      user: identifier,
+      dso: identifier,
+      lockedAmuletCids: z.array(identifier),
+      currentLockedAmuletAmountCc: ccValue,
+      accruedFeesCc: z.nullish(ccValue),
+      utilityFees: z.object({ baseFee: z.nullish(z.object(feeFields)) }),
+      baseFeeBillingState: z.nullish(z.object({ status: failingValue, billedUntil: timeValue })),
+      credentialFeeBillingState: z.nullish(z.object({ status: failingValue })),
+    }),
+    z.transform((agreement) => ({
+      dso: agreement.dso,
+      locked: agreement.currentLockedAmuletAmountCc,
+      accrued: agreement.accruedFeesCc ?? NO_CC,
+      lockedCoinIds: agreement.lockedAmuletCids,
+      lockHolders: 1,
+      failing: [agreement.baseFeeBillingState, agreement.credentialFeeBillingState].some(
+        (state) => state?.status,
+      ),
+      fee: recurringFee(agreement.utilityFees.baseFee, agreement.baseFeeBillingState?.billedUntil),
+      cap: undefined,
+      needsUserService: false,
+      lapseRemedy: 'CommercialAgreement_FlushExpiredDeposit',
+    })),
+  ),
+
+  topUp: ({ contractId, after, coinCids, transferContext }) => ({
+    templateId: template,
+    contractId,
+    choice: 'CommercialAgreement_LockCoin',
+    // The amount is in CC, and the new total.
+    choiceArgument: { targetAmount: after, coinCids, transferContext },
+  }),
+};

@@ -1,0 +1,68 @@
+import * as z from 'zod/mini';
+import { NO_CC } from '../../deposits/amount.ts';
+import { ccValue, failingValue, identifier, timeValue, usdValue } from '../daml-values.ts';
+import { feeFields, type KindOnLedger, type Payload, recurringFee, textOf } from './kind.ts';
+
+export const USER_SERVICE = '#utility-credential-app-v0:Utility.Credential.App.V0.Service.User:UserService';
+
+export const credentialBilling: KindOnLedger = {
+  template: '#utility-credential-app-v0:Utility.Credential.App.V0.Model.Billing:CredentialBilling',
+  companions: [USER_SERVICE],
+
+  identify(payload) {
+    const [operator, issuer, credentialId] = [payload.operator, payload.issuer, payload.credentialId].map(
+      textOf,
+    );
+    const createdAt = textOf((payload.billingState as Payload | null | undefined)?.createdAt);
+    return {
+      payer: textOf(payload.holder),
+      name: credentialId ?? '(unnamed)',
+      lineage: JSON.stringify([operator, issuer, credentialId, createdAt]),
+      operator,
+      issuer,
+      credentialId,
+    };
+  },
+
+  terms: z.pipe(
+    z.object({
+      holder: identifier,
+      operator: identifier,
+      dso: identifier,
+      credentialId: z.string(),
+      deposits: z.array(identifier),
+      params: z.object({ ...feeFields, depositTargetAmountUsd: usdValue }),
+      balanceState: z.object({ currentDepositAmountCc: ccValue }),
+      billingState: z.object({ status: failingValue, billedUntil: timeValue }),
+    }),
+    z.transform(({ dso, deposits, params, balanceState, billingState }) => ({
+      dso,
+      locked: balanceState.currentDepositAmountCc,
+      accrued: NO_CC,
+      lockedCoinIds: deposits,
+      lockHolders: 2,
+      failing: billingState.status,
+      fee: recurringFee(params, billingState.billedUntil),
+      cap: params.depositTargetAmountUsd,
+      needsUserService: true,
+      lapseRemedy: 'CredentialBilling_FlushExpiredDeposit or CredentialBilling_CancelExpired',
+    })),
+  ),
+
+  // The billing's own choice needs the operator too, so the holder goes through its UserService.
+  topUp({ contractId, userServiceId, amountUsd, coinCids, transferContext }) {
+    if (!userServiceId || !amountUsd) throw new TypeError('A billing takes USD through a UserService');
+    return {
+      templateId: USER_SERVICE,
+      contractId: userServiceId,
+      choice: 'UserService_TopUp',
+      // The amount is in USD, and an increment.
+      choiceArgument: {
+        credentialBillingCid: contractId,
+        amountUsd,
+        coinCids,
+        appTransferContext: transferContext,
+      },
+    };
+  },
+};

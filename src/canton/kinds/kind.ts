@@ -1,0 +1,50 @@
+import * as z from 'zod/mini';
+import type { Usd } from '../../deposits/amount.ts';
+import type { Deposit, Identity, RecurringFee } from '../../deposits/deposit.ts';
+import type { Raise } from '../../deposits/raise.ts';
+import { usdValue, wholeValue } from '../daml-values.ts';
+
+/** `#package-name:Module:Entity`, which stands for every version of the package. */
+export type TemplateId = `#${string}:${string}:${string}`;
+
+export type Payload = Readonly<Record<string, unknown>>;
+
+export interface Exercise {
+  readonly templateId: TemplateId;
+  readonly contractId: string;
+  readonly choice: string;
+  readonly choiceArgument: Payload;
+}
+
+export interface TopUpArguments extends Raise {
+  readonly contractId: string;
+  readonly userServiceId: string | undefined;
+  readonly coinCids: readonly string[];
+  readonly transferContext: Payload;
+}
+
+/** All that differs between the kinds of contract. */
+export interface KindOnLedger {
+  readonly template: TemplateId;
+  /** Other templates that a top-up needs. */
+  readonly companions: readonly TemplateId[];
+  /** Makes what it can of any payload, so that even an unreadable contract can be named and skipped. */
+  identify(payload: Payload): Omit<Identity, 'kind' | 'party' | 'contractId'> & { payer: string | undefined };
+  readonly terms: z.ZodMiniType<Omit<Deposit, keyof Identity>>;
+  topUp(topUp: TopUpArguments): Exercise;
+}
+
+export function textOf(value: unknown): string | undefined {
+  return typeof value === 'string' ? value : undefined;
+}
+
+export const feeFields = { feePerDayUsd: z.object({ rate: usdValue }), billingPeriodMinutes: wholeValue };
+
+export function recurringFee(
+  terms: { feePerDayUsd: { rate: Usd }; billingPeriodMinutes: number } | null | undefined,
+  billedUntil: number | undefined,
+): RecurringFee | undefined {
+  return terms?.feePerDayUsd.rate.positive
+    ? { perDay: terms.feePerDayUsd.rate, periodMinutes: Math.max(1, terms.billingPeriodMinutes), billedUntil }
+    : undefined;
+}

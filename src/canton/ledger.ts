@@ -1,0 +1,140 @@
+import * as z from 'zod/mini';
+import { asFault, Fault } from '../net/fault.ts';
+import { printable, shortParty } from '../text/printable.ts';
+import { ActiveContracts, type Query } from './active-contracts.ts';
+import type { Api } from './api.ts';
+import { type Completion, readCompletions } from './completions.ts';
+import { offsetValue } from './daml-values.ts';
+import type { HoldingsBuilder } from './holdings-builder.ts';
+import {
+  type Receipt,
+  receiptOf,
+  submissionBody,
+  type TopUpCommand,
+  transactionSchema,
+} from './top-up-command.ts';
+
+/** The Date header has whole seconds and a way to travel, so a smaller difference means nothing. */
+const CLOCK_TOLERANCE_MS = 3000;
+
+const endSchema = z.object({ offset: offsetValue });
+const rightsSchema = z.object({
+  rights: z.nullish(
+    z.array(
+      z.object({
+        kind: z.object({ CanActAs: z.optional(z.object({ value: z.object({ party: z.string() }) })) }),
+      }),
+    ),
+  ),
+});
+
+/** Canton's JSON Ledger API v2, in the form that 3.3, 3.4 and 3.5 all accept. */
+export class Ledger {
+  /** How far the participant's clock is ahead of this machine's; undefined until it has said. */
+  clockSkewMs: number | undefined;
+  private readonly activeContracts: ActiveContracts;
+
+  constructor(private readonly api: Api) {
+    this.activeContracts = new ActiveContracts(api);
+  }
+
+  /** The participant's time, which is what decides whether a round is open. */
+  now(): number {
+    return Date.now() + (this.clockSkewMs ?? 0);
+  }
+
+  /** Needs no token, so it tells a wrong address from a wrong token. */
+  async version(signal: AbortSignal): Promise<string> {
+    const { version } = await this.timed('/v2/version', z.object({ version: z.string() }), undefined, signal);
+    return printable(version);
+  }
+
+  async end(signal: AbortSignal): Promise<number> {
+    const request = (token: string): Promise<{ offset: number }> =>
+      this.timed('/v2/state/ledger-end', endSchema, token, signal);
+    try {
+      return (await this.api.persist(request, signal)).offset;
+    } catch (error) {
+      throw explainDenial(error, "The token's subject is not an active user of the participant.");
+    }
+  }
+
+  async holdings(query: Query): Promise<HoldingsBuilder> {
+    try {
+      return await this.activeContracts.read(query);
+    } catch (error) {
+      throw explainDenial(error, lacksActAs(query.party));
+    }
+  }
+
+  /**
+   * Submits once. `signal` prevents a request that has not left yet; `cutOff` abandons one that has.
+   * A fault's action says whether the command can have committed.
+   */
+  async submit(command: TopUpCommand, signal: AbortSignal, cutOff: AbortSignal): Promise<Receipt> {
+    const call = {
+      path: '/v2/commands/submit-and-wait-for-transaction',
+      body: submissionBody(command),
+      signal: cutOff,
+    };
+    const request = async (token: string): Promise<Receipt> => {
+      try {
+        return receiptOf(await this.api.json(call, transactionSchema, token), command.deposit);
+      } catch (error) {
+        const fault = asFault(error);
+        // Once the request has left, only an answer of the server's can stop the run.
+        throw fault.action === 'stop' && !fault.details.status
+          ? fault.with({ action: 'unknown', traits: ['undecided'] })
+          : fault;
+      }
+    };
+    try {
+      return await this.api.signedIn(request, signal);
+    } catch (error) {
+      throw explainDenial(error, lacksActAs(command.deposit.party));
+    }
+  }
+
+  completions(party: string, after: number, signal: AbortSignal): Promise<Completion[]> {
+    return readCompletions(this.api, party, after, signal);
+  }
+
+  /** The user behind the token. Canton 3.3 cannot say. */
+  async authenticatedUser(signal: AbortSignal): Promise<string> {
+    const schema = z.object({ user: z.object({ id: z.string() }) });
+    return (await this.api.read({ path: '/v2/authenticated-user', signal }, schema)).user.id;
+  }
+
+  async actAsParties(user: string, signal: AbortSignal): Promise<string[]> {
+    const path = `/v2/users/${encodeURIComponent(user)}/rights`;
+    const { rights } = await this.api.read({ path, signal }, rightsSchema);
+    return (rights ?? []).flatMap(({ kind }) => kind.CanActAs?.value.party ?? []);
+  }
+
+  private async timed<T>(
+    path: string,
+    schema: z.ZodMiniType<T>,
+    token: string | undefined,
+    signal: AbortSignal,
+  ): Promise<T> {
+    const sentAt = Date.now();
+    const reply = await this.api.send({ path, signal }, token);
+    const stamped = Date.parse(String(reply.headers.date));
+    if (!Number.isNaN(stamped)) {
+      const skew = stamped - Math.min(Math.max(stamped, sentAt), Date.now());
+      this.clockSkewMs = Math.abs(skew) > CLOCK_TOLERANCE_MS ? skew : 0;
+    }
+    return this.api.decode(reply, schema);
+  }
+}
+
+export function lacksActAs(party: string): string {
+  return `The token's user lacks actAs for ${shortParty(party)}. Grant that right on the participant, or correct ISSUER.`;
+}
+
+/** The ledger masks the reason for a 403. */
+function explainDenial(error: unknown, explanation: string): unknown {
+  return error instanceof Fault && error.code === 'PERMISSION_DENIED'
+    ? error.with({}, `${error.message} ${explanation}`)
+    : error;
+}

@@ -1,0 +1,59 @@
+import { OidcClient } from '../auth/oidc.ts';
+import { cachedTokens, fileTokens, type TokenSource } from '../auth/token-source.ts';
+import type { Config } from '../config/config.ts';
+import type { SignIn } from '../config/sign-in.ts';
+import type { Http } from '../net/http.ts';
+import type { Patience } from '../net/retry.ts';
+import { Api } from './api.ts';
+import { Ledger } from './ledger.ts';
+import { ScanProxy } from './scan-proxy.ts';
+
+interface Identity {
+  readonly oidc: OidcClient | undefined;
+  readonly ledgerTokens: TokenSource;
+  readonly scanTokens: TokenSource;
+}
+
+/** The clients of one process. They outlive a run, so that the service keeps its tokens. */
+export interface Network extends Identity {
+  readonly ledger: Ledger;
+  readonly scan: ScanProxy;
+}
+
+export function connect(config: Config, http: Http, patience: Patience): Network {
+  const identity = identify(config.signIn, http, patience);
+  const ledger = {
+    name: 'the ledger',
+    url: config.ledgerUrl,
+    urlSetting: 'JSON_API_URL',
+    audienceSetting: 'OAUTH_AUDIENCE',
+    limitsTokenLife: true,
+    tokens: identity.ledgerTokens,
+  };
+  const scan = {
+    name: 'the scan proxy',
+    url: config.scanUrl,
+    urlSetting: 'SP_API_URL',
+    audienceSetting: 'SP_OAUTH_AUDIENCE',
+    limitsTokenLife: false,
+    tokens: identity.scanTokens,
+  };
+  return {
+    ...identity,
+    ledger: new Ledger(new Api(ledger, http, patience)),
+    scan: new ScanProxy(new Api(scan, http, patience)),
+  };
+}
+
+function identify(signIn: SignIn, http: Http, patience: Patience): Identity {
+  if (signIn.via === 'file') {
+    const tokens = fileTokens(signIn.read, patience);
+    return { oidc: undefined, ledgerTokens: tokens, scanTokens: tokens };
+  }
+  const oidc = new OidcClient(signIn, http, patience);
+  const tokensFor = (audience: string | undefined): TokenSource =>
+    cachedTokens((signal) => oidc.grant(audience, signal));
+  const ledgerTokens = tokensFor(signIn.audience);
+  const shared = signIn.scanAudience === signIn.audience;
+  return { oidc, ledgerTokens, scanTokens: shared ? ledgerTokens : tokensFor(signIn.scanAudience) };
+}

@@ -1,0 +1,79 @@
+import * as z from 'zod/mini';
+import type { Round } from '../deposits/round.ts';
+import type { Api } from './api.ts';
+import { identifier, priceValue, timeValue, usdValue, wholeValue } from './daml-values.ts';
+
+/** A contract that the party cannot see, in the form in which a command carries it. */
+export interface Disclosure {
+  readonly templateId: string;
+  readonly contractId: string;
+  readonly createdEventBlob: string;
+  readonly synchronizerId: string;
+}
+
+export interface OpenRound extends Round {
+  readonly disclosure: Disclosure;
+}
+
+const contractFields = { template_id: identifier, contract_id: identifier, created_event_blob: z.string() };
+const domainId = z.nullish(z.string());
+const rulesSchema = z.object({ contract: z.object(contractFields), domain_id: domainId });
+const fee = z.object({ fee: usdValue });
+const roundSchema = z.object({
+  contract: z.object({
+    ...contractFields,
+    payload: z.object({
+      dso: identifier,
+      round: z.object({ number: wholeValue }),
+      amuletPrice: priceValue,
+      opensAt: timeValue,
+      targetClosesAt: timeValue,
+      transferConfigUsd: z.object({ createFee: fee, lockHolderFee: fee, maxNumInputs: wholeValue }),
+    }),
+  }),
+  domain_id: domainId,
+});
+
+function disclose({ contract, domain_id }: z.output<typeof rulesSchema>): Disclosure {
+  return {
+    templateId: contract.template_id,
+    contractId: contract.contract_id,
+    createdEventBlob: contract.created_event_blob,
+    synchronizerId: domain_id ?? '',
+  };
+}
+
+/** The validator's scan proxy. It caches for up to ten minutes, so what it serves may be archived. */
+export class ScanProxy {
+  constructor(private readonly api: Api) {}
+
+  async amuletRules(signal: AbortSignal): Promise<Disclosure> {
+    const path = '/v0/scan-proxy/amulet-rules';
+    return disclose(
+      (await this.api.read({ path, signal }, z.object({ amulet_rules: rulesSchema }))).amulet_rules,
+    );
+  }
+
+  async rounds(signal: AbortSignal): Promise<OpenRound[]> {
+    const path = '/v0/scan-proxy/open-and-issuing-mining-rounds';
+    const reply = await this.api.read(
+      { path, signal },
+      z.object({ open_mining_rounds: z.array(roundSchema) }),
+    );
+    return reply.open_mining_rounds.map((round) => {
+      const { payload, contract_id: contractId } = round.contract;
+      return {
+        contractId,
+        disclosure: disclose(round),
+        number: payload.round.number,
+        dso: payload.dso,
+        price: payload.amuletPrice,
+        opensAt: payload.opensAt,
+        closesAt: payload.targetClosesAt,
+        createFee: payload.transferConfigUsd.createFee.fee,
+        lockHolderFee: payload.transferConfigUsd.lockHolderFee.fee,
+        maxInputs: payload.transferConfigUsd.maxNumInputs,
+      };
+    });
+  }
+}
