@@ -1,0 +1,44 @@
+import { setMaxListeners } from 'node:events';
+import { Fault } from '../net/fault.ts';
+
+/** How long submissions in flight get after a signal or the run's timeout. */
+export const GRACE_MS = 5000;
+
+export interface Deadline {
+  readonly signal: AbortSignal;
+  readonly cutOff: AbortSignal;
+  /** Cancels whatever still runs. */
+  readonly release: () => void;
+}
+
+export function startDeadline(timeoutMs: number, interrupt: AbortSignal): Deadline {
+  const soft = new AbortController();
+  const hard = new AbortController();
+  setMaxListeners(0, soft.signal, hard.signal);
+  let grace: NodeJS.Timeout | undefined;
+
+  function end(code: string, message: string): void {
+    const reason = new Fault(message, { code, action: 'stop', traits: ['passing'] });
+    soft.abort(reason);
+    grace ??= setTimeout(() => hard.abort(reason), GRACE_MS);
+  }
+  const onInterrupt = (): void => end('INTERRUPTED', 'The run was interrupted.');
+  const timeout = setTimeout(
+    () => end('RUN_TIMEOUT', `The run's ${timeoutMs / 1000} s are up (RUN_TIMEOUT_SECONDS).`),
+    timeoutMs,
+  );
+  interrupt.addEventListener('abort', onInterrupt);
+  if (interrupt.aborted) onInterrupt();
+
+  return {
+    signal: soft.signal,
+    cutOff: hard.signal,
+    release() {
+      onInterrupt();
+      hard.abort(soft.signal.reason);
+      clearTimeout(timeout);
+      clearTimeout(grace);
+      interrupt.removeEventListener('abort', onInterrupt);
+    },
+  };
+}

@@ -1,0 +1,131 @@
+import { inCc, sum } from '../deposits/amount.ts';
+import { ruleFor } from '../deposits/limits.ts';
+import { asFault, Fault } from '../net/fault.ts';
+import { backoffMs, sleep } from '../net/retry.ts';
+import { shortParty } from '../text/printable.ts';
+import type { RunContext, RunOptions } from './context.ts';
+import { startDeadline } from './deadline.ts';
+import { nextPass, type Pass } from './next-pass.ts';
+import { observe } from './observe.ts';
+import { EXIT, type Outcome, outcomeOf, RESULTS } from './outcome.ts';
+import { anyUndecided, lastLook } from './settle.ts';
+import { RunState } from './state.ts';
+import { tellResult } from './story.ts';
+import { type PassResult, Submitter } from './submit.ts';
+
+export const NO_OPEN_ROUND =
+  'The scan proxy lists no mining round that is still active and has been open for ' +
+  'MINING_ROUND_OPEN_TIME_OFFSET_SECONDS.';
+
+/** One run: observe, plan, submit, and again after a failure. Never throws. */
+export async function run(options: RunOptions): Promise<Outcome> {
+  const { config } = options;
+  const startedAt = Date.now();
+  const state = new RunState([...config.policy.limits.keys()]);
+  const { release, ...signals } = startDeadline(config.runTimeoutMs, options.interrupt);
+  const context = { ...options, ...signals };
+  try {
+    await topUp(state, context);
+  } catch (error) {
+    state.stop ??= asFault(error);
+  }
+  await lastLook(state, context);
+  release();
+
+  const { scanFault } = state;
+  if (scanFault && !state.stop) {
+    if (scanFault.is('credentials')) state.problems.push({ party: undefined, fault: scanFault });
+    else options.log.warn(`The scan proxy is unavailable, but nothing more is due. ${scanFault.message}`);
+  }
+  const outcome = outcomeOf(state, options, startedAt);
+  tellOutcome(outcome, options);
+  return outcome;
+}
+
+async function topUp(state: RunState, context: RunContext): Promise<void> {
+  const { config, log, signal } = context;
+  let setbacks = 0;
+  let waits = 0;
+  let awaited: string | undefined;
+
+  while (!state.stop) {
+    try {
+      await observe(state, context);
+    } catch (error) {
+      const fault = asFault(error);
+      throw awaited && signal.aborted ? fault.with({}, `${fault.message} ${awaited}`) : fault;
+    }
+    const pass = nextPass(state, context);
+    const result = await tryPass(pass, state, context);
+    if (result === undefined) return;
+
+    if (typeof result === 'string') {
+      if (result !== awaited) log.warn(`${result} Waiting.`);
+      awaited = result;
+      await sleep(Math.min(config.requestTimeoutMs, backoffMs(config.backoff, waits++)), signal);
+      continue;
+    }
+    [waits, awaited] = [0, undefined];
+    if (result.faults.length === 0 && result.unsent === 0 && !pass.othersWait) return;
+
+    if (result.commits > 0) setbacks = 0;
+    if (result.faults.some((fault) => fault.action !== 'blocked' && fault.action !== 'stop')) {
+      // One contract's failures must not keep the untried ones waiting for long, unless the network is the cause.
+      const grows =
+        result.untried > 0
+          ? result.faults.some((fault) => fault.is('congested'))
+          : state.retriesUsed < config.retryBudget;
+      await sleep(backoffMs(config.backoff, grows ? setbacks++ : 0), signal);
+    }
+  }
+}
+
+/** Submits the pass, or says what it must wait for. Undefined when nothing is left to do. */
+async function tryPass(
+  pass: Pass,
+  state: RunState,
+  context: RunContext,
+): Promise<PassResult | string | undefined> {
+  const { config, network, dryRun, signal } = context;
+  if (anyUndecided(state, config.requestTimeoutMs)) return 'The ledger has not decided on a submission yet.';
+  if (pass.entries.length === 0 && !pass.lacksRound) return undefined;
+  if (state.scanFault) throw state.scanFault;
+  if (!pass.round) {
+    if (dryRun)
+      throw new Fault(NO_OPEN_ROUND, { code: 'NO_OPEN_ROUND', action: 'stop', traits: ['passing'] });
+    return NO_OPEN_ROUND;
+  }
+  if (dryRun) return undefined;
+  const rules = await network.scan.amuletRules(signal);
+  if (state.dead.has(rules.contractId)) return 'The scan proxy still serves AmuletRules that are archived.';
+  return new Submitter({ round: pass.round, rules }, state, context).send(pass.entries);
+}
+
+export function countResults({ contracts }: Outcome): string {
+  const counts = Object.keys(RESULTS).flatMap((result) => {
+    const count = contracts.filter((contract) => contract.result === result).length;
+    return count > 0 ? [`${count} ${result}`] : [];
+  });
+  return counts.join(', ') || 'no contracts';
+}
+
+function tellOutcome(outcome: Outcome, { config, log, story }: RunOptions): void {
+  const { contracts, problems, error, exitCode, retries, dryRun } = outcome;
+  if (problems.length === 0 && !error && config.policy.rules.length > 0) {
+    const used = new Set(contracts.map(({ contract }) => ruleFor(contract, config.policy.rules)));
+    for (const { place } of config.policy.rules.filter((rule) => !used.has(rule))) {
+      log.warn(`The rule at ${place} matches nothing, or only what an earlier rule takes.`);
+    }
+  }
+  for (const contract of contracts) tellResult(story, contract);
+  for (const { party, fault } of [...problems, ...(error ? [{ party: undefined, fault: error }] : [])]) {
+    const fields = { party, code: fault.code, traceId: fault.details.traceId };
+    story.error(fields, party ? `${shortParty(party)}: ${fault.message}` : fault.message);
+  }
+  const locked = sum(contracts.map(({ added }) => added));
+  story[exitCode === EXIT.done ? 'info' : 'error'](
+    { exitCode, dryRun, locked, retriesUsed: retries.used },
+    `${dryRun ? 'Dry run' : 'Run'} finished: ${countResults(outcome)}; ${inCc(locked)} ` +
+      `${dryRun ? 'would be ' : ''}locked; ${retries.used} of ${retries.budget} retries used; exit code ${exitCode}.`,
+  );
+}
