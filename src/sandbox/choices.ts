@@ -1,0 +1,160 @@
+import { divide, format, least, multiply, parse, total } from './decimal.ts';
+import { damlFailure, invalidArgument } from './replies.ts';
+import {
+  type Commands,
+  decodeArgument,
+  decodeDecimal,
+  lockCoinArgument,
+  topUpArgument,
+  type TransferContext,
+} from './requests.ts';
+import type { Contract } from './store.ts';
+import { amulet, idByName, type Status } from './templates.ts';
+import type { Transaction } from './transaction.ts';
+
+const LOCK_MS = 30 * 86_400_000;
+
+export type Holder = Contract<'CredentialBilling'> | Contract<'CommercialAgreement'>;
+
+export function depositOf(holder: Holder): bigint {
+  return parse(
+    holder.template === 'CredentialBilling'
+      ? holder.payload.balanceState.currentDepositAmountCc
+      : holder.payload.currentLockedAmuletAmountCc,
+  );
+}
+
+export function lockedIdsOf(holder: Holder): string[] {
+  return holder.template === 'CredentialBilling' ? holder.payload.deposits : holder.payload.lockedAmuletCids;
+}
+
+type Exercise = Commands['commands'][0]['ExerciseCommand'];
+
+/** Interprets one of the two choices, and returns the successor. */
+export function exercise(tx: Transaction, command: Exercise): Holder {
+  const { templateId, choice } = command;
+  if (templateId === idByName('UserService') && choice === 'UserService_TopUp') return topUp(tx, command);
+  if (templateId === idByName('CommercialAgreement') && choice === 'CommercialAgreement_LockCoin') {
+    return lockCoin(tx, command);
+  }
+  if (templateId === idByName('CredentialBilling') && choice === 'CredentialBilling_TopUp') {
+    tx.authorize(tx.fetch('CredentialBilling', command.contractId).payload.operator);
+  }
+  throw invalidArgument(`The sandbox has no choice ${choice} on ${templateId}`);
+}
+
+function topUp(tx: Transaction, command: Exercise): Holder {
+  const argument = decodeArgument(topUpArgument, command.choiceArgument);
+  const amountUsd = decodeDecimal(argument.amountUsd);
+  const service = tx.fetch('UserService', command.contractId).payload;
+  tx.authorize(service.user);
+  const billing = tx.consume('CredentialBilling', argument.credentialBillingCid);
+  const { operator, issuer, holder, dso, params, balanceState, billingState } = billing.payload;
+  if (service.user !== holder || service.operator !== operator || service.dso !== dso) {
+    throw damlFailure('The billing does not belong to this UserService');
+  }
+
+  const price = parse(
+    tx.fetch('OpenMiningRound', argument.appTransferContext.openMiningRound).payload.amuletPrice,
+  );
+  const room = parse(params.depositTargetAmountUsd) - multiply(depositOf(billing), price);
+  const amount = depositOf(billing) + divide(least(room, amountUsd), price);
+  const lock = {
+    owner: holder,
+    dso,
+    holders: [operator, issuer],
+    amount,
+    shortage: 'executeTopUp: too little coin',
+  };
+  const locked = relock(tx, lock, billing, argument.coinCids, argument.appTransferContext);
+  const payload = {
+    ...billing.payload,
+    deposits: [locked],
+    balanceState: { ...balanceState, currentDepositAmountCc: format(amount) },
+    billingState: resumed(billingState),
+  };
+  return tx.create('CredentialBilling', payload, billing);
+}
+
+function lockCoin(tx: Transaction, command: Exercise): Holder {
+  const argument = decodeArgument(lockCoinArgument, command.choiceArgument);
+  const amount = decodeDecimal(argument.targetAmount);
+  const agreement = tx.consume('CommercialAgreement', command.contractId);
+  const { operator, user, dso, accruedFeesCc, baseFeeBillingState, credentialFeeBillingState } =
+    agreement.payload;
+  tx.authorize(user);
+  if (amount < parse(accruedFeesCc ?? '0'))
+    throw damlFailure('The target amount must cover the accrued fees');
+
+  const lock = { owner: user, dso, holders: [operator], amount };
+  const payload = {
+    ...agreement.payload,
+    lockedAmuletCids: [relock(tx, lock, agreement, argument.coinCids, argument.transferContext)],
+    currentLockedAmuletAmountCc: format(amount),
+    baseFeeBillingState: baseFeeBillingState && resumed(baseFeeBillingState),
+    credentialFeeBillingState: credentialFeeBillingState && resumed(credentialFeeBillingState),
+  };
+  return tx.create('CommercialAgreement', payload, agreement);
+}
+
+function resumed<S extends { status: Status }>(state: S): S {
+  return state.status.tag === 'Failure' ? { ...state, status: { tag: 'Success', value: {} } } : state;
+}
+
+interface Lock {
+  readonly owner: string;
+  readonly dso: string;
+  readonly holders: string[];
+  readonly amount: bigint;
+  /** How the contract itself words a lack of coin. */
+  readonly shortage?: string;
+}
+
+/** The transfer under both choices: the old locks and the coins become one locked coin and the change. */
+function relock(
+  tx: Transaction,
+  lock: Lock,
+  holder: Holder,
+  coinIds: string[],
+  context: TransferContext,
+): string {
+  const rules = tx.fetch('AmuletRules', context.amuletRules).payload;
+  const round = tx.fetch('OpenMiningRound', context.openMiningRound).payload;
+  const inputs = [
+    ...lockedIdsOf(holder).map((id) => tx.consume('LockedAmulet', id).payload.amulet),
+    ...coinIds.map((id) => tx.consume('Amulet', id).payload),
+  ];
+  if (rules.dso !== lock.dso || inputs.some(({ owner, dso }) => owner !== lock.owner || dso !== lock.dso)) {
+    throw damlFailure('An input belongs to another owner or DSO');
+  }
+  if (tx.store.now() < Date.parse(round.opensAt)) {
+    throw damlFailure(
+      `Ledger time is strictly before deadline ${round.opensAt}`,
+      'stdlib.daml.com/deadline-not-exceeded',
+    );
+  }
+  const { createFee, lockHolderFee, maxNumInputs } = round.transferConfigUsd;
+  if (inputs.length > Number(maxNumInputs)) {
+    throw damlFailure('Too many inputs', 'splice.lfdecentralizedtrust.org/maximum-inputs-exceeded');
+  }
+  if (lock.amount <= 0n) throw damlFailure('The locked amount must be positive');
+
+  const inCc = ({ fee }: { fee: string }): bigint =>
+    multiply(divide(parse('1'), parse(round.amuletPrice)), parse(fee.replace(/^0E-\d+$/, '0')));
+  const lockFee = inCc(createFee) + BigInt(lock.holders.length) * inCc(lockHolderFee);
+  const left = total(inputs.map(({ amount }) => parse(amount.initialAmount))) - lock.amount - lockFee;
+  if (left < 0n) {
+    throw lock.shortage
+      ? damlFailure(lock.shortage)
+      : damlFailure(`Missing ${format(-left)}`, 'splice.lfdecentralizedtrust.org/insufficient-funds');
+  }
+  const changeFee = least(inCc(createFee), left);
+  tx.burnt += lockFee + changeFee;
+  if (left > changeFee) tx.create('Amulet', amulet(lock.owner, format(left - changeFee), lock.dso));
+  const expiresAt = new Date(tx.store.now() + LOCK_MS).toISOString();
+  const locked = {
+    amulet: amulet(lock.owner, format(lock.amount), lock.dso),
+    lock: { holders: lock.holders, expiresAt },
+  };
+  return tx.create('LockedAmulet', locked).id;
+}

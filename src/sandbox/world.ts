@@ -1,0 +1,186 @@
+import { depositOf, type Holder, lockedIdsOf } from './choices.ts';
+import { format, least, normal, parse, total } from './decimal.ts';
+import type { Contract, Store } from './store.ts';
+import { amulet, DSO, party, type Status } from './templates.ts';
+
+export const ACME = party('acme');
+export const OPERATOR = party('utility');
+const ISSUER = party('issuer');
+
+type Figure = string | number;
+
+interface Terms {
+  readonly deposit: Figure;
+  readonly party?: string;
+  readonly operator?: string;
+  readonly dso?: string;
+  readonly feePerDayUsd?: Figure;
+  readonly failing?: boolean;
+  /** The deposit is held in this many locked coins. */
+  readonly locks?: number;
+}
+
+export interface BillingTerms extends Terms {
+  readonly credentialId: string;
+  readonly issuer?: string;
+  readonly targetUsd?: Figure;
+  readonly daysUnbilled?: number;
+}
+
+export interface AgreementTerms extends Terms {
+  readonly accrued?: Figure;
+}
+
+const statusOf = (failing: boolean | undefined): Status =>
+  failing
+    ? { tag: 'Failure', value: { reason: 'InsufficientDeposit', context: '' } }
+    : { tag: 'Success', value: {} };
+
+/** Sets a scene, plays everyone but the client, and tells how things stand. */
+export class World {
+  /** Coin that has come into the scene, less what bills have taken out of it. */
+  supply = 0n;
+
+  constructor(private readonly store: Store) {}
+
+  addCoin(amount: Figure, owner = ACME, dso = DSO): Contract<'Amulet'> {
+    this.supply += parse(String(amount));
+    return this.store.create('Amulet', amulet(owner, normal(amount), dso));
+  }
+
+  addUserService(user = ACME, operator = OPERATOR): Contract<'UserService'> {
+    return this.store.create('UserService', { operator, user, dso: DSO });
+  }
+
+  addBilling(terms: BillingTerms): Holder {
+    const { credentialId, party: holder = ACME, operator = OPERATOR, issuer = ISSUER, dso = DSO } = terms;
+    const billedUntil = new Date(this.store.now() - (terms.daysUnbilled ?? 0) * 86_400_000).toISOString();
+    const zero = normal(0);
+    return this.store.create('CredentialBilling', {
+      operator,
+      issuer,
+      holder,
+      dso,
+      credentialId,
+      deposits: this.lock(terms, [operator, issuer]),
+      params: {
+        feePerDayUsd: { rate: normal(terms.feePerDayUsd ?? 1) },
+        billingPeriodMinutes: '1440',
+        depositTargetAmountUsd: normal(terms.targetUsd ?? 5000),
+      },
+      balanceState: {
+        currentDepositAmountCc: normal(terms.deposit),
+        totalCredentialFeesPaidCc: zero,
+        totalDistributedCc: zero,
+        totalPaidOutCc: zero,
+        totalUserDepositCc: zero,
+      },
+      billingState: {
+        createdAt: '2025-01-01T00:00:00Z',
+        status: statusOf(terms.failing),
+        lastBilledAt: billedUntil,
+        billedUntil,
+        lastBilledInRound: { number: '1' },
+        totalCcFeesPaidIssuerCc: zero,
+        totalCcFeesPaidHolderCc: zero,
+      },
+    });
+  }
+
+  /** Optionals that are not set are absent, as on Canton 3.4 and later. */
+  addAgreement(terms: AgreementTerms): Holder {
+    const { party: user = ACME, operator = OPERATOR, dso = DSO, feePerDayUsd, failing, accrued } = terms;
+    const now = new Date(this.store.now()).toISOString();
+    const state = { status: statusOf(failing), lastBilledAt: now };
+    const baseFee =
+      feePerDayUsd === undefined
+        ? undefined
+        : { feePerDayUsd: { rate: normal(feePerDayUsd) }, billingPeriodMinutes: '1440' };
+    return this.store.create('CommercialAgreement', {
+      operator,
+      user,
+      feeReceiver: operator,
+      dso,
+      lockedAmuletCids: this.lock(terms, [operator]),
+      currentLockedAmuletAmountCc: normal(terms.deposit),
+      utilityFees: { credentialBillingFeeUsd: normal('0.1'), baseFee },
+      baseFeeBillingState: baseFee ? { ...state, billedUntil: now } : null,
+      credentialFeeBillingState: !baseFee && failing ? { ...state, lastBilledOffset: '0' } : undefined,
+      accruedFeesCc: accrued === undefined ? undefined : normal(accrued),
+    });
+  }
+
+  /** The operator takes a fee, which gives the contract and its locked coin new ids. */
+  bill(holder: Holder, fee: Figure): void {
+    const current = this.current(holder);
+    const locks = this.locksOf(current);
+    const [first] = locks;
+    const paid = least(parse(String(fee)), depositOf(current) - 1n);
+    if (!first || !locks.every((lock) => this.store.isActive(lock))) return;
+    const rest = format(depositOf(current) - paid);
+    const { owner, dso } = first.payload.amulet;
+    const lock = this.store.draft('LockedAmulet', { ...first.payload, amulet: amulet(owner, rest, dso) });
+    const payload =
+      current.template === 'CredentialBilling'
+        ? {
+            ...current.payload,
+            deposits: [lock.id],
+            balanceState: { ...current.payload.balanceState, currentDepositAmountCc: rest },
+          }
+        : { ...current.payload, lockedAmuletCids: [lock.id], currentLockedAmuletAmountCc: rest };
+    this.store.commit([current, ...locks], [lock, this.store.draft(current.template, payload, current)]);
+    this.supply -= paid;
+  }
+
+  /** The lock runs out and the owner takes the coin back. The contract goes on naming it. */
+  lapse(holder: Holder): void {
+    const locks = this.locksOf(this.current(holder));
+    this.store.commit(
+      locks,
+      locks.map((lock) => this.store.draft('Amulet', lock.payload.amulet)),
+    );
+  }
+
+  /** The wallet's background job. */
+  mergeCoins(owner = ACME): void {
+    const coins = this.coins(owner);
+    if (coins.length > 0)
+      this.store.commit(coins, [this.store.draft('Amulet', amulet(owner, this.balance(owner)))]);
+  }
+
+  coins(owner = ACME): Contract<'Amulet'>[] {
+    return this.store
+      .active(['Amulet'])
+      .filter(({ payload }) => payload.owner === owner && payload.dso === DSO);
+  }
+
+  balance(owner = ACME): string {
+    return format(total(this.coins(owner).map(({ payload }) => parse(payload.amount.initialAmount))));
+  }
+
+  current(holder: Holder): Holder {
+    return this.store.current<Holder['template']>(holder) as Holder;
+  }
+
+  deposit(holder: Holder): string {
+    return format(depositOf(this.current(holder)));
+  }
+
+  private locksOf(holder: Holder): Contract<'LockedAmulet'>[] {
+    return lockedIdsOf(holder).map((id) => this.store.find(id) as Contract<'LockedAmulet'>);
+  }
+
+  private lock({ deposit, party: owner = ACME, dso = DSO, locks = 1 }: Terms, holders: string[]): string[] {
+    const amount = parse(String(deposit));
+    const count = least(BigInt(locks), amount);
+    this.supply += amount;
+    const expiresAt = new Date(this.store.now() + 30 * 86_400_000).toISOString();
+    return Array.from({ length: Number(count) }, (_, index) => {
+      const share = amount / count + (index === 0 ? amount % count : 0n);
+      return this.store.create('LockedAmulet', {
+        amulet: amulet(owner, format(share), dso),
+        lock: { holders, expiresAt },
+      }).id;
+    });
+  }
+}
