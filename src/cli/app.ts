@@ -1,0 +1,103 @@
+import { connect, type Network } from '../canton/network.ts';
+import { type Config, type Mode, readConfig } from '../config/config.ts';
+import { gatherEnvironment, type Gathered } from '../config/environment.ts';
+import type { Environment } from '../config/settings.ts';
+import { readTextFile } from '../config/text-file.ts';
+import type { Http } from '../net/http.ts';
+import { NodeHttp } from '../net/node-http.ts';
+import { READ_RETRIES } from '../net/retry.ts';
+import { messageOf } from '../text/printable.ts';
+import { openTerminal, type Terminal } from './terminal.ts';
+
+export interface Flags {
+  readonly dotenv?: string;
+  readonly dryRun?: boolean;
+  readonly json?: boolean;
+}
+
+/** Everything that a command works with. */
+export interface App extends Terminal {
+  readonly config: Config;
+  readonly http: Http;
+  readonly network: Network;
+  /** Aborts on SIGTERM or SIGINT. */
+  readonly interrupt: AbortSignal;
+}
+
+export interface Start {
+  readonly terminal: Terminal;
+  /** Undefined when there are faults. */
+  readonly app: App | undefined;
+  readonly faults: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+const PROXY_VARIABLES = ['HTTP_PROXY', 'HTTPS_PROXY', 'ALL_PROXY', 'NO_PROXY'];
+
+export function environmentFor(flags: Flags): Gathered {
+  return gatherEnvironment(process.env, flags.dotenv);
+}
+
+/** Checks the settings and wires the program together. Contacts nothing. */
+export async function start(gathered: Gathered, mode: Mode, readRetries = READ_RETRIES): Promise<Start> {
+  const { environment } = gathered;
+  const terminal = await openTerminal(environment);
+  const { config, ...read } = await readConfig(environment, mode);
+  // Without the file, every required setting would be listed too, and bury the cause.
+  const unreadable = gathered.faults.some((fault) => fault.startsWith('--dotenv'));
+  const faults = [...gathered.faults, ...(unreadable ? [] : read.faults), ...adoptProxies(environment)];
+  const extraCa = readExtraCa(environment, faults);
+  const warnings = [...gathered.warnings];
+  if (!config || faults.length > 0) return { terminal, app: undefined, faults, warnings };
+
+  if (config.signIn.via === 'oidc' && config.signIn.discoveryUrl.protocol === 'http:') {
+    warnings.push('OAUTH_OIDC_CONF_URL uses plain HTTP. Credentials are safe only inside a trusted network.');
+  }
+  const http = new NodeHttp(config.requestTimeoutMs, extraCa);
+  const network = connect(config, http, { retries: readRetries, backoff: config.backoff, log: terminal.log });
+  return {
+    terminal,
+    app: { ...terminal, config, http, network, interrupt: onSignals(terminal) },
+    faults,
+    warnings,
+  };
+}
+
+/** The proxy library reads the process's environment, so it is made to match the gathered one. */
+function adoptProxies(environment: Environment): string[] {
+  const names = PROXY_VARIABLES.flatMap((name) => [name, name.toLowerCase()]);
+  return names.flatMap((name) => {
+    const value = environment[name];
+    process.env[name] = value ?? '';
+    if (value === undefined || /^no_/i.test(name)) return [];
+    // As curl does, take a proxy without a scheme for a plain one.
+    const url = value.includes('://') ? value : `http://${value}`;
+    process.env[name] = url;
+    const usable = /^https?:/i.test(url) && URL.canParse(url);
+    if (!usable && /^all_/i.test(name)) process.env[name] = '';
+    return usable || /^all_/i.test(name) ? [] : [`${name} is not the URL of an http:// or https:// proxy`];
+  });
+}
+
+/** Node reads this variable itself, but before the env file is read, and with any quotes left on. */
+function readExtraCa({ NODE_EXTRA_CA_CERTS: path }: Environment, faults: string[]): string | undefined {
+  if (path === undefined || path === process.env.NODE_EXTRA_CA_CERTS) return undefined;
+  try {
+    return readTextFile(path);
+  } catch (error) {
+    faults.push(`NODE_EXTRA_CA_CERTS is unusable: ${messageOf(error)}`);
+    return undefined;
+  }
+}
+
+/** As PID 1 a process has no default handlers, so these are what makes it stop. */
+function onSignals({ log }: Terminal): AbortSignal {
+  const controller = new AbortController();
+  for (const name of ['SIGTERM', 'SIGINT'] as const) {
+    process.on(name, () => {
+      if (!controller.signal.aborted) log.warn(`${name} received. Nothing new will be submitted.`);
+      controller.abort();
+    });
+  }
+  return controller.signal;
+}

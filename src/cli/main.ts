@@ -1,0 +1,111 @@
+import { Command, CommanderError } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
+import type { Mode } from '../config/config.ts';
+import { refusalReport } from '../report/json.ts';
+import { EXIT } from '../run/outcome.ts';
+import { messageOf, printable } from '../text/printable.ts';
+import { type App, environmentFor, type Flags, start } from './app.ts';
+import { runCommand, statusCommand } from './run.ts';
+
+const HELP = `
+With no command it runs once, or as a service when APP_EXECUTION_MODE_SCRIPT=false.
+Settings come from the environment and the env file; .env.example explains each.
+
+Examples:
+  canton-auto-topup demo                      see a run, with no set-up
+  canton-auto-topup doctor --dotenv prod.env  check the settings and every connection
+  canton-auto-topup status                    see what a run would do
+  canton-auto-topup run --json > report.json  top up, and keep the report
+  MAX_AMULET_PER_RUN=5000 canton-auto-topup   lock no more than 5000 CC
+
+Exit codes:
+  0  every due deposit was topped up, or nothing was due
+  1  work is left that a later run may finish
+  2  bad settings or arguments; nothing was contacted
+  3  a person must act`;
+
+/** Starts a command that needs valid settings. */
+async function withApp(
+  mode: Mode,
+  flags: Flags,
+  command: (app: App, flags: Flags) => Promise<number>,
+): Promise<number> {
+  const { app, terminal, faults, warnings } = await start(environmentFor(flags), mode);
+  for (const warning of warnings) terminal.log.warn(warning);
+  if (app) return command(app, flags);
+
+  // Whatever LOG_LEVEL says, a refusal must give its reasons.
+  terminal.log.level = 'error';
+  for (const fault of faults) terminal.log.error(fault);
+  terminal.log.error('Nothing was contacted. Correct the settings above; .env.example explains each.');
+  if (flags.json) process.stdout.write(refusalReport(EXIT.usage, flags.dryRun === true, faults.join('\n')));
+  return EXIT.usage;
+}
+
+async function runOrServe(app: App, flags: Flags): Promise<number> {
+  const { schedule } = app.config;
+  return schedule
+    ? (await import('./daemon.ts')).daemonCommand(app, schedule, flags)
+    : runCommand(app, flags);
+}
+
+async function dispatch(): Promise<number> {
+  let exitCode: number = EXIT.done;
+  const program = new Command(manifest.name)
+    .description(manifest.description)
+    .version(manifest.version)
+    .option('--dotenv <file>', 'the env file (default: .env, if there is one)')
+    .option('--dry-run', 'plan, but submit nothing')
+    .option('--json', 'print the report as JSON')
+    .configureHelp({ showGlobalOptions: true })
+    .showHelpAfterError('Use --help for the commands and options.')
+    .addHelpText('afterAll', HELP)
+    .helpCommand(true)
+    .exitOverride();
+  const command = (name: string, description: string, action: (flags: Flags) => Promise<number>): void => {
+    program
+      .command(name)
+      .description(description)
+      .action(async () => void (exitCode = await action(program.opts<Flags>())));
+  };
+
+  command('run', 'top up every deposit that is due, then exit', (flags) =>
+    withApp('once', flags, runCommand),
+  );
+  command('daemon', 'run at each tick of AUTO_TOPUP_CRON_SCHEDULE', (flags) =>
+    withApp('service', flags, runOrServe),
+  );
+  command('status', 'show each deposit and what a run would do', (flags) =>
+    withApp('once', { ...flags, dryRun: true }, statusCommand),
+  );
+  command('doctor', 'check each link, and say how to mend a broken one', async (flags) => {
+    if (flags.json) program.error('error: doctor has no --json');
+    return (await import('./doctor.ts')).doctorCommand(flags);
+  });
+  command('demo', 'run against a simulated ledger, with no set-up', async (flags) =>
+    (await import('./demo.ts')).demoCommand(flags),
+  );
+  program.allowExcessArguments().action(async (flags: Flags) => {
+    // A misspelt command must not be taken for "no command", which moves coin.
+    const [unknown] = program.args;
+    if (unknown !== undefined) program.error(`error: unknown command '${printable(unknown)}'`);
+    exitCode = await withApp('configured', flags, runOrServe);
+  });
+
+  await program.parseAsync();
+  return exitCode;
+}
+
+export async function main(): Promise<never> {
+  const streams = [process.stdout, process.stderr];
+  // A reader that goes away, as `| head` does, must not cut a run short.
+  for (const stream of streams) stream.on('error', () => undefined);
+
+  const exitCode = await dispatch().catch((error: unknown) => {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
+    process.stderr.write(`Internal error: ${printable(messageOf(error), 300)}\n`);
+    return EXIT.unfinished;
+  });
+  await Promise.all(streams.map((stream) => new Promise((resolve) => stream.write('', resolve))));
+  process.exit(exitCode);
+}

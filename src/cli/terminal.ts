@@ -1,0 +1,60 @@
+import pino, { type Logger } from 'pino';
+import { type Environment, SettingsReader } from '../config/settings.ts';
+import type { Progress } from '../run/context.ts';
+
+const BAR_CELLS = 20;
+const CLEAR_LINE = '\r\u001b[K';
+
+export function wantsColour(stream: NodeJS.WriteStream): boolean {
+  return isTerminal(stream) && !process.env.NO_COLOR;
+}
+
+function isTerminal(stream: NodeJS.WriteStream): boolean {
+  return Boolean(stream.isTTY as boolean | undefined) && process.env.TERM !== 'dumb';
+}
+
+/** Standard error: the log, and on a terminal one line of progress below it. */
+export interface Terminal {
+  readonly log: Logger;
+  readonly readable: boolean;
+  /** An empty text removes the line. */
+  readonly showStatus: (text: string) => void;
+}
+
+export async function openTerminal(environment: Environment): Promise<Terminal> {
+  const { stderr } = process;
+  const settings = new SettingsReader(environment);
+  const readable = (settings.get('LOG_FORMAT') ?? (stderr.isTTY ? 'pretty' : 'json')) === 'pretty';
+  const format = readable
+    ? (await import('pino-pretty')).default.prettyFactory({
+        colorize: wantsColour(stderr),
+        hideObject: true,
+        translateTime: 'SYS:HH:MM:ss',
+      })
+    : (line: string) => line;
+
+  let status = '';
+  const write = (line: string): void =>
+    void stderr.write(status ? CLEAR_LINE + format(line) + status : format(line));
+  const log = pino(
+    {
+      level: settings.get('LOG_LEVEL'),
+      base: null,
+      timestamp: pino.stdTimeFunctions.isoTime,
+      formatters: { level: (level) => ({ level }) },
+    },
+    { write },
+  );
+  const showStatus = (text: string): void => {
+    if (!readable || !isTerminal(stderr) || text === status) return;
+    // A line that wraps could not be cleared again.
+    status = text.slice(0, (stderr.columns || 80) - 1);
+    stderr.write(CLEAR_LINE + status);
+  };
+  return { log, readable, showStatus };
+}
+
+export function progressLine({ done, total }: Progress): string {
+  const filled = Math.round((done / total) * BAR_CELLS);
+  return `Topping up ${'█'.repeat(filled)}${'░'.repeat(BAR_CELLS - filled)} ${done} of ${total}`;
+}

@@ -1,0 +1,52 @@
+import type { Outcome } from '../run/outcome.ts';
+import { escapeUnprintable } from '../text/printable.ts';
+
+const days = (runway: number | undefined): number | null =>
+  runway === undefined ? null : Math.round(runway * 10) / 10;
+
+/** The `--json` document. Scripts depend on it: fields may be added, never changed. */
+export function jsonReport(outcome: Outcome): string {
+  const { exitCode, dryRun, retries, error } = outcome;
+  const report = {
+    exitCode,
+    dryRun,
+    retries,
+    wallets: outcome.wallets.map(({ party, before, after, needed, available }) => ({
+      party,
+      before,
+      after,
+      needed: needed ?? null,
+      available,
+    })),
+    contracts: outcome.contracts.map(({ contract, ...item }) => ({
+      party: contract.party,
+      kind: contract.kind,
+      name: contract.name,
+      contractId: contract.contractId,
+      result: item.result,
+      before: item.before ?? null,
+      after: item.after ?? null,
+      added: item.added,
+      min: item.limits?.min ?? null,
+      max: item.limits?.max ?? null,
+      runwayDays: days(item.runwayAfter),
+      runwayDaysBefore: days(item.runwayBefore),
+      reason: item.reason ?? null,
+      updateIds: item.updateIds,
+    })),
+    problems: outcome.problems.map(({ party, fault }) => ({
+      party: party ?? null,
+      code: fault.code,
+      message: fault.message,
+    })),
+    ...(error && { error: { code: error.code, message: error.message } }),
+  };
+  // JSON allows raw C1 controls and bidirectional marks in a string; a terminal would obey them.
+  return `${escapeUnprintable(JSON.stringify(report))}\n`;
+}
+
+/** The same document for a run that never began. */
+export function refusalReport(exitCode: number, dryRun: boolean, message: string): string {
+  const empty = { retries: { used: 0, budget: 0 }, wallets: [], contracts: [], problems: [] };
+  return `${JSON.stringify({ exitCode, dryRun, ...empty, error: { code: 'BAD_SETTINGS', message } })}\n`;
+}

@@ -1,0 +1,123 @@
+import { createHash } from 'node:crypto';
+import { Counter, Gauge, Registry } from 'prom-client';
+import { sum } from '../deposits/amount.ts';
+import { type ContractOutcome, EXIT, type Outcome, RESULTS } from '../run/outcome.ts';
+import { printable } from '../text/printable.ts';
+
+const PREFIX = 'canton_auto_topup_';
+const SECONDS_PER_DAY = 86_400;
+
+type Sample = readonly [labels: Record<string, string>, value: number | undefined];
+
+export const shortHash = (text: string): string =>
+  createHash('sha256').update(text).digest('hex').slice(0, 8);
+
+/** Labels that stay the same when a contract's id changes. `key` tells contracts of one name apart. */
+function labelled(
+  contracts: readonly ContractOutcome[],
+): (readonly [Record<string, string>, ContractOutcome])[] {
+  const twins = new Map<string, number>();
+  return contracts.map((row) => {
+    const { party, kind, name, lineage } = row.contract;
+    const hash = shortHash(party + kind + lineage);
+    const ordinal = (twins.get(hash) ?? 0) + 1;
+    twins.set(hash, ordinal);
+    return [{ party, kind, name: printable(name, 255), key: ordinal > 1 ? `${hash}-${ordinal}` : hash }, row];
+  });
+}
+
+/** Prometheus metrics of the runs that it is shown. A value that is unknown is absent, never zero. */
+export class Metrics {
+  private readonly registry = new Registry();
+  private readonly totals: { runs: Counter; locked: Counter } | undefined;
+
+  readonly contentType = this.registry.contentType;
+
+  /** Counters need a process that outlives a run. */
+  constructor(service: boolean) {
+    const counter = (name: string, help: string, labelNames: string[]): Counter =>
+      new Counter({ name: PREFIX + name, help, labelNames, registers: [this.registry] });
+    this.totals = service
+      ? {
+          runs: counter('runs_total', 'Runs since the service started, by exit code.', ['exit_code']),
+          locked: counter('locked_cc_total', 'Coin locked since the service started.', []),
+        }
+      : undefined;
+    for (const code of [EXIT.done, EXIT.unfinished, EXIT.needsPerson])
+      this.totals?.runs.inc({ exit_code: code }, 0);
+  }
+
+  record(outcome: Outcome): void {
+    const { exitCode, retries, startedAt, endedAt } = outcome;
+    const locked = sum(outcome.contracts.map(({ added }) => added)).approximate();
+    const single = (name: string, help: string, value: number | undefined): void =>
+      this.set(name, help, [[{}, value]]);
+    single('last_run_timestamp_seconds', 'When the last run ended.', endedAt / 1000);
+    single('last_run_duration_seconds', 'How long the last run took.', (endedAt - startedAt) / 1000);
+    single('last_run_exit_code', 'Exit code of the last run.', exitCode);
+    single('last_run_retries', 'Retries that the last run used.', retries.used);
+    single('last_run_locked_cc', 'Coin that the last run locked.', locked);
+    single('last_run_traffic_bytes', 'Traffic that the commits of the last run cost.', outcome.trafficBytes);
+    single('retry_budget', 'Retries that a run may use.', retries.budget);
+    if (exitCode === EXIT.done) {
+      single('last_success_timestamp_seconds', 'When a run last ended with exit code 0.', endedAt / 1000);
+    }
+    this.totals?.runs.inc({ exit_code: exitCode });
+    this.totals?.locked.inc(locked);
+    // A run that could read nothing has no news of deposits, and the last known state is the best there is.
+    if (outcome.wallets.length > 0) this.recordHoldings(outcome);
+  }
+
+  text(): Promise<string> {
+    return this.registry.metrics();
+  }
+
+  private recordHoldings({ contracts, wallets }: Outcome): void {
+    const rows = labelled(contracts);
+    const each = (name: string, help: string, value: (row: ContractOutcome) => number | undefined): void =>
+      this.set(
+        name,
+        help,
+        rows.map(([labels, row]) => [labels, value(row)]),
+      );
+    each('deposit_cc', 'Locked coin of a contract.', (row) => row.after?.approximate());
+    each('deposit_min_cc', 'Deposit below which a top-up is due.', (row) => row.limits?.min.approximate());
+    each('deposit_max_cc', 'Deposit that a top-up may reach.', (row) => row.limits?.max.approximate());
+    each('deposit_runway_seconds', 'How long a deposit pays its daily fee.', ({ runwayAfter }) =>
+      runwayAfter === undefined ? undefined : runwayAfter * SECONDS_PER_DAY,
+    );
+    this.set(
+      'contract_result',
+      'Always 1, with the result of the last run for a contract.',
+      rows.map(([labels, { result }]) => [{ ...labels, result }, 1]),
+    );
+    this.set(
+      'last_run_contracts',
+      'Contracts of the last run, by result.',
+      Object.keys(RESULTS).map((result) => [
+        { result },
+        contracts.filter((row) => row.result === result).length,
+      ]),
+    );
+    this.set(
+      'wallet_balance_cc',
+      'Unlocked coin of a party.',
+      wallets.map(({ party, after }) => [{ party }, after.approximate()]),
+    );
+  }
+
+  private set(name: string, help: string, samples: readonly Sample[]): void {
+    this.registry.removeSingleMetric(PREFIX + name);
+    let gauge: Gauge | undefined;
+    for (const [labels, value] of samples) {
+      if (value === undefined) continue;
+      gauge ??= new Gauge({
+        name: PREFIX + name,
+        help,
+        labelNames: Object.keys(labels),
+        registers: [this.registry],
+      });
+      gauge.set(labels, value);
+    }
+  }
+}
