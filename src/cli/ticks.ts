@@ -1,62 +1,64 @@
-import { createTask, type ScheduledTask } from 'node-cron';
+import { createTask, parse } from 'node-cron';
 import type { Logger } from 'pino';
 import type { Schedule } from '../config/config.ts';
 
-/** Every time zone changes its offset on a quarter of an hour. */
-const QUARTER_HOUR_MS = 15 * 60_000;
+const MINUTE_MS = 60_000;
+/** A tick that comes later than this is worth a word. */
+const LATE_MS = 2000;
 
 export interface Ticks {
-  next(): Date | null;
+  next(): Date | undefined;
   stop(): Promise<void>;
 }
 
-/** Calls `onTick` for each time of the schedule, also for one that a stall or daylight saving would drop. */
+/**
+ * Calls `onTick` whenever the zone's clocks show, or jump over, a time of the schedule.
+ * Given a zone, node-cron drops an hour at each daylight-saving change, so it only supplies a beat in UTC.
+ */
 export async function startTicks(
   { cron, timezone }: Schedule,
   log: Logger,
   onTick: () => void,
 ): Promise<Ticks> {
-  const task = (expression: string, zone: string, action: () => void): ScheduledTask =>
-    // With no limit on lateness, a stalled process runs the last tick that it missed, once.
-    createTask(expression, action, {
-      timezone: zone,
-      missedExecutionTolerance: Infinity,
-      suppressMissedWarning: true,
-    });
+  const offsetAt = offsets(timezone);
+  // These two are never started. They only answer questions about the schedule.
+  const inZone = createTask(cron, onTick, { timezone });
+  const wallClock = createTask(cron, onTick, { timezone: 'UTC' });
+  let lastOffset = offsetAt(new Date());
 
-  const main = task(cron, timezone, onTick);
-  main.on('execution:missed', ({ date }) => {
-    log.warn(`The process was stalled at the tick of ${date.toISOString()}. One run makes up for it.`);
+  function onBeat({ date }: { date: Date }): void {
+    const offset = offsetAt(date);
+    const shown = date.getTime() + offset;
+    const skippedMs = Math.max(0, offset - lastOffset);
+    lastOffset = offset;
+    let time = shown;
+    while (time >= shown - skippedMs && !wallClock.match(new Date(time))) time -= MINUTE_MS;
+    if (time < shown - skippedMs) return;
+    if (time < shown) log.warn('Daylight saving skipped the time of a tick. Running now instead.');
+    if (Date.now() - date.getTime() > LATE_MS)
+      log.warn(`The process was stalled at the tick of ${date.toISOString()}.`);
+    onTick();
+  }
+
+  const beat = createTask(`${parse(cron).second.join()} * * * * *`, onBeat, {
+    timezone: 'UTC',
+    suppressMissedWarning: true,
   });
-
-  // Never started: it matches times on the wall clock, written as if they were UTC.
-  const wallClock = task(cron, 'UTC', onTick);
-  let offset = offsetMs(timezone);
-  const watch = task('*/15 * * * *', 'UTC', () => {
-    const before = offset;
-    offset = offsetMs(timezone);
-    const changedAt = Math.floor(Date.now() / QUARTER_HOUR_MS) * QUARTER_HOUR_MS;
-    for (let time = changedAt + before; time < changedAt + offset; time += 1000) {
-      if (!wallClock.match(new Date(time))) continue;
-      log.warn('Daylight saving skipped the time of a tick. Running now instead.');
-      onTick();
-      return;
-    }
-  });
-
-  await main.start();
-  await watch.start();
+  beat.on('execution:missed', onBeat);
+  await beat.start();
   return {
-    next: () => main.getNextRun(),
+    next: () => inZone.getNextRuns(1)[0],
     async stop() {
-      for (const each of [main, wallClock, watch]) await each.destroy();
+      for (const task of [beat, inZone, wallClock]) await task.destroy();
     },
   };
 }
 
-/** How far the zone's clocks are ahead of UTC now. */
-function offsetMs(timeZone: string): number {
-  const text = new Date().toLocaleString('en', { timeZone, timeZoneName: 'longOffset' });
-  const [, sign, hours = '0', minutes = '0'] = /GMT([+-])(\d\d):(\d\d)/.exec(text) ?? [];
-  return (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000;
+/** How far the zone's clocks are ahead of UTC at a moment. */
+function offsets(timeZone: string): (date: Date) => number {
+  const format = new Intl.DateTimeFormat('en', { timeZone, timeZoneName: 'longOffset' });
+  return (date) => {
+    const [, sign, hours = '0', minutes = '0'] = /GMT([+-])(\d\d):(\d\d)/.exec(format.format(date)) ?? [];
+    return (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * MINUTE_MS;
+  };
 }

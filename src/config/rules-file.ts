@@ -1,4 +1,4 @@
-import { isNode, LineCounter, parseDocument } from 'yaml';
+import { isNode, LineCounter, parseDocument, visit } from 'yaml';
 import * as z from 'zod/mini';
 import { inCc } from '../deposits/amount.ts';
 import { type Kind, KINDS } from '../deposits/deposit.ts';
@@ -59,6 +59,12 @@ export function readRules(
       logLevel: 'error',
     });
     const faults = document.errors.map((error) => `${at(error.pos[0])}: ${printable(error.message)}`);
+    visit(document, {
+      Alias(_key, alias) {
+        if (!alias.resolve(document))
+          faults.push(`${at(alias.range?.[0] ?? 0)}: quote a pattern that starts with *`);
+      },
+    });
     if (undecodable) faults.push(`${at(undecodable.index)}: this is not UTF-8; save the file as UTF-8`);
     if (faults.length > 0) return { rules: [], faults };
 

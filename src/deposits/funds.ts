@@ -74,7 +74,7 @@ export class Funds {
   }
 
   /** Says what stands between a deposit and the top-up that it needs. */
-  explainShortfall(deposit: Deposit, need: Claim): string {
+  explainShortfall(deposit: Deposit, need: Claim, partlyFunded: boolean): string {
     const { free } = this.wallet(deposit.party);
     const { reserve, runLimit } = this.policy;
     const causes: string[] = [];
@@ -92,7 +92,7 @@ export class Funds {
       causes.push(`the wallet has ${inCc(free)}, but in coins too small to make it up`);
       remedies.push(`Send a larger coin to ${shortParty(deposit.party)}, or let the wallet merge them.`);
     }
-    return `${label(deposit)} needs ${inCc(need.cost, 'up')}; ${causes.join(', and ')}. ${remedies.join(' ')}`;
+    return `${label(deposit)} needs ${inCc(need.cost, 'up')}${partlyFunded ? ' more' : ''}; ${causes.join(', and ')}. ${remedies.join(' ')}`;
   }
 }
 

@@ -102,16 +102,28 @@ function fund(wants: readonly Want[], input: PlanInput<Contender>, round: Round)
     funds.claim(deposit.party, lifts.get(due) ?? heldFor(deposit));
   }
 
+  const shares = wants.map((want) => {
+    const { deposit } = want.due;
+    // Two submissions for one version exclude each other, so only the dearer of them counts.
+    funds.release(deposit.party, lifts.get(want.due) ?? heldFor(deposit));
+    const share = fundOne(want, lifts.has(want.due), funds, round);
+    funds.claim(deposit.party, largerClaim(share.claim, heldFor(deposit)));
+    return { due: want.due, ...share };
+  });
+
+  // Explained last, so that the amount to send allows for what cheaper top-ups take.
   return new Map(
-    wants.map((want) => {
-      const { deposit } = want.due;
-      // Two submissions for one version exclude each other, so only the dearer of them counts.
-      funds.release(deposit.party, lifts.get(want.due) ?? heldFor(deposit));
-      const { claim, ...funding } = fundOne(want, lifts.has(want.due), funds, round);
-      funds.claim(deposit.party, largerClaim(claim, heldFor(deposit)));
-      return [want.due, funding];
-    }),
+    shares.map(({ due, needs, steps, lacking }) => [
+      due,
+      { needs, steps, shortfall: lacking && funds.explainShortfall(due.deposit, lacking, steps.length > 0) },
+    ]),
   );
+}
+
+interface Share extends Omit<Funding, 'shortfall'> {
+  readonly claim: Claim;
+  /** What the steps leave undone. */
+  readonly lacking: Claim | undefined;
 }
 
 /** What it takes to reach the floor, and not a rounding error less. */
@@ -129,7 +141,7 @@ function claimToLift({ deposit, floor, ceiling }: Due, funds: Funds, round: Roun
   };
 }
 
-function fundOne(want: Want, partial: boolean, funds: Funds, round: Round): Funding & { claim: Claim } {
+function fundOne(want: Want, partial: boolean, funds: Funds, round: Round): Share {
   const { deposit, ceiling, floor } = want.due;
   const wallet = funds.wallet(deposit.party);
   const fees = transferFees(round, deposit.lockHolders);
@@ -142,7 +154,7 @@ function fundOne(want: Want, partial: boolean, funds: Funds, round: Round): Fund
   if (want.turn !== 'now') {
     const share = { added: funds.withinLimit(added), cost: added.plus(fees.lock).atMost(wallet.free) };
     const kept = want.turn === 'later' && (affordable || partial);
-    return { needs: need.cost, steps: [], shortfall: undefined, claim: kept ? share : NO_CLAIM };
+    return { needs: need.cost, steps: [], lacking: undefined, claim: kept ? share : NO_CLAIM };
   }
 
   const full = after.atMost(ceiling.minus(roundingSlack(deposit, round.price)));
@@ -156,7 +168,7 @@ function fundOne(want: Want, partial: boolean, funds: Funds, round: Round): Fund
   const steps = affordable || partial ? planSteps(order, wallet.purse, round) : [];
   const filled = steps.at(-1)?.after.below(full) === false;
   const claim = { cost: sum(steps.map((step) => step.cost)), added: sum(steps.map((step) => step.added)) };
-  const shortfall = filled ? undefined : funds.explainShortfall(deposit, need);
+  const lacking = { cost: need.cost.minus(claim.added), added: added.minus(claim.added) };
   wallet.balance = wallet.balance.minus(claim.cost);
-  return { needs: need.cost, steps, shortfall, claim };
+  return { needs: need.cost, steps, claim, lacking: filled ? undefined : lacking };
 }

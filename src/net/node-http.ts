@@ -3,9 +3,7 @@ import { getProxyForUrl } from 'proxy-from-env';
 import { Fault } from './fault.ts';
 import { type Http, type HttpReply, type HttpRequest, MAX_REPLY_BYTES, type StreamRequest } from './http.ts';
 import { connectionFault, timedOut, tooLarge } from './network-faults.ts';
-
-/** Shorter than servers keep an idle connection, so that a command is not sent into one that is closing. */
-const IDLE_SOCKET_MS = 4000;
+import { type Route, routeTo } from './route.ts';
 
 /** The callbacks of one request in progress. The first to end it wins. */
 interface Exchange<T> {
@@ -14,9 +12,9 @@ interface Exchange<T> {
   readonly restartTimeout: () => void;
 }
 
-/** HTTP and WebSocket over one set of agents, so that proxies and CAs apply to every connection. */
+/** HTTP and WebSocket over the same routes, so that proxies and CAs apply to every connection. */
 export class NodeHttp implements Http {
-  private readonly agents = new Map<string, Promise<http.Agent>>();
+  private readonly routes = new Map<string, Promise<Route>>();
 
   constructor(
     private readonly timeoutMs: number,
@@ -109,28 +107,12 @@ export class NodeHttp implements Http {
     });
   }
 
-  private async route(url: URL, upgrade: boolean): Promise<{ agent: http.Agent; ca?: string[] }> {
-    const secure = url.protocol === 'https:';
-    const proxy = getProxyForUrl(url.href);
-    const key = [secure, upgrade, proxy].join();
-    const ca =
-      this.extraCa === undefined ? undefined : [...(await import('node:tls')).rootCertificates, this.extraCa];
-    const agent = this.agents.get(key) ?? createAgent(proxy, secure, upgrade, ca);
-    this.agents.set(key, agent);
-    return { agent: await agent, ...(ca && { ca }) };
+  private route(url: URL, upgrade: boolean): Promise<Route> {
+    const key = [url.origin, upgrade].join();
+    const route = this.routes.get(key) ?? routeTo(url, upgrade, this.extraCa);
+    this.routes.set(key, route);
+    return route;
   }
-}
-
-async function createAgent(
-  proxy: string,
-  secure: boolean,
-  upgrade: boolean,
-  ca?: string[],
-): Promise<http.Agent> {
-  const options = { keepAlive: true, timeout: IDLE_SOCKET_MS };
-  if (proxy === '') return secure ? new (await import('node:https')).Agent(options) : new http.Agent(options);
-  const { proxyAgent } = await import('./proxy-agent.ts');
-  return proxyAgent(proxy, secure || upgrade, ca);
 }
 
 function collect(url: URL, reply: http.IncomingMessage, { succeed, fail }: Exchange<HttpReply>): void {

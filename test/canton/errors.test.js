@@ -1,0 +1,43 @@
+import { faultOf, faultOfCompletion } from '../../src/canton/errors.ts';
+
+const fault = (code, errorCategory, cause = '', context = {}) =>
+  faultOf('the ledger', 400, JSON.stringify({ code, errorCategory, cause, context }));
+
+test.each([
+  [1, 'unknown'],
+  [2, 'retry'],
+  [3, 'unknown'],
+  [4, 'unknown'],
+  [8, 'blocked'],
+  [9, 'reread'],
+  [11, 'reread'],
+  [-1, 'unknown'],
+  [undefined, 'unknown'],
+])('a code that is not in the table, of category %s, is %s', (category, action) => {
+  expect(fault('SOMETHING_NEW', category).action).toBe(action);
+});
+
+test.each([
+  ['SEQUENCER_REQUEST_FAILED', '', { sendError: 'RequestInvalid(too large)' }, 'retry'],
+  ['SEQUENCER_REQUEST_FAILED', '', { sendError: 'AboveTrafficLimit(…)' }, 'stop'],
+  ['SEQUENCER_NOT_ENOUGH_TRAFFIC_CREDIT', '', {}, 'stop'],
+  ['DAML_FAILURE', 'User failure: ITR_InsufficientFunds', {}, 'reread'],
+  ['UNHANDLED_EXCEPTION', 'More than the maximum number of inputs', {}, 'reread'],
+  ['DAML_FAILURE', 'credential AboveTrafficLimit is revoked', {}, 'blocked'],
+  ['INTERPRETATION_UPGRADE_ERROR_TRANSLATION_FAILED', '', {}, 'blocked'],
+  ['constructor', '', {}, 'reread'],
+])('%s with %j and %j is %s', (code, cause, context, action) => {
+  expect(fault(code, 9, cause, context).action).toBe(action);
+});
+
+test('only the inputs that an error names count as dead, not those that its context echoes', () => {
+  const notFound = fault('CONTRACT_NOT_FOUND', 11, 'Not found: 00aa', { commands: '00aa 00bb' });
+  expect([notFound.names('00aa'), notFound.names('00bb')]).toEqual([true, false]);
+});
+
+test('a rejected completion is final, whatever its code', () => {
+  expect(faultOfCompletion('SOMETHING_NEW(3,abc): Too late')).toMatchObject({
+    code: 'SOMETHING_NEW',
+    action: 'retry',
+  });
+});

@@ -1,0 +1,169 @@
+import { cantonError, maskedError } from '../../src/sandbox/replies.ts';
+import { delay, until } from '../support/program.js';
+import { FULL, names, never, scene } from '../support/scene.js';
+
+const TIMELY = { status: 503, body: 'The server was not able to produce a timely response to your request.' };
+const noCompletions = (s) => s.sandbox.intercept('completions', () => ({ status: 404, body: 'Not found' }));
+
+const LOSSES = [
+  ['a plain-text 503', () => TIMELY],
+  ['a 504', () => ({ status: 504, body: '<html>Gateway Time-out</html>' })],
+  ['a 502', () => ({ status: 502, body: '<html>Bad Gateway</html>' })],
+  ['a dead socket', () => 'drop'],
+  ['silence', never],
+  ['half an answer', () => ({ status: 200, body: '{"transaction":{"upd' })],
+  ['a masked 500', () => maskedError(500)],
+  ['an error from fetching the transaction', () => cantonError('SOME_LOOKUP_FAILED', 11, 'Not found')],
+];
+
+test.each(LOSSES)('a commit answered by %s is one payment, reported as topped-up', async (_, loss) => {
+  const s = await scene({ due: names(2) });
+  s.sandbox.intercept('submit', (pass) => pass().then(loss), 1);
+  const { code, report } = await s.run({ REQUEST_TIMEOUT_SECONDS: '1.5', MAX_RETRY_TOPUP_COUNT: '0' });
+  expect(code).toBe(0);
+  expect(report.contracts).toMatchObject(
+    s.participant.commits.map(({ updateId }) => ({
+      result: 'topped-up',
+      after: FULL,
+      updateIds: [updateId],
+    })),
+  );
+  expect(s.participant.commits).toHaveLength(2);
+  expect([report.wallets[0].after, s.world.balance()]).toEqual(['80500.0000000000', '80500.0000000000']);
+});
+
+test.each([
+  ['it waits without submitting', TIMELY, 1],
+  ['a retry finds it in flight', { status: 502, body: 'Bad Gateway' }, 2],
+])('a command that commits seconds later is one payment: %s', async (_, answer, submissions) => {
+  const s = await scene();
+  s.participant.commitMs = 2000;
+  s.sandbox.intercept('submit', (pass) => void pass() || answer, 1);
+  const { code, report } = await s.run();
+  expect(code).toBe(0);
+  expect(report.contracts[0]).toMatchObject({
+    result: 'topped-up',
+    updateIds: [s.participant.commits[0].updateId],
+  });
+  expect(s.submissions()).toHaveLength(submissions);
+  expect(new Set(s.submissions().map(({ commandId }) => commandId)).size).toBe(1);
+  expect(s.world.balance()).toBe('90250.0000000000');
+});
+
+test('a command that never arrived is sent again, and its late twin cannot pay twice', async () => {
+  const s = await scene();
+  let late;
+  s.sandbox.intercept('submit', (pass) => (late = pass) && 'drop', 1);
+  const { code, report } = await s.run({ REQUEST_TIMEOUT_SECONDS: '1' });
+  expect([code, report.retries.used]).toEqual([0, 1]);
+  expect((await late()).body.code).toBe('CONTRACT_NOT_FOUND');
+  expect(s.world.balance()).toBe('90250.0000000000');
+});
+
+test('a late rejection is retried as soon as the ledger gives it', async () => {
+  const s = await scene();
+  s.participant.commitMs = 200;
+  s.participant.veto = () => {
+    s.participant.veto = () => undefined;
+    return cantonError('MEDIATOR_SAYS_TX_TIMED_OUT', 2, 'Timed out');
+  };
+  s.sandbox.intercept('submit', (pass) => void pass() || TIMELY, 1);
+  const { code, stderr } = await s.run({ REQUEST_TIMEOUT_SECONDS: '600' });
+  expect(code).toBe(0);
+  expect(stderr).toContain('MEDIATOR_SAYS_TX_TIMED_OUT');
+  expect(s.submissions()).toHaveLength(2);
+});
+
+test('without completions, the contracts themselves show the commit', async () => {
+  const s = await scene();
+  noCompletions(s);
+  s.sandbox.intercept('submit', (pass) => pass().then(() => s.world.bill(s.gold, 5) ?? 'drop'), 1);
+  const { code, report } = await s.run();
+  expect(code).toBe(0);
+  expect(report.contracts).toMatchObject([{ result: 'topped-up', after: '9995.0000000000', updateIds: [] }]);
+});
+
+test('a bill and a merge are not mistaken for the lost commit', async () => {
+  const s = await scene();
+  noCompletions(s);
+  s.sandbox.intercept('submit', () => s.world.bill(s.gold, 5) ?? s.world.mergeCoins() ?? 'drop', 1);
+  expect((await s.run()).contract('gold')).toMatchObject({ result: 'topped-up', added: '9755.0000000000' });
+  expect(s.world.deposit(s.gold)).toBe(FULL);
+});
+
+test('finds its completion behind hundreds of others', async () => {
+  const s = await scene({ coins: Array(230).fill(9750), due: names(230) });
+  s.sandbox.intercept('submit', (pass) => pass(), 229);
+  s.sandbox.intercept('submit', (pass) => pass().then(() => 'drop'), 1);
+  const { code, report } = await s.run({ TOPUP_CONCURRENCY: '16' });
+  expect(code).toBe(0);
+  expect(report.contracts.flatMap(({ updateIds }) => updateIds)).toHaveLength(230);
+});
+
+test('finishes a top-up in steps whose first answer is lost, although it is above its minimum by then', async () => {
+  const s = await scene({ coins: Array(150).fill(70) });
+  s.sandbox.intercept('submit', (pass) => pass().then(() => 'drop'), 1);
+  const { code, report } = await s.run();
+  expect([code, report.retries.used, s.world.deposit(s.gold)]).toEqual([0, 0, FULL]);
+});
+
+test('two runs at once pay each top-up once, keep the reserve, and claim only their own commits', async () => {
+  const s = await scene({ coins: [20_000, 20_000, 10_000], due: names(5) });
+  s.participant.commitMs = 100;
+  const settings = { WALLET_RESERVE_AMULET_BALANCE: '10000', MAX_RETRY_TOPUP_COUNT: '50' };
+  const runs = await Promise.all([s.run(settings), s.run(settings)]);
+  expect(s.participant.commits).toHaveLength(4);
+  expect(s.world.balance()).toBe('11000.0000000000');
+  const claimed = runs.flatMap(({ report }) => report.contracts.flatMap(({ updateIds }) => updateIds));
+  expect(claimed.sort()).toEqual(s.participant.commits.map(({ updateId }) => updateId).sort());
+});
+
+test.each([1, 2, 3])('a run killed during submission %i is finished by the next', async (count) => {
+  const s = await scene({ due: names(3) });
+  s.participant.commitMs = () => (s.submissions().length === count ? 700 : 0);
+  const first = s.start(['run']);
+  await until(() => s.submissions().length === count);
+  first.child.kill('SIGKILL');
+  expect((await s.run()).code).toBe(0);
+  expect(s.participant.commits).toHaveLength(3);
+  expect(s.world.balance()).toBe('70750.0000000000');
+});
+
+describe('SIGTERM', () => {
+  test('lets the submission in flight finish, starts no other, and writes the report', async () => {
+    const s = await scene({ due: names(3) });
+    const run = s.start(['run', '--json']);
+    s.sandbox.intercept('submit', (pass) => run.child.kill('SIGTERM') && delay(500).then(pass));
+    const { code, results, report } = await run.done;
+    expect([code, report.error.code]).toEqual([1, 'INTERRUPTED']);
+    expect(results).toEqual({ c0: 'topped-up', c1: 'failed', c2: 'failed' });
+    expect(s.submissions()).toHaveLength(1);
+  });
+
+  test('still finds a commit whose answer is lost in the last seconds', async () => {
+    const s = await scene();
+    const run = s.start(['run', '--json']);
+    s.sandbox.intercept(
+      'submit',
+      (pass) =>
+        run.child.kill('SIGTERM') &&
+        delay(200)
+          .then(pass)
+          .then(() => 'drop'),
+    );
+    const { code, results } = await run.done;
+    expect([code, results]).toEqual([0, { gold: 'topped-up' }]);
+  });
+
+  test('gives up on a silent ledger after a few seconds, and says that the outcome is open', async () => {
+    const s = await scene();
+    const run = s.start(['run', '--json']);
+    s.sandbox.intercept('submit', () => run.child.kill('SIGTERM') && never());
+    const result = await run.done;
+    expect(result.code).toBe(1);
+    expect(result.contract('gold')).toMatchObject({
+      result: 'failed',
+      reason: expect.stringContaining('may still commit'),
+    });
+  }, 15_000);
+});

@@ -1,0 +1,177 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { party } from '../../src/sandbox/templates.ts';
+import { samples, valuesOf } from '../support/metrics.js';
+import { afterTest, until } from '../support/program.js';
+import { describeWith } from '../support/requirements.js';
+import { freePort, names, preceded, recorder, scene } from '../support/scene.js';
+
+const HOSTILE = 'a"} 1\nforged_metric 1\r{"level":"forged"}\u001b[2J\u009b2J\u202e\u2028\\ <!channel> @here';
+
+test('pushes the figures of a run', async () => {
+  const [s, gateway] = [await scene(), await recorder()];
+  s.sandbox.intercept(
+    'submit',
+    preceded(() => s.world.mergeCoins()),
+    1,
+  );
+  await s.run({ PUSHGATEWAY_URL: gateway.url.replace('//', '//me:pw@') });
+  const [{ method, url, body, headers }] = gateway.received;
+  expect([method, url, headers.authorization]).toEqual([
+    'PUT',
+    expect.stringMatching(/^\/metrics\/job\/canton-auto-topup\/instance\/acme-\w{8}$/),
+    `Basic ${btoa('me:pw')}`,
+  ]);
+  const expected = {
+    deposit_cc: 10_000,
+    deposit_min_cc: 1000,
+    deposit_max_cc: 10_000,
+    deposit_runway_seconds: 1528.11 * 86_400,
+    wallet_balance_cc: 90_250,
+    last_run_locked_cc: 9750,
+    last_run_retries: 1,
+    last_run_exit_code: 0,
+    last_run_traffic_bytes: 8900,
+  };
+  for (const [name, value] of Object.entries(expected))
+    expect([name, valuesOf(body, name)]).toEqual([name, [expect.closeTo(value)]]);
+  expect(samples(body)['last_run_contracts{result="topped-up"}']).toBe(1);
+  expect(samples(body).last_success_timestamp_seconds).toBeCloseTo(Date.now() / 1000, -2);
+  expect(samples(body).last_run_duration_seconds).toBeGreaterThan(0);
+});
+
+test('labels stay the same when ids change, twins stay apart, and unknown traffic is absent', async () => {
+  const [s, gateway] = [await scene({ version: '3.4.11' }), await recorder()];
+  s.world.addBilling({ credentialId: 'gold', deposit: 5000 });
+  await s.run({ PUSHGATEWAY_URL: gateway.url });
+  s.world.bill(s.gold, 1);
+  await s.run({ PUSHGATEWAY_URL: gateway.url });
+  const [first, second] = gateway.received.map(({ body }) =>
+    Object.keys(samples(body))
+      .filter((series) => series.startsWith('deposit_cc'))
+      .sort(),
+  );
+  expect(first).toHaveLength(2);
+  expect(second).toEqual(first);
+  expect(gateway.received[0].body).not.toContain('traffic');
+});
+
+test('a dry run pushes and posts nothing', async () => {
+  const [s, sink] = [await scene({ coins: [] }), await recorder()];
+  const { code } = await s.run({
+    DRY_RUN: 'true',
+    PUSHGATEWAY_URL: sink.url,
+    ALERT_WEBHOOK_URL: `${sink.url}/hook`,
+  });
+  expect([code, sink.received]).toEqual([3, []]);
+});
+
+test('posts an alert only when a run does not end in 0, and keeps it short', async () => {
+  const [s, hook] = [await scene({ coins: [10_000] }), await recorder()];
+  const settings = { ALERT_WEBHOOK_URL: `${hook.url}/services/T0/B0/secret` };
+  await s.run(settings);
+  expect(hook.received).toEqual([]);
+  for (const credentialId of names(60)) s.world.addBilling({ credentialId, deposit: 1 });
+  await s.run(settings);
+  expect(hook.received).toMatchObject([
+    { method: 'POST', url: '/services/T0/B0/secret', headers: { 'content-type': 'application/json' } },
+  ]);
+  const { text } = JSON.parse(hook.received[0].body);
+  expect(text).toMatch(
+    /exit code 3: a person must act \(1 healthy, 60 underfunded\)\.\n• c\d+ is underfunded.*Send[^]*more; see the log\.$/,
+  );
+  expect(text.length).toBeLessThan(4000);
+});
+
+test.each([
+  ['refuses', async () => (await recorder(500)).url, 'HTTP 500'],
+  ['is down', async () => `http://127.0.0.1:${await freePort()}`, 'ECONNREFUSED'],
+])('a receiver that %s is a warning, and changes no exit code', async (_, receiver, cause) => {
+  const [s, url] = [await scene({ coins: [10_000] }), await receiver()];
+  const settings = { PUSHGATEWAY_URL: url, ALERT_WEBHOOK_URL: `${url}/T0/hush`, LOG_LEVEL: 'debug' };
+  expect((await s.run(settings)).code).toBe(0);
+  s.world.bill(s.gold, 9999);
+  const { code, logs, stderr } = await s.run(settings);
+  expect(code).toBe(3);
+  expect(logs.filter(({ level, msg }) => level === 'warn' && msg.includes(cause))).toHaveLength(2);
+  expect(stderr).not.toContain('hush');
+});
+
+test('a hostile credentialId stays text in the table, the logs, the report, the metrics and the alert', async () => {
+  const [s, sink] = [await scene({ coins: [], due: [HOSTILE] }), await recorder()];
+  const json = await s.run({ PUSHGATEWAY_URL: sink.url, ALERT_WEBHOOK_URL: `${sink.url}/hook` });
+  const table = await s.command(['run'], { LOG_FORMAT: 'pretty' });
+  const doctor = await s.command(['doctor']);
+  const metrics = sink.received.find(({ url }) => url !== '/hook').body;
+  const alert = JSON.parse(sink.received.find(({ url }) => url === '/hook').body).text;
+
+  expect(json.report.contracts[0].name).toBe(HOSTILE);
+  for (const output of [
+    json.stdout,
+    json.stderr,
+    table.stdout,
+    table.stderr,
+    doctor.stdout,
+    metrics,
+    alert,
+  ]) {
+    expect(output).toContain('forged_metric');
+    expect(output).not.toMatch(/^forged|^\{"level":"forged/m);
+    expect(output.replaceAll('\n', '')).not.toMatch(/[\p{Cc}\u202e\u2028]/u);
+  }
+  expect(alert).not.toMatch(/<|@here/);
+});
+
+describeWith('prometheus-pushgateway', 'promtool')('with a real Pushgateway', () => {
+  async function pushgateway() {
+    const url = `http://127.0.0.1:${await freePort()}`;
+    const child = spawn(
+      'prometheus-pushgateway',
+      [`--web.listen-address=${new URL(url).host}`, '--persistence.file='],
+      { stdio: 'ignore' },
+    );
+    afterTest(() => child.kill());
+    await until(() =>
+      fetch(`${url}/-/ready`).then(
+        ({ ok }) => ok,
+        () => false,
+      ),
+    );
+    return { settings: { PUSHGATEWAY_URL: url }, scrape: async () => (await fetch(`${url}/metrics`)).text() };
+  }
+
+  test('a run that fails at sign-in is pushed, and does not erase the last success', async () => {
+    const [s, { settings, scrape }] = [await scene({ due: ['gold', HOSTILE] }), await pushgateway()];
+    await s.run(settings);
+    const before = await scrape();
+    await s.run({ ...settings, OAUTH_CLIENT_SECRET: 'wrong-secret' });
+    const after = await scrape();
+    expect([before, after].map((text) => valuesOf(text, 'last_run_exit_code'))).toEqual([[0], [3]]);
+    expect(valuesOf(after, 'last_success_timestamp_seconds')).toEqual(
+      valuesOf(before, 'last_run_timestamp_seconds'),
+    );
+    expect(valuesOf(after, 'deposit_cc')).toEqual([10_000, 10_000]);
+  });
+
+  test('installations do not overwrite each other, and an ended contract disappears', async () => {
+    const [s, { settings, scrape }] = [await scene(), await pushgateway()];
+    s.sandbox.ledger.actAs.add(party('other'));
+    await s.run(settings);
+    await s.run({ ...settings, ISSUER: party('other') });
+    s.sandbox.store.commit([s.world.current(s.gold)], []);
+    await s.run(settings);
+    expect([valuesOf(await scrape(), 'wallet_balance_cc'), valuesOf(await scrape(), 'deposit_cc')]).toEqual([
+      [90_250, 0],
+      [],
+    ]);
+  });
+
+  test('promtool finds no fault in what the service serves', async () => {
+    const [s, port] = [await scene({ due: [HOSTILE] }), await freePort()];
+    const service = s.start(['daemon'], { AUTO_TOPUP_CRON_SCHEDULE: '* * * * * *', HTTP_PORT: String(port) });
+    await until(() => service.output.stderr.includes('Run finished'));
+    const input = await (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
+    expect(valuesOf(input, 'deposit_cc')).toEqual([10_000]);
+    const { status, stderr } = spawnSync('promtool', ['check', 'metrics'], { input, encoding: 'utf8' });
+    expect([status, stderr]).toEqual([0, '']);
+  });
+});

@@ -1,0 +1,91 @@
+import { party } from '../../src/sandbox/templates.ts';
+import { file } from '../support/program.js';
+import { FULL, scene } from '../support/scene.js';
+
+const rules = (text) => ({ TOPUP_RULES_FILE: file('rules.yaml', text) });
+
+test('the first rule that matches wins, and the environment gives what it leaves out', async () => {
+  const { world, run, sandbox } = await scene({ due: [] });
+  sandbox.scan.replaceRounds({ price: '0.2' });
+  const billing = (credentialId, terms) => world.addBilling({ credentialId, deposit: 100, ...terms });
+  const holders = [
+    billing('trial-1'),
+    billing('kyc-gold', { deposit: 4000 }),
+    billing('by-issuer', { issuer: party('bank') }),
+    billing('in-days', { feePerDayUsd: 2 }),
+    billing('enough-days', { feePerDayUsd: 1 }),
+    billing('no-fee', { feePerDayUsd: 0 }),
+    world.addAgreement({ deposit: 100 }),
+    world.addAgreement({ deposit: 100, operator: party('daily'), feePerDayUsd: 10 }),
+  ];
+  const { code, results, logs } = await run(
+    rules(`rules:
+  - match: { credentialId: "trial-*" }
+    skip: true
+  - match: { credentialId: "kyc-gold" }
+    min: 5000
+    max: 2e+04
+  - match: { issuer: "bank::*", party: "acme::*" }
+    max: 3000.0000000000
+  - match: { credentialId: "nothing" }
+    skip: true
+  - match: {}
+    minDays: 14
+    maxDays: 60
+`),
+  );
+  expect([code, results['trial-1']]).toEqual([0, 'skipped']);
+  expect(holders.map((holder) => Number(world.deposit(holder)))).toEqual([
+    100, 20_000, 3000, 600, 100, 10_000, 10_000, 3000,
+  ]);
+  expect(logs.map(({ msg }) => msg).filter((msg) => msg.includes('matches nothing'))).toEqual([
+    expect.stringContaining('rules.yaml:9 '),
+  ]);
+});
+
+test('a minimum in days never pushes a deposit past a maximum in CC', async () => {
+  const s = await scene();
+  const settings = rules('rules: [{ match: { kind: CredentialBilling }, minDays: 9999 }]');
+  expect((await s.run(settings)).results).toEqual({ gold: 'topped-up' });
+  expect((await s.run(settings)).results).toEqual({ gold: 'healthy' });
+  expect(s.world.deposit(s.gold)).toBe(FULL);
+});
+
+test('without a price, limits in days are unknown, not met', async () => {
+  const s = await scene();
+  s.sandbox.intercept('rounds', () => 'drop');
+  const { code, results } = await s.run(rules('rules: [{ match: {}, minDays: 1, maxDays: 2 }]'));
+  expect([code, results]).toEqual([1, { gold: 'failed' }]);
+});
+
+test('a rule can skip a contract that would be blocked', async () => {
+  const s = await scene();
+  delete s.gold.payload.balanceState;
+  const { code, results } = await s.run(
+    rules(Buffer.from('\uFEFFrules:\r\n- match: {credentialId: gold}\r\n  skip: yes\r\n', 'utf16le')),
+  );
+  expect([code, results]).toEqual([0, { gold: 'skipped' }]);
+});
+
+test.each([
+  ['rules:\n  - match: {}\n    mindays: 3', /rules\.yaml:3: unknown key "mindays"; did you mean minDays/],
+  ['rules:\n  - match:\n      credential: a', /rules\.yaml:3: unknown key "credential"/],
+  [
+    'rules:\n  - match: {}\n    min: 1,000\n    skip: maybe',
+    /yaml:4: skip is "maybe"[^]*yaml:3: min is "1,000": that is ambiguous/,
+  ],
+  ['rules:\n  - { match: {}, min: 1,000 }', /yaml:2: unknown key "000"; write numbers without commas/],
+  ['rules:\n  - match: { kind: Billing }', /yaml:2: kind is "Billing": write one of/],
+  ['rules:\n  - skip: true', /yaml:2: match must be a mapping/],
+  ['rules:\n  - match: {}\n    min: 5\n    max: 4', /yaml:2: min is above max/],
+  ['rules:\n  - match: {}\n    min: 5\n    minDays: 4', /yaml:2: give min or minDays/],
+  ['rules:\n  - match: {}\n    min: 50000', /yaml:2: min is above the environment's maximum/],
+  ['rules:\n  - match: {}\n    max: 1\n    max: 2', /yaml:4: Map keys must be unique/],
+  ['rules:\n\t- match: {}', /yaml:2: Tabs are not allowed/],
+  ['rules:\n  - match: { credentialId: *-trial }', /yaml:2: .*quote/],
+  ['', /yaml:1: the file must be a mapping/],
+])('refuses %j with its place', async (text, message) => {
+  const s = await scene();
+  const { code, report } = await s.run(rules(text));
+  expect([code, report.error.message, s.sandbox.exchanges]).toEqual([2, expect.stringMatching(message), []]);
+});

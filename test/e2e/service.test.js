@@ -1,0 +1,127 @@
+import { createServer } from 'node:http';
+import { samples } from '../support/metrics.js';
+import { delay, until } from '../support/program.js';
+import { freePort, FULL, listen, names, scene } from '../support/scene.js';
+
+const EVERY_SECOND = { AUTO_TOPUP_CRON_SCHEDULE: '"* * * * * *"' };
+const count = ({ output }, text) => output.stderr.split(text).length - 1;
+
+async function stop(service) {
+  service.child.kill('SIGTERM');
+  const result = await service.done;
+  expect(result.code).toBe(0);
+  return result;
+}
+
+test('serves probes and metrics, and outlives a failed run', async () => {
+  const [s, port] = [await scene(), await freePort()];
+  const get = (path) => fetch(`http://127.0.0.1:${port}${path}`);
+  s.sandbox.intercept('token', () => ({ status: 401, body: { error: 'invalid_client' } }), 1);
+  const service = s.start(['daemon'], { ...EVERY_SECOND, HTTP_PORT: String(port) });
+  await until(() => count(service, 'exit code 0') > 0);
+
+  const statuses = await Promise.all(
+    ['/healthz', '/readyz', '/other'].map(async (path) => (await get(path)).status),
+  );
+  expect(statuses).toEqual([200, 200, 404]);
+  expect(samples(await (await get('/metrics')).text())).toMatchObject({
+    'runs_total{exit_code="3"}': 1,
+    locked_cc_total: 9750,
+    last_run_exit_code: 0,
+  });
+  expect(s.world.deposit(s.gold)).toBe(FULL);
+  await stop(service);
+});
+
+test('renews a token that expires between runs, before it is refused', async () => {
+  const s = await scene();
+  s.sandbox.identity.lifeSeconds = 1.5;
+  const service = s.start(['daemon'], EVERY_SECOND);
+  await until(() => count(service, 'Run finished') >= 3);
+  await stop(service);
+  expect(s.sandbox.requests('token').length).toBeGreaterThan(1);
+  expect(s.sandbox.exchanges.filter(({ reply }) => reply?.status === 401)).toEqual([]);
+});
+
+test('ticks during a run make one more run after it, never an overlap', async () => {
+  const s = await scene();
+  s.participant.commitMs = 3300;
+  const service = s.start(['daemon'], EVERY_SECOND);
+  await until(() => count(service, 'Run finished') >= 2);
+  const { stderr } = await stop(service);
+  expect(
+    s.sandbox.exchanges
+      .map(({ route }) => route)
+      .filter((route) => ['end', 'submit'].includes(route))
+      .slice(0, 3),
+  ).toEqual(['end', 'submit', 'end']);
+  expect(s.submissions()).toHaveLength(1);
+  expect(stderr).toMatch(/still going[^]*raised from/);
+  expect(count(service, 'Run finished')).toBeLessThanOrEqual(3);
+});
+
+test('on SIGTERM it finishes the submission in flight, is no longer ready, and exits 0', async () => {
+  const [s, port] = [await scene({ due: names(2) }), await freePort()];
+  const service = s.start(['daemon', '--json'], { ...EVERY_SECOND, HTTP_PORT: String(port) });
+  let ready;
+  s.sandbox.intercept('submit', async (pass) => {
+    service.child.kill('SIGTERM');
+    await until(() => count(service, 'SIGTERM received') > 0);
+    ready = (await fetch(`http://127.0.0.1:${port}/readyz`)).status;
+    return pass();
+  });
+  const { code, results } = await service.done;
+  expect([code, ready, results]).toEqual([0, 503, { c0: 'topped-up', c1: 'failed' }]);
+});
+
+test('a port that is taken is exit 2', async () => {
+  const s = await scene();
+  const { code, stderr } = await s.command(['daemon'], {
+    ...EVERY_SECOND,
+    HTTP_PORT: String(await listen(createServer())),
+  });
+  expect([code, stderr]).toEqual([2, expect.stringMatching(/HTTP_PORT.*EADDRINUSE/)]);
+});
+
+describe('at an awkward time', () => {
+  async function startAt(time, cron) {
+    const s = await scene({ due: [] });
+    const service = s.start(['daemon'], {
+      NODE_OPTIONS: `--import ${new URL('../support/shift-clock.js', import.meta.url)}`,
+      CLOCK_STARTS_AT: time,
+      AUTO_TOPUP_CRON_SCHEDULE: cron,
+      AUTO_TOPUP_CRON_TIMEZONE: 'Europe/Zurich',
+    });
+    await until(() => count(service, 'The next run is at') > 0);
+    return service;
+  }
+
+  async function runsOnce(service) {
+    await until(() => count(service, 'Run finished') > 0);
+    await delay(500);
+    const { logs } = await stop(service);
+    expect(count(service, 'Run finished')).toBe(1);
+    return logs.findLast(({ msg }) => msg.startsWith('The next run')).msg;
+  }
+
+  test('a tick that the process sleeps through still runs', async () => {
+    const service = await startAt('2027-01-10T10:59:57Z', '0 12 * * *');
+    service.child.kill('SIGSTOP');
+    await delay(5500);
+    service.child.kill('SIGCONT');
+    expect(await runsOnce(service)).toContain('2027-01-11T11:00:00');
+  });
+
+  test('a tick in the hour that daylight saving skips runs at the change', async () => {
+    expect(await runsOnce(await startAt('2027-03-28T00:59:57Z', '30 2 * * *'))).toContain(
+      '2027-03-29T00:30:00',
+    );
+  });
+
+  test.each(['2027-10-30T23:59:57Z', '2027-10-31T00:59:57Z'])(
+    'an hourly tick runs in both passes of the hour that daylight saving repeats: %s',
+    async (time) => {
+      expect(await runsOnce(await startAt(time, '0 * * * *'))).toContain('2027-10-31T0');
+    },
+  );
+});

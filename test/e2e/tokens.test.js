@@ -1,0 +1,190 @@
+import { generateKeyPairSync } from 'node:crypto';
+import { writeFileSync } from 'node:fs';
+import { maskedError } from '../../src/sandbox/replies.ts';
+import { file } from '../support/program.js';
+import { FULL, names, preceded, scene } from '../support/scene.js';
+
+const forms = (s) =>
+  s.sandbox.requests('token').map(({ request }) => Object.fromEntries(new URLSearchParams(request.body)));
+const refusals = (s) => s.sandbox.exchanges.filter(({ reply }) => reply?.status === 401);
+
+test('a masked 401 earns one fresh token and one more try', async () => {
+  const s = await scene();
+  s.sandbox.intercept(
+    'submit',
+    preceded(() => s.sandbox.identity.revokeAll()),
+    1,
+  );
+  const { code, report } = await s.run();
+  expect([code, report.retries.used, forms(s).length]).toEqual([0, 0, 2]);
+  expect(s.world.deposit(s.gold)).toBe(FULL);
+});
+
+test("a second 401 is exit 3, with the likely causes from the token's claims", async () => {
+  const s = await scene();
+  s.sandbox.identity.lifeSeconds = 3600;
+  const { code, report } = await s.run();
+  expect([code, forms(s).length, s.sandbox.requests('end').length]).toEqual([3, 2, 2]);
+  expect(report.error.message).toMatch(
+    /Trace id \w+.*audience "https:\/\/canton.network.global".*above the 5 minutes.*OAUTH_AUDIENCE.*OAUTH_SCOPE/,
+  );
+});
+
+test('a short-lived token with the wrong audience is not blamed on its life', async () => {
+  const s = await scene();
+  const { code, report } = await s.run({ OAUTH_AUDIENCE: 'wrong' });
+  expect(code).toBe(3);
+  expect(report.error.message).toContain('audience "wrong"');
+  expect(report.error.message).not.toContain('5 minutes');
+});
+
+test('a masked 403 is exit 3, naming actAs and the trace id', async () => {
+  const s = await scene({ due: names(3) });
+  const denial = maskedError(403);
+  s.sandbox.intercept('submit', () => denial);
+  const { code, report } = await s.run();
+  expect(code).toBe(3);
+  expect(report.error.message).toMatch(new RegExp(`${denial.body.traceId}.*lacks actAs for acme::`));
+  expect(s.submissions()).toHaveLength(1);
+  expect(s.submissions()[0]).not.toHaveProperty('userId');
+});
+
+test('a token that expires during the run is renewed before it does, once for all callers', async () => {
+  const s = await scene({ coins: Array(4).fill(30_000), due: names(12) });
+  s.sandbox.identity.lifeSeconds = 3;
+  s.participant.commitMs = 1600;
+  expect((await s.run()).code).toBe(0);
+  expect(refusals(s)).toEqual([]);
+  expect(forms(s)).toHaveLength(3);
+});
+
+test('asks for a second token only when the validator wants another audience', async () => {
+  const s = await scene();
+  s.sandbox.scan.audience = 'https://validator.example.com';
+  const without = await s.run();
+  expect([without.code, without.report.error.message]).toEqual([
+    3,
+    expect.stringContaining('SP_OAUTH_AUDIENCE'),
+  ]);
+  s.sandbox.exchanges.length = 0;
+  expect((await s.run({ SP_OAUTH_AUDIENCE: s.sandbox.scan.audience })).code).toBe(0);
+  expect(
+    forms(s)
+      .map(({ audience }) => audience)
+      .sort(),
+  ).toEqual([s.sandbox.ledger.audience, s.sandbox.scan.audience]);
+  expect(s.sandbox.requests('discovery')).toHaveLength(1);
+});
+
+test("sends only what is configured, and shows the provider's own error text", async () => {
+  const s = await scene();
+  const body = {
+    error: 'invalid_scope',
+    error_description: 'AADSTS1002012: The scope must end in /.default.\r\nTrace ID: 1',
+  };
+  s.sandbox.intercept('token', () => ({ status: 400, body }));
+  const { code, report } = await s.run({ OAUTH_AUDIENCE: '' });
+  expect(code).toBe(3);
+  expect(forms(s).map((form) => Object.keys(form).sort())).toEqual([
+    ['client_id', 'client_secret', 'grant_type'],
+  ]);
+  expect(report.error.message).toContain(
+    'invalid_scope: AADSTS1002012: The scope must end in /.default. Trace ID: 1',
+  );
+});
+
+test('addresses the assertion to the token endpoint when the provider refuses the issuer', async () => {
+  const s = await scene();
+  const token = { access_token: s.sandbox.identity.issue(s.sandbox.ledger.audience), token_type: 'Bearer' };
+  s.sandbox.intercept('token', (_pass, { body, url }) => {
+    const { aud } = JSON.parse(
+      Buffer.from(new URLSearchParams(body).get('client_assertion').split('.')[1], 'base64url'),
+    );
+    return aud === url.href
+      ? { status: 200, body: token }
+      : { status: 401, body: { error: 'invalid_client' } };
+  });
+  const key = generateKeyPairSync('ec', { namedCurve: 'P-256' }).privateKey.export({
+    type: 'pkcs8',
+    format: 'pem',
+  });
+  const { code } = await s.run({
+    OAUTH_CLIENT_AUTH_METHOD: 'private_key_jwt',
+    OAUTH_PRIVATE_KEY_FILE: file('key.pem', key),
+  });
+  expect([code, forms(s).length]).toEqual([0, 2]);
+});
+
+test('reads a secret file again when the secret has rotated', async () => {
+  const s = await scene();
+  const { identity } = s.sandbox;
+  const path = file('secret', `${identity.clientSecret}\n`);
+  const rotate = () => {
+    identity.revokeAll();
+    writeFileSync(path, `${(identity.clientSecret = 'the-rotated-secret')}\r\n`);
+  };
+  s.sandbox.intercept('submit', preceded(rotate), 1);
+  expect((await s.run({ OAUTH_CLIENT_SECRET: '', OAUTH_CLIENT_SECRET_FILE: path })).code).toBe(0);
+  expect(forms(s).at(-1).client_secret).toBe('the-rotated-secret');
+});
+
+test('takes a ready token from a file, and follows its rotation', async () => {
+  const s = await scene({ due: names(2) });
+  const { identity, ledger } = s.sandbox;
+  const path = file('token', `${identity.issue(ledger.audience)}\n`);
+  const rotate = () => identity.revokeAll() ?? writeFileSync(path, identity.issue(ledger.audience));
+  s.sandbox.intercept('submit', (pass) => pass().finally(rotate));
+  const { code } = await s.run({
+    OAUTH_TOKEN_FILE: path,
+    OAUTH_OIDC_CONF_URL: '',
+    OAUTH_CLIENT_ID: '',
+    OAUTH_CLIENT_SECRET: '',
+  });
+  expect([code, forms(s), refusals(s)]).toEqual([0, [], []]);
+});
+
+test('a provider that is down in the middle of a run spends no retry', async () => {
+  const s = await scene();
+  s.sandbox.intercept(
+    'submit',
+    preceded(() => s.sandbox.identity.revokeAll()),
+    1,
+  );
+  s.sandbox.intercept('token', (pass) => pass(), 1);
+  s.sandbox.intercept('token', () => ({ status: 500, body: 'down' }));
+  const { code, report } = await s.run();
+  expect([code, report.error.code, report.retries.used, forms(s).length]).toEqual([
+    1,
+    'PROVIDER_UNAVAILABLE',
+    0,
+    5,
+  ]);
+});
+
+test.each([
+  ['token', 400, (request) => `Bad request: ${request.body}`],
+  ['token', 200, () => ({ access_token: 'an-opaque-token' })],
+  ['end', 500, (request) => JSON.stringify(request.headers)],
+  [
+    'submit',
+    400,
+    (request) => ({ code: 'INVALID_ARGUMENT', errorCategory: 8, cause: request.headers.authorization }),
+  ],
+  ['rounds', 500, (request) => ({ error: request.headers.authorization })],
+])('keeps secrets out of its output when %s echoes them with %i', async (route, status, echo) => {
+  const s = await scene();
+  const secret = (s.sandbox.identity.clientSecret = 'sec/ret+with=signs');
+  s.sandbox.intercept(route, (_pass, request) => ({ status, body: echo(request) }));
+  const { code, stdout, stderr } = await s.run({ OAUTH_CLIENT_SECRET: secret, LOG_LEVEL: 'trace' });
+  expect(code).not.toBe(0);
+  expect(stdout + stderr).not.toMatch(/sec(%2F|\/)ret|an-opaque-token|eyJ/);
+});
+
+test('says so when the discovery URL serves something else', async () => {
+  const s = await scene();
+  const { code, report } = await s.run({ OAUTH_OIDC_CONF_URL: s.sandbox.origin });
+  expect([code, report.error.message]).toEqual([
+    3,
+    expect.stringContaining('/.well-known/openid-configuration'),
+  ]);
+});

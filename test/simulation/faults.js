@@ -1,0 +1,68 @@
+import { cantonError, maskedError } from '../../src/sandbox/replies.ts';
+import { drawPrice } from './scenario.js';
+
+export const wait = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+const GATEWAY = { status: 502, body: '<html>Bad Gateway</html>' };
+const TIMELY = { status: 503, body: 'not able to produce a timely response' };
+const SILENCE = new Promise(() => {});
+
+/** Makes the network and the other actors misbehave, until `calm` is called. */
+export function stirUp({ sandbox, parties, holders }, random) {
+  const { chance, pick, between, amount } = random;
+  const { world, scan, identity, participant } = sandbox;
+  const rate = pick([0.05, 0.2, 0.45]);
+  let stormy = true;
+
+  const cached = (change) => () => {
+    if (chance(0.5)) scan.freeze();
+    change();
+    void wait(between(0, 200_000)).then(() => scan.refresh());
+  };
+  const events = [
+    () => world.mergeCoins(pick(parties)),
+    () => world.mergeCoins(pick(parties)),
+    () => world.bill(pick(holders), amount(0, 200)),
+    () => holders.forEach((holder) => world.bill(holder, amount(0, 50))),
+    cached(() => scan.replaceRounds({ price: drawPrice(random) })),
+    cached(() => scan.replaceRules()),
+    () => identity.revokeAll(),
+  ];
+  const happen = () => stormy && pick(events)();
+  for (let count = between(0, 4); count > 0; count--) void wait(between(0, 60_000)).then(happen);
+
+  const lose = () =>
+    pick(['drop', GATEWAY, TIMELY, SILENCE, maskedError(500), { status: 200, body: '{"trans' }]);
+  const mishaps = [
+    // The answer is lost; the answer is an error and the commit follows; the request is late; it never arrives.
+    (pass) => pass().then(lose),
+    (pass) => void pass() || lose(),
+    (pass) => void wait(between(1000, 200_000)).then(pass) || lose(),
+    lose,
+    (pass) => (happen(), pass()),
+    (pass) => (happen(), pass()),
+    (pass) => pass().finally(happen),
+    () =>
+      pick([
+        cantonError('PARTICIPANT_BACKPRESSURE', 2, 'Busy'),
+        cantonError('UNKNOWN_CONTRACT_SYNCHRONIZERS', 9, 'Moving'),
+      ]),
+  ];
+  sandbox.intercept('submit', (pass) => (chance(rate) ? pick(mishaps)(pass) : pass()));
+  for (const route of ['token', 'end', 'list', 'page', 'stream', 'completions', 'rounds', 'rules']) {
+    sandbox.intercept(route, (pass) => (chance(rate / 4) ? pick(['drop', GATEWAY, SILENCE]) : pass()));
+  }
+  const unvetted = chance(0.1) ? pick(holders).origin : undefined;
+  participant.commitMs = () => (chance(rate / 3) ? between(10_000, 110_000) : between(200, 4000));
+  participant.veto = ({ origin }) => {
+    if (origin === unvetted) return cantonError('PACKAGE_SELECTION_FAILED', 9, 'Not vetted');
+    return chance(rate / 3) ? cantonError('MEDIATOR_SAYS_TX_TIMED_OUT', 2, 'Timed out') : undefined;
+  };
+
+  return function calm() {
+    stormy = false;
+    sandbox.clearInterceptors();
+    participant.commitMs = 100;
+    participant.veto = () => undefined;
+  };
+}

@@ -1,0 +1,68 @@
+import pino from 'pino';
+import { connect } from '../../src/canton/network.ts';
+import { readConfig } from '../../src/config/config.ts';
+import { connectionFault, timedOut } from '../../src/net/network-faults.ts';
+import { READ_RETRIES } from '../../src/net/retry.ts';
+import { jsonReport } from '../../src/report/json.ts';
+import { run } from '../../src/run/run.ts';
+import { wait } from './faults.js';
+
+const SILENT = pino({ level: 'silent' });
+const textOf = (body) => (typeof body === 'string' ? body : JSON.stringify(body));
+
+/**
+ * One whole run of the real code, with the sockets taken out so that time can be simulated.
+ * `traffic` is what it sent and what it heard, in order.
+ */
+export async function startRun(sandbox, environment, random) {
+  const { config } = await readConfig(environment, 'once');
+  const controller = new AbortController();
+  const self = { config, traffic: [], killed: false, interrupt: () => controller.abort() };
+
+  function exchange({ method = 'WS', url, headers, body = '', signal }) {
+    signal.throwIfAborted();
+    if (self.killed) return new Promise(() => {});
+    const event = { url, body, sentAt: Date.now(), offset: sandbox.store.offset };
+    self.traffic.push(event);
+    return new Promise((resolve, reject) => {
+      let open = true;
+      const end = (settle) => (value) => {
+        open = false;
+        clearTimeout(timer);
+        signal.removeEventListener('abort', onAbort);
+        settle(value);
+      };
+      const onAbort = () => end(reject)(signal.reason);
+      const timer = setTimeout(end(reject), config.requestTimeoutMs, timedOut(url, config.requestTimeoutMs));
+      signal.addEventListener('abort', onAbort);
+      void wait(random.between(1, 80)).then(async () => {
+        const reply = await sandbox.handle({ method, url, headers, body });
+        if (!open || self.killed) return;
+        Object.assign(event, { reply, answeredAt: Date.now() });
+        if (reply === 'drop') end(reject)(connectionFault(url, new Error('socket hang up'), ''));
+        else end(resolve)(reply);
+      });
+    });
+  }
+  const asHttp = ({ status, body }) => ({ status, headers: {}, text: textOf(body) });
+  const http = {
+    send: async (request) => asHttp(await exchange(request)),
+    async stream(request) {
+      const reply = await exchange(request);
+      if (!reply.frames) return asHttp(reply);
+      for (const frame of reply.frames) request.onFrame(textOf(frame));
+    },
+  };
+
+  const log = process.env.SIMULATION_SEED
+    ? pino({ base: null }, { write: (line) => process.stderr.write(line) })
+    : SILENT;
+  const network = connect(config, http, { retries: READ_RETRIES, backoff: config.backoff, log });
+  self.finished = run({ config, network, dryRun: false, log, story: log, interrupt: controller.signal }).then(
+    (outcome) => {
+      if (!self.killed)
+        Object.assign(self, { report: JSON.parse(jsonReport(outcome)), endOffset: sandbox.store.offset });
+    },
+  );
+  return self;
+}

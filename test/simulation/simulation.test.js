@@ -1,0 +1,86 @@
+import { jest } from '@jest/globals';
+import { stirUp, wait } from './faults.js';
+import { checkFinished, checkLedger, checkRun } from './promises.js';
+import { randomFrom } from './random.js';
+import { startRun } from './runner.js';
+import { drawScenario } from './scenario.js';
+
+const { SIMULATION_SEED, SIMULATION_SEEDS = '300' } = process.env;
+const seeds = SIMULATION_SEED
+  ? [Number(SIMULATION_SEED)]
+  : Array.from({ length: Number(SIMULATION_SEEDS) }, (_, index) => index + 1);
+
+const realRandom = Math.random;
+afterAll(() => (Math.random = realRandom));
+
+/** Returns what came to pass, so that the test can show that the seeds reach the hard cases. */
+async function simulate(seed) {
+  const random = randomFrom(seed);
+  Math.random = random.next;
+  const scenario = drawScenario(random);
+  const { sandbox, environment, parties } = scenario;
+  const calm = stirUp(scenario, random);
+
+  const runs = [await startRun(sandbox, environment, random)];
+  const soon = () => wait(random.between(0, random.pick([400, 6000, 60_000])));
+  if (random.chance(0.25))
+    void soon().then(async () => runs.push(await startRun(sandbox, environment, random)));
+  if (random.chance(0.15)) void soon().then(runs[0].interrupt);
+  else if (random.chance(0.15)) void soon().then(() => (runs[0].killed = !runs[0].report));
+  await jest.runAllTimersAsync();
+  for (const run of runs) if (!run.killed && !run.report) throw new Error('a run never ended');
+
+  calm();
+  for (const party of parties) sandbox.world.addCoin(1_000_000, party);
+  const last = await startRun(
+    sandbox,
+    { ...environment, MAX_AMULET_PER_RUN: undefined, RUN_TIMEOUT_SECONDS: undefined },
+    random,
+  );
+  await jest.runAllTimersAsync();
+
+  checkLedger(scenario, [...runs, last]);
+  for (const run of [...runs, last]) checkRun(scenario, run);
+  checkFinished(scenario, last);
+
+  return [
+    ...sandbox.requests('submit').map(({ reply }) => reply?.body?.code),
+    ...runs.flatMap(({ report }) =>
+      report ? [report.error?.code, ...report.contracts.map(({ result }) => result)] : ['killed'],
+    ),
+  ];
+}
+
+test(
+  `the promises hold in ${seeds.length} runs under faults`,
+  async () => {
+    const seen = new Set();
+    for (const seed of seeds) {
+      jest.useFakeTimers({
+        now: Date.UTC(2027, 0, 1),
+        doNotFake: ['nextTick', 'queueMicrotask', 'setImmediate'],
+      });
+      try {
+        for (const event of await simulate(seed)) seen.add(event);
+      } catch (error) {
+        throw new Error(
+          `Seed ${seed}: ${error.message}\nReplay it with: SIMULATION_SEED=${seed} npm test -- simulation`,
+          { cause: error },
+        );
+      } finally {
+        jest.useRealTimers();
+      }
+    }
+    const hardCases = [
+      ...[
+        'CONTRACT_NOT_FOUND',
+        'LOCAL_VERDICT_INACTIVE_CONTRACTS',
+        'LOCAL_VERDICT_LOCKED_CONTRACTS',
+        'SUBMISSION_ALREADY_IN_FLIGHT',
+      ],
+      ...['INTERRUPTED', 'RUN_TIMEOUT', 'killed', 'topped-up', 'underfunded', 'blocked', 'failed', 'capped'],
+    ];
+    if (seeds.length >= 300) expect(hardCases.filter((event) => !seen.has(event))).toEqual([]);
+  },
+  60_000 + seeds.length * 200,
+);

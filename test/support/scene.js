@@ -1,0 +1,88 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { text } from 'node:stream/consumers';
+import { startSandbox } from '../../src/sandbox/server.ts';
+import { afterTest, launch } from './program.js';
+import { LIMITS } from './settings.js';
+
+export { FULL } from './settings.js';
+
+const QUICK = { TOPUP_RETRY_MIN_DELAY_MS: '5', TOPUP_RETRY_MAX_DELAY_MS: '20' };
+
+/** A sandbox with a wallet, a UserService, and a billing of 250 CC for each of `due`, most urgent first. */
+export async function scene({ coins = [100_000], due = ['gold'], version, tls } = {}) {
+  const sandbox = await startSandbox(tls);
+  afterTest(() => sandbox.close());
+  const { world, participant } = sandbox;
+  if (version) sandbox.ledger.version = version;
+  for (const amount of coins) world.addCoin(amount);
+  world.addUserService();
+  const billings = Object.fromEntries(
+    due.map((credentialId, index) => [
+      credentialId,
+      world.addBilling({ credentialId, deposit: 250, feePerDayUsd: (1 - index / 10_000).toFixed(4) }),
+    ]),
+  );
+  const env = { ...sandbox.environment(), ...LIMITS, ...QUICK };
+  const start = (args, more) => launch(args, { ...env, ...more });
+  return {
+    sandbox,
+    world,
+    participant,
+    env,
+    ...billings,
+    start,
+    command: (args, more) => start(args, more).done,
+    run: (more) => start(['run', '--json'], more).done,
+    submissions: () => sandbox.requests('submit').map(({ request }) => JSON.parse(request.body).commands),
+    /** Answers the submissions for one contract with `reply`. */
+    rejectAlways(holder, reply) {
+      sandbox.intercept('submit', (pass, { body }) =>
+        body.includes(world.current(holder).id) ? reply() : pass(),
+      );
+    },
+  };
+}
+
+export const names = (count) => Array.from({ length: count }, (_, index) => `c${index}`);
+
+export const never = () => new Promise(() => {});
+
+/** Does something just before the server sees the request. */
+export const preceded = (action) => (pass) => {
+  action();
+  return pass();
+};
+
+export async function listen(server) {
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  afterTest(() => {
+    server.closeAllConnections?.();
+    server.close();
+  });
+  return server.address().port;
+}
+
+/** A server that keeps what it is sent. */
+export async function recorder(status = 200) {
+  const received = [];
+  const server = createServer(async (request, response) => {
+    received.push({
+      method: request.method,
+      url: request.url,
+      headers: request.headers,
+      body: await text(request),
+    });
+    response.writeHead(status).end();
+  });
+  return { url: `http://127.0.0.1:${await listen(server)}`, received };
+}
+
+/** A loopback port that nothing listens on. */
+export async function freePort() {
+  const server = createServer();
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const { port } = server.address();
+  await new Promise((resolve) => server.close(resolve));
+  return port;
+}
