@@ -28,9 +28,11 @@ export interface Receipt extends Commit {
   readonly change: Coin | undefined;
 }
 
+export const COMMAND_ID_PREFIX = 'auto-topup-';
+
 /** One id for each contract version, whoever submits it and however often. */
 export function commandIdFor({ contractId }: Deposit): string {
-  return `auto-topup-${createHash('sha256').update(contractId).digest('hex')}`;
+  return COMMAND_ID_PREFIX + createHash('sha256').update(contractId).digest('hex');
 }
 
 /** Leaves out `userId`, which the token settles, and the deduplication period, whose default is the longest. */

@@ -1,6 +1,6 @@
 // Finds out what became of submissions that ended in an error.
 import type { Completion } from '../canton/completions.ts';
-import { commandIdFor } from '../canton/top-up-command.ts';
+import { COMMAND_ID_PREFIX, commandIdFor } from '../canton/top-up-command.ts';
 import { type Holdings, isDeposit } from '../deposits/deposit.ts';
 import { largerClaim, NO_CLAIM } from '../deposits/funds.ts';
 import type { Hold } from '../deposits/plan.ts';
@@ -51,18 +51,24 @@ export async function settle(holdings: Holdings, state: RunState, context: RunCo
 
   // Even a plain error can hide a commit, since the transaction is fetched after it.
   const suspects = attempts.filter((attempt) => mayCommit(attempt) || allSpent(attempt));
-  const answered = await consultCompletions(suspects, state, context, context.signal);
+  const completions = await consultCompletions(suspects, state, context, context.signal);
+  // Completions can be late or unavailable. A risen deposit then tells, unless another run is seen at work.
+  const ownUpdates = new Set(state.entries.flatMap((entry) => entry.updateIds));
+  const anotherRun = completions?.some(
+    ({ commandId, updateId }) =>
+      commandId.startsWith(COMMAND_ID_PREFIX) && updateId && !ownUpdates.has(updateId),
+  );
 
   for (const attempt of attemptsOf(holdings.party, state)) {
     if (!state.attempts.has(attempt)) continue;
     if (mayCommit(attempt) && inputsOf(attempt).every((id) => active.has(id))) continue;
     state.attempts.delete(attempt);
     if (!mayCommit(attempt) || !allSpent(attempt) || attempt.fault.is('duplicate')) continue;
-    if (depositRose(attempt, holdings, state)) {
+    if (!anotherRun && depositRose(attempt, holdings, state)) {
       const commit = { updateId: undefined, trafficBytes: undefined };
       state.credit(attempt, commit);
       tellCommit(context.story, attempt, commit, true);
-    } else if (!answered) {
+    } else if (!completions) {
       // It may have committed and been billed away since. Nothing can tell, so the limit counts it.
       state.locked = state.locked.plus(attempt.step.added);
     }
@@ -76,7 +82,7 @@ export async function lastLook(state: RunState, context: RunContext): Promise<vo
     const answers = await Promise.all(
       config.parties.map((party) => consultCompletions(attemptsOf(party, state), state, context, cutOff)),
     );
-    if (answers.includes(false) || !anyUndecided(state, config.requestTimeoutMs * FINAL_WAIT_IN_TIMEOUTS))
+    if (answers.includes(undefined) || !anyUndecided(state, config.requestTimeoutMs * FINAL_WAIT_IN_TIMEOUTS))
       return;
     // Short enough for several looks within the grace after a signal.
     await sleep(Math.min(1000, backoffMs(config.backoff, level)), cutOff);
@@ -87,15 +93,15 @@ function attemptsOf(party: string, state: RunState): Attempt[] {
   return [...state.attempts].filter(({ command }) => command.deposit.party === party);
 }
 
-/** False when the ledger would not say. */
+/** Closes the attempts that the completions decide. Undefined when the ledger would not say. */
 async function consultCompletions(
   attempts: readonly Attempt[],
   state: RunState,
   context: RunContext,
   signal: AbortSignal,
-): Promise<boolean> {
+): Promise<Completion[] | undefined> {
   const [oldest] = attempts;
-  if (!oldest) return true;
+  if (!oldest) return [];
   let completions: Completion[];
   try {
     completions = await context.network.ledger.completions(
@@ -108,7 +114,7 @@ async function consultCompletions(
     if (signal === context.signal) signal.throwIfAborted();
     if (!signal.aborted)
       context.log.warn(`The command completions cannot be read. ${asFault(error).message}`);
-    return false;
+    return undefined;
   }
   const named = attempts.map((attempt) => ({ attempt, commandId: commandIdFor(attempt.command.deposit) }));
   for (const completion of completions) {
@@ -120,7 +126,7 @@ async function consultCompletions(
       .filter((attempt) => state.attempts.has(attempt));
     apply(completion, concerned, state, context);
   }
-  return true;
+  return completions;
 }
 
 function apply(completion: Completion, concerned: Attempt[], state: RunState, { story }: RunContext): void {

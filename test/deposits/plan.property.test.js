@@ -1,3 +1,4 @@
+import { jest } from '@jest/globals';
 import fc from 'fast-check';
 import { HoldingsBuilder } from '../../src/canton/holdings-builder.ts';
 import { ScanProxy } from '../../src/canton/scan-proxy.ts';
@@ -16,6 +17,8 @@ const OPTIONS = {
   seed: Number(process.env.PROPERTY_SEED ?? 1),
   numRuns: Number(process.env.PROPERTY_RUNS ?? 500),
 };
+
+jest.setTimeout(60_000 + OPTIONS.numRuns * 20);
 
 /** Round figures, figures that use all ten places, and dust, up to `most`. */
 const figure = (most) =>

@@ -62,6 +62,7 @@ export function stirUp({ sandbox, parties, holders }, random) {
   return function calm() {
     stormy = false;
     sandbox.clearInterceptors();
+    scan.replaceRounds();
     participant.commitMs = 100;
     participant.veto = () => undefined;
   };

@@ -55,6 +55,7 @@ test(
   `the promises hold in ${seeds.length} runs under faults`,
   async () => {
     const seen = new Set();
+    const failures = [];
     for (const seed of seeds) {
       jest.useFakeTimers({
         now: Date.UTC(2027, 0, 1),
@@ -63,14 +64,15 @@ test(
       try {
         for (const event of await simulate(seed)) seen.add(event);
       } catch (error) {
-        throw new Error(
-          `Seed ${seed}: ${error.message}\nReplay it with: SIMULATION_SEED=${seed} npm test -- simulation`,
-          { cause: error },
+        failures.push(
+          `Seed ${seed}: ${error.message}\nReplay it: SIMULATION_SEED=${seed} npm test -- simulation`,
         );
+        if (failures.length === 10) break;
       } finally {
         jest.useRealTimers();
       }
     }
+    if (failures.length > 0) throw new Error(failures.join('\n\n'));
     const hardCases = [
       ...[
         'CONTRACT_NOT_FOUND',
