@@ -1,0 +1,107 @@
+{{- define "topup.env" -}}
+{{- $values := .root.Values -}}
+{{- $env := deepCopy .workload.settings -}}
+{{- $_ := set $env "ISSUER" (join "," .workload.parties) -}}
+{{- $_ := set $env "APP_EXECUTION_MODE_SCRIPT" (toString (eq .workload.mode "CronJob")) -}}
+{{- if eq .workload.mode "Deployment" -}}
+  {{- $_ := set $env "AUTO_TOPUP_CRON_SCHEDULE" .workload.schedule -}}
+  {{- $_ := set $env "AUTO_TOPUP_CRON_TIMEZONE" .workload.timeZone -}}
+  {{- $_ := set $env "HTTP_PORT" (include "topup.text" $values.httpPort) -}}
+{{- end -}}
+{{- if .workload.rules -}}
+  {{- $_ := set $env "TOPUP_RULES_FILE" "/etc/canton-auto-topup/rules/rules.yaml" -}}
+{{- end -}}
+{{- if or $values.privateCa.configMap $values.privateCa.secret -}}
+  {{- $_ := set $env "NODE_EXTRA_CA_CERTS" (printf "/etc/canton-auto-topup/ca/%s" $values.privateCa.key) -}}
+{{- end -}}
+{{- /* Pushed metrics get the job and namespace that scraped ones have, so that one set of alerts fits both. */ -}}
+{{- if and $env.PUSHGATEWAY_URL (not (contains "/metrics/job" (toString $env.PUSHGATEWAY_URL))) -}}
+  {{- $group := printf "/metrics/job/%s/namespace/%s" .workload.fullname .root.Release.Namespace -}}
+  {{- $_ := set $env "PUSHGATEWAY_URL" (print (trimSuffix "/" $env.PUSHGATEWAY_URL) $group) -}}
+{{- end -}}
+{{- $list := list -}}
+{{- range $name, $value := $env -}}
+  {{- $list = append $list (dict "name" $name "value" $value) -}}
+{{- end -}}
+{{- toYaml (concat $list $values.extraEnv) -}}
+{{- end -}}
+
+{{- define "topup.pod" -}}
+{{- $values := .root.Values -}}
+{{- $service := eq .workload.mode "Deployment" -}}
+{{- $ca := $values.privateCa -}}
+
+{{- $volumes := list -}}
+{{- $annotations := deepCopy $values.podAnnotations -}}
+{{- with .workload.rules -}}
+  {{- $volumes = append $volumes (dict "name" "rules" "configMap" (dict "name" $.workload.fullname)) -}}
+  {{- /* The service reads its rules once, so a change must restart it. */ -}}
+  {{- $_ := set $annotations "checksum/rules" (toJson . | sha256sum) -}}
+{{- end -}}
+{{- with .workload.fileSecret -}}
+  {{- $volumes = append $volumes (dict "name" "secret" "secret" (dict "secretName" .)) -}}
+{{- end -}}
+{{- $items := list (dict "key" $ca.key "path" $ca.key) -}}
+{{- if $ca.configMap -}}
+  {{- $volumes = append $volumes (dict "name" "ca" "configMap" (dict "name" $ca.configMap "items" $items)) -}}
+{{- else if $ca.secret -}}
+  {{- $volumes = append $volumes (dict "name" "ca" "secret" (dict "secretName" $ca.secret "items" $items)) -}}
+{{- end -}}
+{{- $mounts := list -}}
+{{- range $volumes -}}
+  {{- $mounts = append $mounts (dict "name" .name "mountPath" (printf "/etc/canton-auto-topup/%s" .name) "readOnly" true) -}}
+{{- end -}}
+
+metadata:
+  labels: {{- include "topup.labels" (dict "root" .root "workload" .workload "labels" $values.podLabels) | nindent 4 }}
+  {{- with $annotations }}
+  annotations: {{- toYaml . | nindent 4 }}
+  {{- end }}
+spec:
+  restartPolicy: {{ ternary "Always" "Never" $service }}
+  automountServiceAccountToken: false
+  enableServiceLinks: false
+  terminationGracePeriodSeconds: 30
+  securityContext: {{- toYaml $values.podSecurityContext | nindent 4 }}
+  {{- range $key := list "serviceAccountName" "imagePullSecrets" "nodeSelector" "tolerations" "affinity" "topologySpreadConstraints" "priorityClassName" }}
+  {{- with get $values $key }}
+  {{- toYaml (dict $key .) | nindent 2 }}
+  {{- end }}
+  {{- end }}
+  containers:
+    - name: {{ .root.Chart.Name }}
+      {{- if $values.image.digest }}
+      image: {{ printf "%s@%s" $values.image.repository $values.image.digest | quote }}
+      {{- else }}
+      image: {{ printf "%s:%s" $values.image.repository ($values.image.tag | default .root.Chart.AppVersion) | quote }}
+      {{- end }}
+      imagePullPolicy: {{ $values.image.pullPolicy }}
+      args: [{{ ternary "daemon" "run" $service }}]
+      terminationMessagePolicy: FallbackToLogsOnError
+      securityContext: {{- toYaml $values.securityContext | nindent 8 }}
+      resources: {{- toYaml .workload.resources | nindent 8 }}
+      env: {{- include "topup.env" . | nindent 8 }}
+      {{- with .workload.existingSecret }}
+      envFrom:
+        - secretRef:
+            name: {{ quote . }}
+      {{- end }}
+      {{- with concat $mounts $values.extraVolumeMounts }}
+      volumeMounts: {{- toYaml . | nindent 8 }}
+      {{- end }}
+      {{- if $service }}
+      ports:
+        - name: http
+          containerPort: {{ int $values.httpPort }}
+      livenessProbe:
+        httpGet: { path: /healthz, port: http }
+        periodSeconds: 30
+        timeoutSeconds: 10
+      readinessProbe:
+        httpGet: { path: /readyz, port: http }
+        timeoutSeconds: 10
+      {{- end }}
+  {{- with concat $volumes $values.extraVolumes }}
+  volumes: {{- toYaml . | nindent 4 }}
+  {{- end }}
+{{- end -}}

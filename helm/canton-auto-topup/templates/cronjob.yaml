@@ -1,0 +1,25 @@
+{{- range $workload := include "topup.workloads" . | fromJsonArray }}
+{{- if eq .mode "CronJob" }}
+{{- $scope := dict "root" $ "workload" $workload }}
+---
+apiVersion: batch/v1
+kind: CronJob
+metadata: {{- include "topup.metadata" $scope | nindent 2 }}
+spec:
+  {{- $job := $.Values.cronJob }}
+  schedule: {{ quote .schedule }}
+  timeZone: {{ quote .timeZone }}
+  suspend: {{ .suspend }}
+  concurrencyPolicy: Forbid
+  startingDeadlineSeconds: {{ int64 $job.startingDeadlineSeconds }}
+  successfulJobsHistoryLimit: {{ int64 $job.successfulJobsHistoryLimit }}
+  failedJobsHistoryLimit: {{ int64 $job.failedJobsHistoryLimit }}
+  jobTemplate:
+    metadata:
+      labels: {{- include "topup.labels" $scope | nindent 8 }}
+    spec:
+      backoffLimit: {{ int64 $job.backoffLimit }}
+      activeDeadlineSeconds: {{ add (.settings.RUN_TIMEOUT_SECONDS | default 900 | ceil | int64) $job.deadlineMarginSeconds }}
+      template: {{- include "topup.pod" $scope | nindent 8 }}
+{{- end }}
+{{- end }}

@@ -1,0 +1,16 @@
+{{- range $workload := include "topup.workloads" . | fromJsonArray }}
+{{- if and $.Values.serviceMonitor.enabled (eq .mode "Deployment") }}
+{{- $scope := dict "root" $ "workload" $workload }}
+---
+apiVersion: monitoring.coreos.com/v1
+kind: ServiceMonitor
+metadata: {{- include "topup.metadata" (dict "root" $ "workload" $workload "labels" $.Values.serviceMonitor.labels) | nindent 2 }}
+spec:
+  selector:
+    matchLabels: {{- include "topup.selector" $scope | nindent 6 }}
+  endpoints:
+    - port: http
+      path: /metrics
+      interval: {{ $.Values.serviceMonitor.interval }}
+{{- end }}
+{{- end }}

@@ -1,0 +1,111 @@
+image:
+  # Required: where you pushed the image that the Dockerfile builds.
+  repository: ''
+  # Defaults to the chart's appVersion. A digest wins over a tag.
+  tag: ''
+  digest: ''
+  pullPolicy: IfNotPresent
+imagePullSecrets: []
+fullnameOverride: ''
+
+# CronJob, or Deployment for the long-running service.
+mode: CronJob
+# The parties that pay. Required unless there are workloads.
+parties: []
+# Five fields. A Deployment also takes six, with seconds first.
+schedule: '0 * * * *'
+timeZone: Etc/UTC
+# Suspends the CronJob, or scales the Deployment to zero.
+suspend: false
+
+# The program's settings, by the names in docs/settings.md. Quote an amount with more than 15 digits.
+settings: {}
+#   JSON_API_URL: http://participant:7575
+#   SP_API_URL: http://validator-app:5003/api/validator
+
+# A Secret whose keys become variables: OAUTH_CLIENT_SECRET, and ALERT_WEBHOOK_URL if you use it.
+existingSecret: ''
+# A Secret whose keys become files in /etc/canton-auto-topup/secret, for the *_FILE settings.
+fileSecret: ''
+
+# The list that a rules file holds under "rules".
+rules: []
+
+# The PEM certificates of a private CA, from a ConfigMap or a Secret.
+privateCa:
+  configMap: ''
+  secret: ''
+  key: ca.crt
+
+# One workload for each entry. An entry needs a name and parties, and may replace mode, schedule, timeZone,
+# suspend, existingSecret, fileSecret, rules and resources. Its settings are laid over those above.
+workloads: []
+
+cronJob:
+  # A Job's own retries would multiply the retry budget, so leave this at 0.
+  backoffLimit: 0
+  startingDeadlineSeconds: 600
+  # activeDeadlineSeconds is RUN_TIMEOUT_SECONDS plus this, for pulling the image and writing the report.
+  deadlineMarginSeconds: 120
+  successfulJobsHistoryLimit: 3
+  failedJobsHistoryLimit: 3
+
+# A Deployment's /metrics, /healthz and /readyz.
+httpPort: 8080
+
+# Enough for 10,000 contracts and 10,000 coins; see docs/performance.md.
+resources:
+  requests:
+    cpu: 100m
+    memory: 128Mi
+  limits:
+    memory: 384Mi
+
+podSecurityContext:
+  runAsNonRoot: true
+  runAsUser: 65532
+  runAsGroup: 65532
+  fsGroup: 65532
+  seccompProfile:
+    type: RuntimeDefault
+securityContext:
+  allowPrivilegeEscalation: false
+  readOnlyRootFilesystem: true
+  capabilities:
+    drop: [ALL]
+
+serviceAccountName: ''
+extraEnv: []
+extraVolumes: []
+extraVolumeMounts: []
+# On every object.
+labels: {}
+annotations: {}
+podLabels: {}
+podAnnotations: {}
+nodeSelector: {}
+tolerations: []
+affinity: {}
+topologySpreadConstraints: []
+priorityClassName: ''
+
+# For Deployments. A CronJob pushes its metrics instead: set PUSHGATEWAY_URL.
+serviceMonitor:
+  enabled: false
+  interval: 60s
+  labels: {}
+
+networkPolicy:
+  enabled: false
+  # Who may reach a Deployment's port. Empty means nobody.
+  ingressFrom: []
+  # Rules for the participant, the validator, the identity provider and the monitoring. DNS is allowed.
+  egress: []
+
+prometheusRule:
+  enabled: false
+  labels: {}
+  # Must be longer than the time between two runs.
+  noSuccessHours: 26
+  minRunwayDays: 3
+  minWalletCc: 1000

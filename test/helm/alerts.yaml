@@ -1,0 +1,67 @@
+# For promtool test rules. rules.json is the PrometheusRule of the deployment example.
+rule_files: [rules.json]
+evaluation_interval: 5m
+tests:
+  - name: a healthy installation is quiet, also across a restart, and whatever others report
+    interval: 5m
+    input_series:
+      - series: canton_auto_topup_last_success_timestamp_seconds{job="canton-auto-topup", namespace="canton"}
+        values: 0+300x300 stale _x60
+      - series: canton_auto_topup_deposit_runway_seconds{job="canton-auto-topup", namespace="canton", name="a"}
+        values: 259200x360
+      - series: canton_auto_topup_wallet_balance_cc{job="canton-auto-topup", namespace="canton", party="p"}
+        values: 1000x360
+      - series: canton_auto_topup_contract_result{job="canton-auto-topup", namespace="canton", result="capped"}
+        values: 1x360
+      - series: canton_auto_topup_wallet_balance_cc{job="canton-auto-topup", namespace="other", party="p"}
+        values: 0x360
+    promql_expr_test:
+      - { expr: ALERTS, eval_time: 29h, exp_samples: [] }
+
+  - name: a success that grows old fires
+    interval: 5m
+    input_series:
+      - series: canton_auto_topup_last_success_timestamp_seconds{job="canton-auto-topup", namespace="canton"}
+        values: 0x360
+    alert_rule_test:
+      - { alertname: CantonAutoTopupNoRecentSuccess, eval_time: 25h, exp_alerts: [] }
+      - alertname: CantonAutoTopupNoRecentSuccess
+        eval_time: 28h
+        exp_alerts: &no-success
+          - exp_labels: { severity: critical, job: canton-auto-topup, namespace: canton }
+            exp_annotations: { summary: No run of canton-auto-topup has ended with exit code 0 in 26 hours. }
+
+  - name: each trouble fires, and so does never having succeeded
+    interval: 5m
+    input_series:
+      - series: canton_auto_topup_deposit_runway_seconds{job="canton-auto-topup", namespace="canton", name="gold"}
+        values: 86400x30
+      - series: canton_auto_topup_wallet_balance_cc{job="canton-auto-topup", namespace="canton", party="p"}
+        values: 999x30
+      - series: canton_auto_topup_contract_result{job="canton-auto-topup", namespace="canton", name="<!channel>", result="blocked"}
+        values: 1x30
+    alert_rule_test:
+      - { alertname: CantonAutoTopupNoRecentSuccess, eval_time: 2h, exp_alerts: *no-success }
+      - alertname: CantonAutoTopupShortRunway
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: warning, job: canton-auto-topup, namespace: canton, name: gold }
+            exp_annotations: { summary: The deposit of gold lasts 1d 0h 0m 0s. }
+      - alertname: CantonAutoTopupLowWallet
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: warning, job: canton-auto-topup, namespace: canton, party: p }
+            exp_annotations: { summary: The wallet of p has 999 CC. }
+      - alertname: CantonAutoTopupContractBlocked
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels:
+              {
+                severity: critical,
+                job: canton-auto-topup,
+                namespace: canton,
+                name: <!channel>,
+                result: blocked,
+              }
+            exp_annotations:
+              summary: The top-up of _!channel_ is blocked until a person acts. The run's log says why.

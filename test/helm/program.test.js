@@ -1,0 +1,99 @@
+// What the chart renders, fed to the real program.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ACME } from '../../src/sandbox/world.ts';
+import { certificate } from '../support/certificate.js';
+import { folder, launch, until } from '../support/program.js';
+import { describeWith } from '../support/requirements.js';
+import { freePort, recorder, scene } from '../support/scene.js';
+import { envOf, podOf, render } from './chart.js';
+
+/** Does the kubelet's part: variables, Secrets and mounts, with a scratch folder for the root. */
+function startPod(workload, sources) {
+  const {
+    containers: [container],
+    volumes,
+  } = podOf(workload).spec;
+  const root = folder();
+  const env = { ...sources[container.envFrom?.[0].secretRef.name], ...envOf(workload) };
+  for (const { name, mountPath } of container.volumeMounts ?? []) {
+    const { configMap, secret } = volumes.find((volume) => volume.name === name);
+    mkdirSync(join(root, mountPath), { recursive: true });
+    for (const [key, text] of Object.entries(sources[configMap?.name ?? secret.secretName]))
+      writeFileSync(join(root, mountPath, key), text);
+    for (const [key, value] of Object.entries(env))
+      if (value.startsWith(`${mountPath}/`)) env[key] = join(root, value);
+  }
+  return launch(container.args, env);
+}
+
+const urlsOf = ({ env: { JSON_API_URL, SP_API_URL, OAUTH_OIDC_CONF_URL } }) => ({
+  JSON_API_URL,
+  SP_API_URL,
+  OAUTH_OIDC_CONF_URL,
+});
+const secretOf = ({ env }) => ({ OAUTH_CLIENT_SECRET: `${env.OAUTH_CLIENT_SECRET}\n` });
+
+describeWith('helm')("the chart's environment", () => {
+  test('runs the CronJob', async () => {
+    const s = await scene();
+    const [job] = render('cronjob', { settings: urlsOf(s) }).of('CronJob');
+    const { code, stderr } = await startPod(job, { 'auto-topup': secretOf(s) }).done;
+    expect([code, s.world.deposit(s.gold)]).toEqual([0, '10000.0000000000']);
+    expect(stderr).not.toContain('is not a setting');
+  });
+
+  test('runs each of several workloads, and pushes under the labels that the alerts select', async () => {
+    const [s, gateway] = [await scene({ coins: [2e6], due: [] }), await recorder()];
+    const { of } = render('workloads', { settings: { ...urlsOf(s), PUSHGATEWAY_URL: `${gateway.url}/` } });
+    const funds = envOf(of('CronJob')[1]).ISSUER;
+    s.sandbox.ledger.actAs.add(funds);
+    s.world.addUserService(funds);
+    s.world.addCoin(10_000, funds);
+    const billings = [ACME, funds].map((party) =>
+      s.world.addBilling({ credentialId: 'c', party, deposit: 1, targetUsd: 1e6 }),
+    );
+    for (const job of of('CronJob')) {
+      expect(
+        (await startPod(job, { 'auto-topup-treasury': secretOf(s), 'auto-topup-funds': secretOf(s) }).done)
+          .code,
+      ).toBe(0);
+    }
+    expect(billings.map((billing) => Number(s.world.deposit(billing)))).toEqual([1e6, 10_000]);
+    expect(gateway.received).toHaveLength(2);
+    gateway.received.forEach(({ url }, index) => {
+      const [, job, namespace] = /^\/metrics\/job\/([^/]+)\/namespace\/([^/]+)$/.exec(url);
+      for (const { expr } of of('PrometheusRule')[0].spec.groups[index].rules)
+        expect(expr).toContain(`job="${job}", namespace="${namespace}"`);
+    });
+  });
+
+  test('runs the Deployment with its rules, private CA and secret file, and answers its probes', async () => {
+    const tls = await certificate();
+    const s = await scene({ tls, coins: [3e6], due: ['trial-1'] });
+    const gold = s.world.addBilling({ credentialId: 'kyc-gold', deposit: 5000, targetUsd: 1e6 });
+    const { of } = render('deployment', {
+      settings: urlsOf(s),
+      schedule: '* * * * * *',
+      httpPort: await freePort(),
+    });
+    const [[deployment], [rules]] = [of('Deployment'), of('ConfigMap')];
+    const pod = startPod(deployment, {
+      [rules.metadata.name]: rules.data,
+      'company-ca': { 'ca.crt': tls.cert },
+      'auto-topup-files': { 'client-secret': s.env.OAUTH_CLIENT_SECRET },
+    });
+    await until(() => pod.output.stderr.includes('Run finished'));
+    expect([gold, s['trial-1']].map((billing) => Number(s.world.deposit(billing)))).toEqual([2e6, 250]);
+
+    const [{ ports, livenessProbe, readinessProbe }] = podOf(deployment).spec.containers;
+    for (const { path, port } of [
+      livenessProbe.httpGet,
+      readinessProbe.httpGet,
+      of('ServiceMonitor')[0].spec.endpoints[0],
+    ]) {
+      const { containerPort } = ports.find(({ name }) => name === port);
+      expect((await fetch(`http://127.0.0.1:${containerPort}${path}`)).status).toBe(200);
+    }
+  });
+});
