@@ -10,6 +10,9 @@ import { templatesFor } from './templates.ts';
 
 export const MAX_ENTRIES_PER_PARTY = 200_000;
 
+/** The server's default of 2,000 makes replies so large that they set the program's peak memory. */
+const PAGE_SIZE = 500;
+
 const PATH = '/v2/state/active-contracts';
 
 const entrySchema = z.object({
@@ -88,7 +91,7 @@ export class ActiveContracts {
       const pageTokens = new Set<string>();
       for (let pageToken: string | undefined, more = true; more; more = pageToken !== undefined) {
         const page = await this.api.json(
-          { path: `${PATH}-page`, body: { ...request, pageToken }, signal },
+          { path: `${PATH}-page`, body: { ...request, maxPageSize: PAGE_SIZE, pageToken }, signal },
           pageSchema,
           token,
         );
@@ -113,7 +116,7 @@ function fallback(way: Way, { code, details }: Fault): Way | undefined {
 function tooMany(party: string): Fault {
   return new Fault(
     `${shortParty(party)} has more than ${MAX_ENTRIES_PER_PARTY} active contracts and coins, the most that one ` +
-      'read takes. Let the wallet merge its coins, or give each kind of contract a run of its own.',
+      'read takes. Let the wallet merge its coins.',
     { code: 'TOO_MANY_CONTRACTS', action: 'stop', traits: ['one-party'] },
   );
 }

@@ -18,13 +18,18 @@ const PAGE_SIZE = 100;
 /** The stream has no end, so a call returns after this long a silence. */
 const IDLE_MS = 300;
 
+const statusSchema = z.object({
+  code: z.number(),
+  message: z.nullish(z.string()),
+  details: z.catch(z.array(z.object({ typeUrl: z.string(), value: z.string() })), []),
+});
 const completionSchema = z.object({
   commandId: z.string(),
   submissionId: z.nullish(z.string()),
   updateId: z.nullish(z.string()),
   offset: offsetValue,
   paidTrafficCost: z.nullish(z.number()),
-  status: z.nullish(z.object({ code: z.number(), message: z.nullish(z.string()) })),
+  status: z.nullish(statusSchema),
 });
 const pageSchema = z.array(
   z.object({
@@ -69,6 +74,14 @@ function completionOf(value: z.output<typeof completionSchema>): Completion {
     updateId: present(value.updateId),
     offset: value.offset,
     trafficBytes: value.paidTrafficCost ?? undefined,
-    rejection: value.status?.code ? faultOfCompletion(value.status.message ?? '') : undefined,
+    rejection: value.status?.code ? rejectionOf(value.status) : undefined,
   };
+}
+
+/** The contracts that an error is about come as packed protobuf messages, in which an id stands as plain text. */
+function rejectionOf({ message, details }: z.output<typeof statusSchema>): Fault {
+  const resources = details
+    .filter(({ typeUrl }) => typeUrl.endsWith('ResourceInfo'))
+    .map(({ value }) => Buffer.from(value, 'base64').toString('latin1'));
+  return faultOfCompletion(message ?? '', resources);
 }

@@ -38,7 +38,7 @@ export const ERROR_CLASSES: Readonly<Partial<Record<string, ErrorClass>>> = {
   CONTRACT_NOT_FOUND: DEAD_INPUT,
   LOCAL_VERDICT_INACTIVE_CONTRACTS: DEAD_INPUT,
   CONTRACT_NOT_ACTIVE: { action: 'reread' },
-  LOCAL_VERDICT_LOCKED_CONTRACTS: { action: 'reread' },
+  LOCAL_VERDICT_LOCKED_CONTRACTS: { action: 'reread', traits: ['locked-input'] },
   INCONSISTENT_CONTRACTS: { action: 'reread' },
   UNKNOWN_CONTRACT_SYNCHRONIZERS: { action: 'reread' },
   DISCLOSED_CONTRACTS_SYNCHRONIZER_ID_MISMATCH: { action: 'reread' },

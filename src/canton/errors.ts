@@ -20,6 +20,9 @@ type CantonError = z.output<typeof cantonErrorSchema>;
 const UNAUTHENTICATED = 16;
 const PERMISSION_DENIED = 7;
 
+/** A masked error has no category, but these gRPC codes (invalid argument, unimplemented) stand for one each. */
+const MASKED_CATEGORIES: Partial<Record<number, number>> = { 3: 8, 12: 14 };
+
 const sentence = (text: string): string => (/[.!?…]$/.test(text) ? text : `${text}.`);
 
 /** The fault behind an error body or error frame. `status` is absent for a frame. */
@@ -50,10 +53,13 @@ export function faultOf(source: string, status: number | undefined, text: string
 }
 
 /** The fault behind a rejected completion, whose message starts `CODE(category,correlation): `. */
-export function faultOfCompletion(message: string): Fault {
+export function faultOfCompletion(message: string, resources: string[] = []): Fault {
   const [, code = 'REJECTED', category, correlationId, cause = message] =
     /^(\w+)\((\d+),([^)]*)\): (.*)$/s.exec(message) ?? [];
-  const fault = faultOfError({ code, cause, correlationId, errorCategory: Number(category) }, undefined);
+  const fault = faultOfError(
+    { code, cause, correlationId, resources, errorCategory: Number(category) },
+    undefined,
+  );
   // Whatever its code, a completion is the last word on its submission.
   return fault.action === 'unknown' ? fault.with({ action: 'retry', traits: [] }) : fault;
 }
@@ -68,7 +74,7 @@ function faultOfError(error: CantonError, status: number | undefined): Fault {
   const { remedy, ...errorClass } = classOfCode(
     error.code,
     cause + JSON.stringify(context),
-    error.errorCategory ?? undefined,
+    MASKED_CATEGORIES[error.grpcCodeValue ?? 0] ?? error.errorCategory ?? undefined,
   );
   // A masked error has the code NA, and a failure outside Canton has free text for one.
   const code = /^[A-Z][A-Z0-9_]{2,80}$/.test(error.code) ? error.code : 'LEDGER_ERROR';

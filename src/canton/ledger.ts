@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { asFault, Fault } from '../net/fault.ts';
+import { asFault, type Fault } from '../net/fault.ts';
 import { printable, shortParty } from '../text/printable.ts';
 import { ActiveContracts, type Query } from './active-contracts.ts';
 import type { Api } from './api.ts';
@@ -27,6 +27,9 @@ const rightsSchema = z.object({
     ),
   ),
 });
+
+/** A fault's action says whether the command can have committed. */
+export type Answer = { readonly receipt: Receipt } | { readonly fault: Fault; readonly sent: boolean };
 
 /** Canton's JSON Ledger API v2, in the form that 3.3, 3.4 and 3.5 all accept. */
 export class Ledger {
@@ -67,31 +70,28 @@ export class Ledger {
     }
   }
 
-  /**
-   * Submits once. `signal` prevents a request that has not left yet; `cutOff` abandons one that has.
-   * A fault's action says whether the command can have committed.
-   */
-  async submit(command: TopUpCommand, signal: AbortSignal, cutOff: AbortSignal): Promise<Receipt> {
-    const call = {
-      path: '/v2/commands/submit-and-wait-for-transaction',
-      body: submissionBody(command),
-      signal: cutOff,
-    };
+  /** Submits once. `signal` prevents a request that has not left yet; `cutOff` abandons one that has. */
+  async submit(command: TopUpCommand, signal: AbortSignal, cutOff: AbortSignal): Promise<Answer> {
+    const path = '/v2/commands/submit-and-wait-for-transaction';
+    let requests = 0;
     const request = async (token: string): Promise<Receipt> => {
+      const call = { path, body: submissionBody(command), signal: cutOff };
+      requests++;
       try {
         return receiptOf(await this.api.json(call, transactionSchema, token), command.deposit);
       } catch (error) {
         const fault = asFault(error);
         // Once the request has left, only an answer of the server's can stop the run.
-        throw fault.action === 'stop' && !fault.details.status
-          ? fault.with({ action: 'unknown', traits: ['undecided'] })
-          : fault;
+        if (fault.action === 'stop' && !fault.details.status)
+          throw fault.with({ action: 'unknown', traits: ['undecided'] });
+        // The 401 before this request may have come from fetching the transaction, after its commit.
+        throw requests > 1 && fault.is('dead-input') ? fault.with({ action: 'unknown' }) : fault;
       }
     };
     try {
-      return await this.api.signedIn(request, signal);
+      return { receipt: await this.api.signedIn(request, signal) };
     } catch (error) {
-      throw explainDenial(error, lacksActAs(command.deposit.party));
+      return { fault: explainDenial(error, lacksActAs(command.deposit.party)), sent: requests > 0 };
     }
   }
 
@@ -133,8 +133,7 @@ export function lacksActAs(party: string): string {
 }
 
 /** The ledger masks the reason for a 403. */
-function explainDenial(error: unknown, explanation: string): unknown {
-  return error instanceof Fault && error.code === 'PERMISSION_DENIED'
-    ? error.with({}, `${error.message} ${explanation}`)
-    : error;
+function explainDenial(error: unknown, explanation: string): Fault {
+  const fault = asFault(error);
+  return fault.code === 'PERMISSION_DENIED' ? fault.with({}, `${fault.message} ${explanation}`) : fault;
 }

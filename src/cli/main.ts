@@ -38,7 +38,8 @@ async function withApp(
   terminal.log.level = 'error';
   for (const fault of faults) terminal.log.error(fault);
   terminal.log.error('Nothing was contacted. Correct the settings above; .env.example explains each.');
-  if (flags.json) process.stdout.write(refusalReport(EXIT.usage, flags.dryRun === true, faults.join('\n')));
+  if (flags.json)
+    process.stdout.write(refusalReport('BAD_SETTINGS', flags.dryRun === true, faults.join('\n')));
   return EXIT.usage;
 }
 
@@ -102,7 +103,12 @@ export async function main(): Promise<never> {
   for (const stream of streams) stream.on('error', () => undefined);
 
   const exitCode = await dispatch().catch((error: unknown) => {
-    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
+    if (error instanceof CommanderError) {
+      if (error.exitCode === 0) return EXIT.done;
+      if (process.argv.includes('--json'))
+        process.stdout.write(refusalReport('BAD_ARGUMENTS', false, error.message));
+      return EXIT.usage;
+    }
     process.stderr.write(`Internal error: ${printable(messageOf(error), 300)}\n`);
     return EXIT.unfinished;
   });

@@ -1,6 +1,6 @@
 import { shortParty } from '../text/printable.ts';
 import { type Cc, inCc, NO_CC, sum } from './amount.ts';
-import { type Deposit, type Holdings, label } from './deposit.ts';
+import { type Coin, type Deposit, type Holdings, label } from './deposit.ts';
 import type { Policy } from './limits.ts';
 import { Purse } from './purse.ts';
 import type { Input } from './steps.ts';
@@ -12,6 +12,20 @@ export interface Claim {
 }
 
 export const NO_CLAIM: Claim = { cost: NO_CC, added: NO_CC };
+
+/** A submission that may still commit. It counts as spent. */
+export interface Hold extends Claim {
+  readonly party: string;
+  readonly contractId: string;
+  readonly coinIds: readonly string[];
+}
+
+export interface Means {
+  readonly policy: Policy;
+  readonly holdings: readonly Holdings[];
+  readonly holds: readonly Hold[];
+  readonly lockedSoFar: Cc;
+}
 
 interface Wallet {
   readonly purse: Purse<Input>;
@@ -27,29 +41,37 @@ export class Funds {
   private limitLeft: Cc | undefined;
 
   constructor(
-    holdings: readonly Holdings[],
+    private readonly means: Means,
     dso: string,
-    private readonly policy: Policy,
-    lockedSoFar: Cc,
   ) {
-    this.limitLeft = policy.runLimit?.minus(lockedSoFar);
-    for (const { party, coins } of holdings) {
-      // Sorted, so that two runs side by side pick the same coins and only one of them wins.
-      const usable = coins
-        .filter((coin) => coin.dso === dso)
-        .sort((a, b) => (a.contractId < b.contractId ? -1 : 1));
-      this.open(party, usable);
-    }
+    this.limitLeft = means.policy.runLimit?.minus(means.lockedSoFar);
+    for (const { party, coins } of means.holdings)
+      this.open(
+        party,
+        coins.filter((coin) => coin.dso === dso),
+      );
+    for (const hold of means.holds) this.claim(hold.party, hold);
   }
 
   wallet(party: string): Wallet {
     return this.wallets.get(party) ?? this.open(party, []);
   }
 
-  private open(party: string, coins: readonly Input[]): Wallet {
+  private open(party: string, coins: Coin[]): Wallet {
+    // Sorted, so that two runs side by side pick the same coins and only one of them wins.
+    coins.sort((a, b) => (a.contractId < b.contractId ? -1 : 1));
+    const held = new Set(this.means.holds.flatMap((hold) => hold.coinIds));
+    const purse = new Purse<Input>(
+      coins.filter((coin) => !held.has(coin.contractId)),
+      coins.filter((coin) => held.has(coin.contractId)),
+    );
     const balance = sum(coins.map((coin) => coin.amount));
-    const free = balance.minus(this.policy.reserve);
-    const wallet = { purse: new Purse(coins), coinCount: coins.length, balance, free };
+    const wallet = {
+      purse,
+      coinCount: coins.length,
+      balance,
+      free: balance.minus(this.means.policy.reserve),
+    };
     this.wallets.set(party, wallet);
     return wallet;
   }
@@ -76,7 +98,7 @@ export class Funds {
   /** Says what stands between a deposit and the top-up that it needs. */
   explainShortfall(deposit: Deposit, need: Claim, partlyFunded: boolean): string {
     const { free } = this.wallet(deposit.party);
-    const { reserve, runLimit } = this.policy;
+    const { reserve, runLimit } = this.means.policy;
     const causes: string[] = [];
     const remedies: string[] = [];
     if (need.cost.above(free)) {
@@ -92,7 +114,10 @@ export class Funds {
       causes.push(`the wallet has ${inCc(free)}, but in coins too small to make it up`);
       remedies.push(`Send a larger coin to ${shortParty(deposit.party)}, or let the wallet merge them.`);
     }
-    return `${label(deposit)} needs ${inCc(need.cost, 'up')}${partlyFunded ? ' more' : ''}; ${causes.join(', and ')}. ${remedies.join(' ')}`;
+    if (this.means.holds.length > 0)
+      remedies.push('These figures count a submission of unknown outcome as spent.');
+    const needs = inCc(need.cost, 'up') + (partlyFunded ? ' more' : '');
+    return `${label(deposit)} needs ${needs}; ${causes.join(', and ')}. ${remedies.join(' ')}`;
   }
 }
 

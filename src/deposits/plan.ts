@@ -1,7 +1,7 @@
 import { type Cc, NO_CC, sum } from './amount.ts';
 import { assess, type Assessment, type Candidate, type Circumstances, type Due } from './assess.ts';
-import { type Deposit, type Holdings, isDeposit, runwayDays } from './deposit.ts';
-import { type Claim, Funds, largerClaim, NO_CLAIM } from './funds.ts';
+import { type Deposit, isDeposit, runwayDays } from './deposit.ts';
+import { type Claim, Funds, largerClaim, type Means, NO_CLAIM } from './funds.ts';
 import { raise, roundingSlack } from './raise.ts';
 import { type Round, transferFees } from './round.ts';
 import { planSteps, type Step } from './steps.ts';
@@ -11,17 +11,8 @@ export interface Contender extends Candidate {
   readonly turn: 'now' | 'later' | 'never';
 }
 
-/** A submission that may still commit. It counts as spent. */
-export interface Hold extends Claim {
-  readonly party: string;
-  readonly contractId: string;
-}
-
-export interface PlanInput<C extends Contender> extends Circumstances {
+export interface PlanInput<C extends Contender> extends Circumstances, Means {
   readonly contenders: readonly C[];
-  readonly holdings: readonly Holdings[];
-  readonly holds: readonly Hold[];
-  readonly lockedSoFar: Cc;
 }
 
 export interface Funding {
@@ -86,9 +77,8 @@ interface Want {
 }
 
 function fund(wants: readonly Want[], input: PlanInput<Contender>, round: Round): Map<Due, Funding> {
-  const funds = new Funds(input.holdings, round.dso, input.policy, input.lockedSoFar);
+  const funds = new Funds(input, round.dso);
   const holds = new Map(input.holds.map((hold) => [hold.contractId, hold]));
-  for (const hold of holds.values()) funds.claim(hold.party, hold);
   const heldFor = (deposit: Deposit): Claim => holds.get(deposit.contractId) ?? NO_CLAIM;
 
   // Partial funding sets each minimum aside first, so that filling one deposit cannot starve the next.

@@ -4,18 +4,21 @@ import { type Cc, NO_CC } from './amount.ts';
 export class Purse<C extends { readonly amount: Cc }> {
   /** Ascending by amount. */
   private readonly coins: C[];
-  /** Change is spent last, because its transfer must wait for the one that makes it. */
-  private change: C[] = [];
+  /** Spent later, because its transfer must wait for the one that makes it. */
+  private readonly change: C[] = [];
 
-  constructor(coins: readonly C[]) {
+  /** `contested` coins may be locked by a submission in doubt, and are spent last. */
+  constructor(
+    coins: readonly C[],
+    private readonly contested: C[],
+  ) {
     this.coins = coins.toSorted((a, b) => a.amount.compare(b.amount));
   }
 
   /** Takes the fewest coins worth `amount`, or the largest `limit` coins if that takes more. */
   take(amount: Cc, limit: number): C[] {
-    if (this.smallestCovering(amount) === this.coins.length) {
-      this.putBack(this.change);
-      this.change = [];
+    for (const fallback of [this.change, this.contested]) {
+      if (this.smallestCovering(amount) === this.coins.length) this.putBack(fallback.splice(0));
     }
     const taken: C[] = [];
     let worth = NO_CC;

@@ -17,9 +17,12 @@ export interface RoundCriteria {
   readonly openForMs: number;
   /** Contract ids that the ledger has called archived. */
   readonly dead: ReadonlySet<string>;
-  /** Contract ids of rounds that the ledger has called not open yet. */
-  readonly premature: ReadonlySet<string>;
+  /** When the ledger called a round not open yet, by its contract id. */
+  readonly premature: ReadonlyMap<string, number>;
 }
+
+/** How long a round that was not open yet is left alone when there is no other. */
+const PREMATURE_WAIT_MS = 15_000;
 
 /** The newest round that has been open long enough and that the ledger has not refused. */
 export function chooseRound<R extends Round>(rounds: readonly R[], criteria: RoundCriteria): R | undefined {
@@ -29,7 +32,10 @@ export function chooseRound<R extends Round>(rounds: readonly R[], criteria: Rou
   const open = rounds
     .filter((round) => round.number > lastClosed && round.opensAt + openForMs <= now)
     .sort((a, b) => b.number - a.number);
-  return open.find((round) => !premature.has(round.contractId)) ?? open.at(-1);
+  return (
+    open.find((round) => !premature.has(round.contractId)) ??
+    open.slice(-1).find((round) => (premature.get(round.contractId) ?? 0) + PREMATURE_WAIT_MS <= now)
+  );
 }
 
 export interface TransferFees {

@@ -22,6 +22,8 @@ export type Trait =
   | 'duplicate'
   /** The contracts that the error names are archived. */
   | 'dead-input'
+  /** Another transaction is consuming an input. */
+  | 'locked-input'
   | 'premature-round'
   /** The very same command would fail in the same way. */
   | 'repeatable'

@@ -1,4 +1,4 @@
-import type { Outcome } from '../run/outcome.ts';
+import { EXIT, type Outcome } from '../run/outcome.ts';
 import { escapeUnprintable } from '../text/printable.ts';
 
 const days = (runway: number | undefined): number | null =>
@@ -46,7 +46,7 @@ export function jsonReport(outcome: Outcome): string {
 }
 
 /** The same document for a run that never began. */
-export function refusalReport(exitCode: number, dryRun: boolean, message: string): string {
+export function refusalReport(code: string, dryRun: boolean, message: string): string {
   const empty = { retries: { used: 0, budget: 0 }, wallets: [], contracts: [], problems: [] };
-  return `${JSON.stringify({ exitCode, dryRun, ...empty, error: { code: 'BAD_SETTINGS', message } })}\n`;
+  return `${JSON.stringify({ exitCode: EXIT.usage, dryRun, ...empty, error: { code, message } })}\n`;
 }

@@ -1,7 +1,6 @@
 import { label } from '../deposits/deposit.ts';
 import type { HttpRequest } from '../net/http.ts';
-import { EXIT, type Outcome, RESULTS } from '../run/outcome.ts';
-import { countResults } from '../run/run.ts';
+import { countResults, EXIT, type Outcome, RESULTS } from '../run/outcome.ts';
 import { shortParty } from '../text/printable.ts';
 
 /** Slack cuts a message at 4,000 characters. */

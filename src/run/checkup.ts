@@ -172,12 +172,11 @@ export class Checkup {
       return undefined;
     }
     const find = async (): Promise<Round> => {
-      const none = new Set<string>();
       const criteria = {
         now: ledger.now(),
         openForMs: this.config.roundOpenForMs,
-        dead: none,
-        premature: none,
+        dead: new Set<string>(),
+        premature: new Map<string, number>(),
       };
       const round = chooseRound(await scan.rounds(this.signal), criteria);
       if (round) return round;

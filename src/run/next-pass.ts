@@ -3,8 +3,8 @@ import { NO_CC, sum } from '../deposits/amount.ts';
 import { type Contender, type Decision, plan } from '../deposits/plan.ts';
 import { chooseRound } from '../deposits/round.ts';
 import type { RunContext } from './context.ts';
+import { holds } from './doubts.ts';
 import type { Entry } from './entries.ts';
-import { holds } from './settle.ts';
 import type { RunState } from './state.ts';
 import { tellDecision } from './story.ts';
 

@@ -3,8 +3,8 @@ import { type Contract, isDeposit, runwayDays } from '../deposits/deposit.ts';
 import type { Limits } from '../deposits/limits.ts';
 import type { Fault } from '../net/fault.ts';
 import type { RunOptions } from './context.ts';
+import { inDoubt } from './doubts.ts';
 import type { Entry } from './entries.ts';
-import { inDoubt } from './settle.ts';
 import type { Problem, RunState } from './state.ts';
 
 export const EXIT = { done: 0, unfinished: 1, usage: 2, needsPerson: 3 } as const;
@@ -156,6 +156,15 @@ function judge(entry: Entry, doubted: boolean, dryRun: boolean, state: RunState)
   const spent = !state.dead.has(entry.contract.contractId);
   return [
     'failed',
-    (spent ? 'The retry budget is spent.' : 'The ledger calls it archived, yet lists it.') + lastError,
+    (spent ? 'The retry budget is spent.' : 'The ledger has replaced it; the next run will see by what.') +
+      lastError,
   ];
+}
+
+export function countResults({ contracts }: Outcome): string {
+  const counts = Object.keys(RESULTS).flatMap((result) => {
+    const count = contracts.filter((contract) => contract.result === result).length;
+    return count > 0 ? [`${count} ${result}`] : [];
+  });
+  return counts.join(', ') || 'no contracts';
 }

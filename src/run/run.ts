@@ -1,16 +1,14 @@
-import { inCc, sum } from '../deposits/amount.ts';
-import { ruleFor } from '../deposits/limits.ts';
 import { asFault, Fault } from '../net/fault.ts';
 import { backoffMs, sleep } from '../net/retry.ts';
-import { shortParty } from '../text/printable.ts';
 import type { RunContext, RunOptions } from './context.ts';
 import { startDeadline } from './deadline.ts';
+import { contends, LONG_WAIT_IN_TIMEOUTS, undecided } from './doubts.ts';
 import { nextPass, type Pass } from './next-pass.ts';
 import { observe } from './observe.ts';
-import { EXIT, type Outcome, outcomeOf, RESULTS } from './outcome.ts';
-import { anyUndecided, lastLook } from './settle.ts';
+import { type Outcome, outcomeOf } from './outcome.ts';
+import { lastLook } from './settle.ts';
 import { RunState } from './state.ts';
-import { tellResult } from './story.ts';
+import { tellOutcome } from './story.ts';
 import { type PassResult, Submitter } from './submit.ts';
 
 export const NO_OPEN_ROUND =
@@ -87,7 +85,8 @@ async function tryPass(
   context: RunContext,
 ): Promise<PassResult | string | undefined> {
   const { config, network, dryRun, signal } = context;
-  if (anyUndecided(state, config.requestTimeoutMs)) return 'The ledger has not decided on a submission yet.';
+  if (mustAwaitLedger(pass, state, config.requestTimeoutMs))
+    return 'The ledger has not decided on a submission yet.';
   if (pass.entries.length === 0 && !pass.lacksRound) return undefined;
   if (state.scanFault) throw state.scanFault;
   if (!pass.round) {
@@ -101,31 +100,16 @@ async function tryPass(
   return new Submitter({ round: pass.round, rules }, state, context).send(pass.entries);
 }
 
-export function countResults({ contracts }: Outcome): string {
-  const counts = Object.keys(RESULTS).flatMap((result) => {
-    const count = contracts.filter((contract) => contract.result === result).length;
-    return count > 0 ? [`${count} ${result}`] : [];
-  });
-  return counts.join(', ') || 'no contracts';
-}
-
-function tellOutcome(outcome: Outcome, { config, log, story }: RunOptions): void {
-  const { contracts, problems, error, exitCode, retries, dryRun } = outcome;
-  if (problems.length === 0 && !error && config.policy.rules.length > 0) {
-    const used = new Set(contracts.map(({ contract }) => ruleFor(contract, config.policy.rules)));
-    for (const { place } of config.policy.rules.filter((rule) => !used.has(rule))) {
-      log.warn(`The rule at ${place} matches nothing, or only what an earlier rule takes.`);
-    }
-  }
-  for (const contract of contracts) tellResult(story, contract);
-  for (const { party, fault } of [...problems, ...(error ? [{ party: undefined, fault: error }] : [])]) {
-    const fields = { party, code: fault.code, traceId: fault.details.traceId };
-    story.error(fields, party ? `${shortParty(party)}: ${fault.message}` : fault.message);
-  }
-  const locked = sum(contracts.map(({ added }) => added));
-  story[exitCode === EXIT.done ? 'info' : 'error'](
-    { exitCode, dryRun, locked, retriesUsed: retries.used },
-    `${dryRun ? 'Dry run' : 'Run'} finished: ${countResults(outcome)}; ${inCc(locked)} ` +
-      `${dryRun ? 'would be ' : ''}locked; ${retries.used} of ${retries.budget} retries used; exit code ${exitCode}.`,
+/**
+ * An undecided submission gets one request timeout before it is sent again, which is harmless. It gets
+ * longer when nothing else is left to do, or when going on would contend for its coin.
+ */
+function mustAwaitLedger(pass: Pass, state: RunState, timeoutMs: number): boolean {
+  const steps = pass.entries.flatMap((entry) => entry.decision?.funding?.steps ?? []);
+  return (
+    undecided(state, timeoutMs).length > 0 ||
+    undecided(state, timeoutMs * LONG_WAIT_IN_TIMEOUTS).some(
+      (attempt) => steps.length === 0 || contends(attempt, steps),
+    )
   );
 }

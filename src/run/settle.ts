@@ -2,43 +2,13 @@
 import type { Completion } from '../canton/completions.ts';
 import { COMMAND_ID_PREFIX, commandIdFor } from '../canton/top-up-command.ts';
 import { type Holdings, isDeposit } from '../deposits/deposit.ts';
-import { largerClaim, NO_CLAIM } from '../deposits/funds.ts';
-import type { Hold } from '../deposits/plan.ts';
 import { asFault } from '../net/fault.ts';
 import { backoffMs, sleep } from '../net/retry.ts';
 import type { RunContext } from './context.ts';
+import { LONG_WAIT_IN_TIMEOUTS, mayCommit, undecided } from './doubts.ts';
 import { sameLineage } from './entries.ts';
 import type { Attempt, RunState } from './state.ts';
 import { tellCommit, tellFailure } from './story.ts';
-
-/** With the default timeout this makes 150 s; by Canton's defaults a command has about two minutes. */
-const FINAL_WAIT_IN_TIMEOUTS = 5;
-
-const mayCommit = (attempt: Attempt): boolean => attempt.fault.action === 'unknown';
-
-export function inDoubt(state: RunState): Attempt[] {
-  return [...state.attempts].filter(mayCommit);
-}
-
-/** What the attempts in doubt would take. At most one for each contract version can commit. */
-export function holds(state: RunState): Hold[] {
-  const byVersion = new Map<string, Hold>();
-  for (const { step, command } of inDoubt(state)) {
-    const { party, contractId } = command.deposit;
-    byVersion.set(contractId, {
-      party,
-      contractId,
-      ...largerClaim(step, byVersion.get(contractId) ?? NO_CLAIM),
-    });
-  }
-  return [...byVersion.values()];
-}
-
-export function anyUndecided(state: RunState, withinMs: number): boolean {
-  return inDoubt(state).some(
-    ({ fault, failedAt }) => fault.is('undecided') && Date.now() - failedAt < withinMs,
-  );
-}
 
 /** Closes the party's attempts that a fresh read, and the completions read after it, account for. */
 export async function settle(holdings: Holdings, state: RunState, context: RunContext): Promise<void> {
@@ -63,13 +33,21 @@ export async function settle(holdings: Holdings, state: RunState, context: RunCo
     if (!state.attempts.has(attempt)) continue;
     if (mayCommit(attempt) && inputsOf(attempt).every((id) => active.has(id))) continue;
     state.attempts.delete(attempt);
-    if (!mayCommit(attempt) || !allSpent(attempt) || attempt.fault.is('duplicate')) continue;
-    if (!anotherRun && depositRose(attempt, holdings, state)) {
+    if (!allSpent(attempt) || attempt.fault.is('duplicate')) continue;
+    const rose = !anotherRun && depositRose(attempt, holdings, state);
+    const twinMoved = state.entries.some(
+      (entry) =>
+        entry !== attempt.entry &&
+        sameLineage(entry.contract, attempt.command.deposit) &&
+        entry.contract.party === holdings.party &&
+        !active.has(entry.contract.contractId),
+    );
+    if (rose && mayCommit(attempt) && !twinMoved) {
       const commit = { updateId: undefined, trafficBytes: undefined };
       state.credit(attempt, commit);
       tellCommit(context.story, attempt, commit, true);
-    } else if (!completions) {
-      // It may have committed and been billed away since. Nothing can tell, so the limit counts it.
+    } else if (rose || (mayCommit(attempt) && !completions)) {
+      // Nothing can tell whether it committed, so the report does not claim it, but the limit counts it.
       state.locked = state.locked.plus(attempt.step.added);
     }
   }
@@ -82,8 +60,8 @@ export async function lastLook(state: RunState, context: RunContext): Promise<vo
     const answers = await Promise.all(
       config.parties.map((party) => consultCompletions(attemptsOf(party, state), state, context, cutOff)),
     );
-    if (answers.includes(undefined) || !anyUndecided(state, config.requestTimeoutMs * FINAL_WAIT_IN_TIMEOUTS))
-      return;
+    const awaited = undecided(state, config.requestTimeoutMs * LONG_WAIT_IN_TIMEOUTS);
+    if (answers.includes(undefined) || awaited.length === 0) return;
     // Short enough for several looks within the grace after a signal.
     await sleep(Math.min(1000, backoffMs(config.backoff, level)), cutOff);
   }
@@ -129,7 +107,12 @@ async function consultCompletions(
   return completions;
 }
 
-function apply(completion: Completion, concerned: Attempt[], state: RunState, { story }: RunContext): void {
+function apply(
+  completion: Completion,
+  concerned: Attempt[],
+  state: RunState,
+  { story, network }: RunContext,
+): void {
   const { submissionId, rejection } = completion;
   // A run beside this one has the same command id, but not the same submission id.
   const own = concerned.find(({ command, fault }) =>
@@ -143,7 +126,7 @@ function apply(completion: Completion, concerned: Attempt[], state: RunState, { 
     state.credit(own, completion);
     tellCommit(story, own, completion, true);
   } else if (own && rejection && mayCommit(own)) {
-    state.learn(own, rejection);
+    state.learn(own, rejection, network.ledger.now());
     tellFailure(story, own, rejection);
   }
 }

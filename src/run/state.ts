@@ -19,7 +19,8 @@ export interface Submission {
 /** A submission that ended in an error. It stays open until the ledger shows what became of it. */
 export interface Attempt extends Submission {
   readonly fault: Fault;
-  readonly failedAt: number;
+  /** Since when the ledger is believed to be working on it. */
+  undecidedSince: number | undefined;
 }
 
 export interface Wallet {
@@ -51,7 +52,7 @@ export class RunState {
   readonly dead = new Set<string>();
   /** The contract versions that this run's commits have replaced. */
   readonly replaced = new Set<string>();
-  readonly prematureRounds = new Set<string>();
+  readonly prematureRounds = new Map<string, number>();
   retriesUsed = 0;
   /** What counts against the run's limit, apart from open attempts. */
   locked = NO_CC;
@@ -92,14 +93,22 @@ export class RunState {
   }
 
   /** Takes in what an error says of the contract, its inputs and the run. */
-  learn({ entry, command }: Submission, fault: Fault): void {
+  learn({ entry, command }: Submission, fault: Fault, ledgerTime: number): void {
     entry.fault = fault;
     if (fault.is('dead-input')) {
       const used = [...consumedBy(command), command.rules.contractId, command.round.contractId];
       if (command.userServiceId) used.push(command.userServiceId);
       for (const id of used) if (fault.names(id)) this.dead.add(id);
     }
-    if (fault.is('premature-round')) this.prematureRounds.add(command.round.contractId);
+    if (fault.is('premature-round')) this.prematureRounds.set(command.round.contractId, ledgerTime);
+    if (fault.is('locked-input')) {
+      // An earlier submission that seemed lost may be what locks the coin.
+      const coins = new Set(command.coins.map((coin) => coin.contractId));
+      for (const attempt of this.attempts) {
+        if (attempt.command.coins.some((coin) => coins.has(coin.contractId)))
+          attempt.undecidedSince ??= Date.now();
+      }
+    }
     if (fault.is('repeatable')) entry.hopelessCommand = fingerprint(command);
     if (fault.action === 'blocked' && entry.phase !== 'done') entry.phase = 'rejected';
     if (fault.action !== 'stop') return;

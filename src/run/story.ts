@@ -1,12 +1,14 @@
-// The log lines about single contracts.
+// The log lines that tell a run: each decision, submission and result.
 import type { Logger } from 'pino';
 import type { Commit } from '../canton/top-up-command.ts';
-import { inCc } from '../deposits/amount.ts';
+import { inCc, sum } from '../deposits/amount.ts';
 import { type Contract, isDeposit, label } from '../deposits/deposit.ts';
+import { ruleFor } from '../deposits/limits.ts';
 import type { Decision } from '../deposits/plan.ts';
 import type { Fault } from '../net/fault.ts';
-import { printable } from '../text/printable.ts';
-import type { ContractOutcome } from './outcome.ts';
+import { printable, shortParty } from '../text/printable.ts';
+import type { RunOptions } from './context.ts';
+import { type ContractOutcome, countResults, EXIT, type Outcome } from './outcome.ts';
 import type { Submission } from './state.ts';
 
 function about(contract: Contract): Record<string, string> {
@@ -72,8 +74,29 @@ export function tellRetry(story: Logger, contract: Contract, used: number, budge
 }
 
 /** Healthy and topped-up contracts have had their line already. */
-export function tellResult(story: Logger, { contract, result, reason }: ContractOutcome): void {
+function tellResult(story: Logger, { contract, result, reason }: ContractOutcome): void {
   if (reason === undefined || result === 'skipped') return;
   const level = result === 'capped' || result === 'healthy' ? 'warn' : 'error';
   story[level]({ ...about(contract), result }, `${label(contract)} is ${result}. ${reason}`);
+}
+
+export function tellOutcome(outcome: Outcome, { config, log, story }: RunOptions): void {
+  const { contracts, problems, error, exitCode, retries, dryRun } = outcome;
+  if (problems.length === 0 && !error && config.policy.rules.length > 0) {
+    const used = new Set(contracts.map(({ contract }) => ruleFor(contract, config.policy.rules)));
+    for (const { place } of config.policy.rules.filter((rule) => !used.has(rule))) {
+      log.warn(`The rule at ${place} matches nothing, or only what an earlier rule takes.`);
+    }
+  }
+  for (const contract of contracts) tellResult(story, contract);
+  for (const { party, fault } of [...problems, ...(error ? [{ party: undefined, fault: error }] : [])]) {
+    const fields = { party, code: fault.code, traceId: fault.details.traceId };
+    story.error(fields, party ? `${shortParty(party)}: ${fault.message}` : fault.message);
+  }
+  const locked = sum(contracts.map(({ added }) => added));
+  story[exitCode === EXIT.done ? 'info' : 'error'](
+    { exitCode, dryRun, locked, retriesUsed: retries.used },
+    `${dryRun ? 'Dry run' : 'Run'} finished: ${countResults(outcome)}; ${inCc(locked)} ` +
+      `${dryRun ? 'would be ' : ''}locked; ${retries.used} of ${retries.budget} retries used; exit code ${exitCode}.`,
+  );
 }

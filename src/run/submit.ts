@@ -5,7 +5,7 @@ import type { Receipt } from '../canton/top-up-command.ts';
 import { NO_CC, sum } from '../deposits/amount.ts';
 import { type Coin, type Deposit, isDeposit, userServiceFor } from '../deposits/deposit.ts';
 import type { Step } from '../deposits/steps.ts';
-import { asFault, type Fault } from '../net/fault.ts';
+import type { Fault } from '../net/fault.ts';
 import type { RunContext } from './context.ts';
 import type { Entry } from './entries.ts';
 import { fingerprint, type RunState, type Submission } from './state.ts';
@@ -34,6 +34,8 @@ export class Submitter {
   private readonly roundEndsAt: number;
   /** The plan is out of date, so the rest of it would only waste traffic. */
   private halted = false;
+  /** A blocked contract has left its share, so a partial top-up could be larger than planned. */
+  private coinFreed = false;
 
   constructor(
     private readonly transfer: { readonly round: OpenRound; readonly rules: Disclosure },
@@ -77,7 +79,9 @@ export class Submitter {
     const { config, network, story, signal, cutOff } = this.context;
     this.halted ||= signal.aborted || state.stop !== undefined || network.ledger.now() >= this.roundEndsAt;
     const retry = entry.failures > 0;
-    if (this.halted || state.refusalOf(deposit.party) || (retry && state.retriesUsed >= config.retryBudget)) {
+    const spent = retry && state.retriesUsed >= config.retryBudget;
+    const couldGrow = this.coinFreed && entry.decision?.funding?.shortfall !== undefined;
+    if (this.halted || spent || couldGrow || state.refusalOf(deposit.party)) {
       return this.leaveUnsent(entry, coins);
     }
     const submission = this.prepare(entry, step, deposit, coins);
@@ -87,14 +91,10 @@ export class Submitter {
     }
 
     if (retry) tellRetry(story, deposit, ++state.retriesUsed, config.retryBudget);
-    try {
-      return this.committed(submission, await network.ledger.submit(submission.command, signal, cutOff));
-    } catch (error) {
-      const fault = asFault(error);
-      // Such a stop comes from the token request or the signal, before anything was sent.
-      if (retry && fault.action === 'stop' && !fault.details.status) state.retriesUsed--;
-      return this.failed(submission, fault);
-    }
+    const answer = await network.ledger.submit(submission.command, signal, cutOff);
+    if ('receipt' in answer) return this.committed(submission, answer.receipt);
+    if (retry && !answer.sent) state.retriesUsed--;
+    return this.failed(submission, answer.fault, answer.sent);
   }
 
   private prepare(entry: Entry, step: Step, deposit: Deposit, coins: Coin[]): Submission {
@@ -133,15 +133,23 @@ export class Submitter {
     return { successor, coin: receipt.change };
   }
 
-  private failed(submission: Submission, fault: Fault): Handover {
+  private failed(submission: Submission, fault: Fault, sent: boolean): Handover {
     const { state } = this;
-    state.learn(submission, fault);
+    state.learn(submission, fault, this.context.network.ledger.now());
     this.result.faults.push(fault);
+    // With the token refused twice, the ledger would answer no question about it either.
+    if (sent && fault.code !== 'UNAUTHENTICATED') {
+      state.attempts.add({
+        ...submission,
+        fault,
+        undecidedSince: fault.is('undecided') ? Date.now() : undefined,
+      });
+    }
     if (fault.action === 'stop') return {};
     tellFailure(this.context.story, submission, fault);
     submission.entry.failures++;
-    state.attempts.add({ ...submission, fault, failedAt: Date.now() });
-    this.halted ||= fault.action === 'reread' || fault.is('congested');
+    this.halted ||= fault.action === 'reread' || fault.is('congested') || fault.is('dead-input');
+    this.coinFreed ||= fault.action === 'blocked';
     return fault.action === 'unknown' ? {} : handOn(submission.command.coins);
   }
 

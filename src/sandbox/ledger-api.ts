@@ -23,7 +23,6 @@ export function unknownRoute({ method, url }: Request): Reply {
 export class LedgerApi {
   version = '3.5.10';
   audience = 'https://canton.network.global';
-  pageSize = 2000;
   readonly actAs = new Set([ACME]);
   readonly packages = new Set(TEMPLATES.map(packageName));
 
@@ -79,7 +78,7 @@ export class LedgerApi {
       eventFormat,
       activeAtOffset,
       pageToken,
-      maxPageSize = this.pageSize,
+      maxPageSize = 2000,
     } = decodeBody(pageRequest, request.body);
     const seal = digest(JSON.stringify([eventFormat, activeAtOffset]));
     const [sealed, start = '0', at = activeAtOffset ?? this.store.offset] =
@@ -145,11 +144,15 @@ export class LedgerApi {
       };
     }
     if (typeof result.body === 'string') throw new TypeError("A completion needs one of Canton's errors");
-    const { code, errorCategory, cause, grpcCodeValue } = result.body;
+    const { code, errorCategory, cause, grpcCodeValue, resources } = result.body;
+    const details = resources.map((resource) => ({
+      typeUrl: 'type.googleapis.com/google.rpc.ResourceInfo',
+      value: Buffer.from(resource.join('\u0012')).toString('base64'),
+    }));
     return {
       ...base,
       updateId: '',
-      status: { code: grpcCodeValue, message: `${code}(${errorCategory},0): ${cause}` },
+      status: { code: grpcCodeValue, message: `${code}(${errorCategory},0): ${cause}`, details },
     };
   }
 

@@ -106,7 +106,7 @@ export class Participant {
       ? cantonError(
           'LOCAL_VERDICT_INACTIVE_CONTRACTS',
           11,
-          `Rejected transaction is referring to inactive contracts ${contractIds.join()}`,
+          'Rejected transaction is referring to inactive contracts',
           { contractIds },
         )
       : undefined;

@@ -31,6 +31,7 @@ export interface CantonErrorBody {
   readonly cause: string;
   readonly errorCategory: number;
   readonly grpcCodeValue: number;
+  readonly resources: readonly string[][];
   readonly [field: string]: unknown;
 }
 

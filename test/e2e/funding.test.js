@@ -1,6 +1,8 @@
+import { damlFailure } from '../../src/sandbox/replies.ts';
 import { party } from '../../src/sandbox/templates.ts';
 import { ACME } from '../../src/sandbox/world.ts';
-import { FULL, names, preceded, scene } from '../support/scene.js';
+import { BAD_GATEWAY, heldBack, preceded } from '../support/interceptors.js';
+import { FULL, names, scene } from '../support/scene.js';
 
 const deposits = (s, count) => names(count).map((name) => Number(s.world.deposit(s[name])));
 const PARTIAL = { ALLOW_PARTIAL_TOPUP: 'true' };
@@ -74,10 +76,10 @@ test.each([[{ MAX_AMULET_PER_RUN: '10000' }], [{ WALLET_RESERVE_AMULET_BALANCE: 
   'under %j a submission of unknown outcome counts as spent',
   async (limit) => {
     const s = await scene({ coins: [10_000, 10_000, 10_000], due: names(2) });
-    let late;
-    s.sandbox.intercept('submit', (pass) => (late = pass) && { status: 502, body: 'Bad Gateway' }, 1);
+    const late = heldBack(BAD_GATEWAY);
+    s.sandbox.intercept('submit', late, 1);
     const { code, results } = await s.run({ ...limit, MAX_RETRY_TOPUP_COUNT: '0' });
-    await late();
+    await late.deliver();
     expect([code, results]).toEqual([1, { c0: 'failed', c1: 'underfunded' }]);
     expect(deposits(s, 2)).toEqual([10_000, 250]);
   },
@@ -105,6 +107,13 @@ test('a deposit lifted to its minimum is not left a rounding error below it', as
   for (const credentialId of names(3)) s.world.addBilling({ credentialId, deposit: '333.3333333333' });
   await s.run(PARTIAL);
   expect(Object.values((await s.run(PARTIAL)).results)).toEqual(['healthy', 'healthy', 'healthy']);
+});
+
+test("a blocked contract's share goes to the one that was to be filled in part", async () => {
+  const s = await scene({ coins: [11_000], due: names(2) });
+  s.rejectAlways(s.c0, () => damlFailure('No'));
+  expect((await s.run(PARTIAL)).results).toEqual({ c0: 'blocked', c1: 'topped-up' });
+  expect(s.submissions()).toHaveLength(2);
 });
 
 describe('several parties', () => {

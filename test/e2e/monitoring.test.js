@@ -1,9 +1,10 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { party } from '../../src/sandbox/templates.ts';
+import { preceded } from '../support/interceptors.js';
 import { samples, valuesOf } from '../support/metrics.js';
 import { afterTest, until } from '../support/program.js';
 import { describeWith } from '../support/requirements.js';
-import { freePort, names, preceded, recorder, scene } from '../support/scene.js';
+import { freePort, names, recorder, scene } from '../support/scene.js';
 
 const HOSTILE = 'a"} 1\nforged_metric 1\r{"level":"forged"}\u001b[2J\u009b2J\u202e\u2028\\ <!channel> @here';
 

@@ -1,5 +1,6 @@
-import { cantonError } from '../../src/sandbox/replies.ts';
-import { FULL, names, preceded, scene } from '../support/scene.js';
+import { cantonError, damlFailure } from '../../src/sandbox/replies.ts';
+import { answerLost, preceded } from '../support/interceptors.js';
+import { FULL, names, scene } from '../support/scene.js';
 
 const rejections = (s) => s.sandbox.requests('submit').flatMap(({ reply }) => reply.body.code ?? []);
 
@@ -35,7 +36,7 @@ test('follows twins that nothing on the ledger tells apart', async () => {
   const twins = [100, 900, 5000].map((deposit) => s.world.addBilling({ credentialId: 'twin', deposit }));
   s.sandbox.intercept(
     'submit',
-    (pass) => pass().then(() => twins.forEach((twin) => s.world.bill(twin, 1)) ?? 'drop'),
+    answerLost(() => twins.forEach((twin) => s.world.bill(twin, 1))),
     1,
   );
   const { report } = await s.run();
@@ -52,7 +53,10 @@ test('a contract that ends, or a lock that lapses, during the run does not stop 
   const s = await scene({ due: ['ended', 'lapsed', 'fine'] });
   s.sandbox.intercept(
     'submit',
-    preceded(() => s.sandbox.store.commit([s.ended], []) && s.world.lapse(s.lapsed)),
+    preceded(() => {
+      s.sandbox.store.commit([s.ended], []);
+      s.world.lapse(s.lapsed);
+    }),
     1,
   );
   expect((await s.run()).results).toEqual({ lapsed: 'blocked', fine: 'topped-up' });
@@ -176,4 +180,12 @@ describe('a scan proxy that is down', () => {
     expect([code, results]).toEqual([1, { gold: 'failed' }]);
     expect(report.error.message).toContain('No scan connection');
   });
+});
+
+test('a round that was not open is not tried again at once', async () => {
+  const s = await scene();
+  s.sandbox.intercept('submit', () => damlFailure('Too early', 'stdlib.daml.com/deadline-not-exceeded'));
+  expect((await s.run({ RUN_TIMEOUT_SECONDS: '2' })).code).toBe(1);
+  const rounds = s.submissions().map(({ disclosedContracts }) => disclosedContracts[1].contractId);
+  expect([rounds.length, new Set(rounds).size]).toEqual([2, 2]);
 });

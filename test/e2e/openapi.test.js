@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Ajv from 'ajv';
 import { parse } from 'yaml';
+import { answerLost } from '../support/interceptors.js';
 import { describeIf } from '../support/requirements.js';
 import { scene } from '../support/scene.js';
 
@@ -40,10 +41,9 @@ describeIf(folder, 'OPENAPI_DIR')('requests follow the OpenAPI description', () 
     ['3.4', '3.4.11', ['stream', 'user'], ['page']],
     ['3.5', '3.5.10', ['page', 'user'], []],
   ])('of Canton %s', async (line, version, special, probes) => {
-    const s = await scene({ version, coins: Array(210).fill(10_000) });
+    const s = await scene({ version, coins: Array(510).fill(10_000) });
     s.world.addAgreement({ deposit: 0 });
-    s.sandbox.ledger.pageSize = 100;
-    s.sandbox.intercept('submit', (pass) => pass().then(() => 'drop'), 1);
+    s.sandbox.intercept('submit', answerLost(), 1);
     expect([(await s.run()).code, (await s.command(['doctor'])).code]).toEqual([0, 0]);
 
     const servers = {

@@ -1,7 +1,8 @@
 import { createServer } from 'node:http';
 import { cantonError } from '../../src/sandbox/replies.ts';
 import { OPERATOR } from '../../src/sandbox/world.ts';
-import { freePort, FULL, listen, names, never, scene } from '../support/scene.js';
+import { drop, never } from '../support/interceptors.js';
+import { freePort, FULL, listen, names, scene } from '../support/scene.js';
 
 const edit = (change) => async (pass) => {
   const reply = await pass();
@@ -9,7 +10,7 @@ const edit = (change) => async (pass) => {
 };
 
 /** A scene whose only due contract and only large coin come last in the list. */
-async function large(version, count = 150) {
+async function large(version, count = 400) {
   const s = await scene({ version, coins: Array(count).fill(1), due: [] });
   for (const credentialId of names(count)) s.world.addBilling({ credentialId, deposit: 5000 });
   s.world.addCoin(20_000);
@@ -23,11 +24,10 @@ test.each([
   ['3.5.10', 'page'],
 ])('reads past 200 entries on %s by %s, at one offset and without a limit', async (version, route) => {
   const s = await large(version);
-  s.sandbox.ledger.pageSize = 100;
   const { code, report } = await s.run();
-  expect([code, report.contracts.length, s.world.deposit(s.last)]).toEqual([0, 151, FULL]);
+  expect([code, report.contracts.length, s.world.deposit(s.last)]).toEqual([0, 401, FULL]);
   expect(s.sandbox.requests('list')).toHaveLength(1);
-  expect(s.sandbox.requests(route)).toHaveLength(route === 'page' ? 5 : 1);
+  expect(s.sandbox.requests(route)).toHaveLength(route === 'page' ? 3 : 1);
   const reads = ['list', 'page', 'stream'].flatMap((name) => s.sandbox.requests(name));
   expect(
     new Set(reads.map(({ request }) => JSON.parse(request.body).activeAtOffset + request.url.search)).size,
@@ -55,7 +55,7 @@ describe.each([
     const s = await large('3.4.11');
     s.sandbox.intercept('stream', partial, 2);
     const { code, report } = await s.run();
-    expect([code, report.contracts.length, report.retries.used]).toEqual([0, 151, 0]);
+    expect([code, report.contracts.length, report.retries.used]).toEqual([0, 401, 0]);
   });
 
   test('is never taken for the whole', async () => {
@@ -76,11 +76,10 @@ test('renews the token when it expires during a stream', async () => {
 
 test('starts over when a later page fails', async () => {
   const s = await large('3.5.10');
-  s.sandbox.ledger.pageSize = 100;
   s.sandbox.intercept('page', (pass) => pass(), 2);
-  s.sandbox.intercept('page', () => 'drop', 1);
+  s.sandbox.intercept('page', drop, 1);
   const { code, report } = await s.run();
-  expect([code, report.contracts.length, report.wallets[0].before]).toEqual([0, 151, '20150.0000000000']);
+  expect([code, report.contracts.length, report.wallets[0].before]).toEqual([0, 401, '20400.0000000000']);
 });
 
 test.each([

@@ -1,5 +1,6 @@
 import { cantonError, damlFailure, maskedError } from '../../src/sandbox/replies.ts';
-import { FULL, names, preceded, scene } from '../support/scene.js';
+import { BAD_GATEWAY, preceded } from '../support/interceptors.js';
+import { FULL, names, scene } from '../support/scene.js';
 
 const timeout = () =>
   cantonError('MEDIATOR_SAYS_TX_TIMED_OUT', 2, 'Rejected transaction as the mediator timed out');
@@ -41,7 +42,11 @@ test('with no budget, each contract still gets its first attempt', async () => {
 test('reads again before each retry, and waits longer each time', async () => {
   const s = await scene();
   const times = [];
-  s.sandbox.intercept('submit', () => times.push(Date.now()) && timeout(), 4);
+  s.sandbox.intercept(
+    'submit',
+    preceded(() => times.push(Date.now()), timeout),
+    4,
+  );
   const { code, report } = await s.run({ TOPUP_RETRY_MIN_DELAY_MS: '40', TOPUP_RETRY_MAX_DELAY_MS: '5000' });
   expect([code, report.retries.used]).toEqual([0, 4]);
   const order = s.sandbox.exchanges
@@ -86,7 +91,7 @@ test('exit 1 wins over exit 3', async () => {
 test.each([
   ['backpressure', () => cantonError('SEQUENCER_BACKPRESSURE', 2, 'Overloaded')],
   ['no synchronizer, as a 400', () => cantonError('NOT_CONNECTED_TO_ANY_SYNCHRONIZER', 9, 'Not connected')],
-  ["a proxy's HTML 502", () => ({ status: 502, body: '<html><h1>502 Bad Gateway</h1></html>' })],
+  ["a proxy's HTML 502", () => BAD_GATEWAY],
   ['a sidecar that is not ready', () => ({ status: 503, body: 'no healthy upstream' })],
   ['a rate limit', () => ({ status: 429, body: 'slow down' })],
   ['a code of the future', () => cantonError('SOMETHING_NEW', 1, 'Who knows')],
@@ -119,5 +124,12 @@ test('stops at once when traffic has run out, and gives the figures', async () =
   expect(report.error.message).toMatch(
     /trafficCost = 8900, availableTraffic = 1100.*out of synchronizer traffic/,
   );
+  expect(s.submissions()).toHaveLength(2);
+});
+
+test('a masked rejection is permanent, and holds no coin back', async () => {
+  const s = await scene({ coins: [10_000], due: ['bad', 'good'] });
+  s.rejectAlways(s.bad, () => ({ status: 400, body: { ...maskedError(500).body, grpcCodeValue: 3 } }));
+  expect((await s.run()).results).toEqual({ bad: 'blocked', good: 'topped-up' });
   expect(s.submissions()).toHaveLength(2);
 });

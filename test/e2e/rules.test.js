@@ -1,4 +1,5 @@
 import { party } from '../../src/sandbox/templates.ts';
+import { drop } from '../support/interceptors.js';
 import { file } from '../support/program.js';
 import { FULL, scene } from '../support/scene.js';
 
@@ -53,7 +54,7 @@ test('a minimum in days never pushes a deposit past a maximum in CC', async () =
 
 test('without a price, limits in days are unknown, not met', async () => {
   const s = await scene();
-  s.sandbox.intercept('rounds', () => 'drop');
+  s.sandbox.intercept('rounds', drop);
   const { code, results } = await s.run(rules('rules: [{ match: {}, minDays: 1, maxDays: 2 }]'));
   expect([code, results]).toEqual([1, { gold: 'failed' }]);
 });

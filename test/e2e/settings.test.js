@@ -158,3 +158,10 @@ test('finishes its work when the reader of its output goes away', async () => {
   child.stderr.destroy();
   expect([(await done).code, s.world.deposit(s.gold)]).toEqual([0, FULL]);
 });
+
+test('with --json, bad arguments give a report too', async () => {
+  expect((await program(['run', '--json', '--bogus'])).report).toMatchObject({
+    exitCode: 2,
+    error: { code: 'BAD_ARGUMENTS' },
+  });
+});

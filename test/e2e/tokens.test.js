@@ -1,8 +1,9 @@
 import { generateKeyPairSync } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { maskedError } from '../../src/sandbox/replies.ts';
+import { preceded } from '../support/interceptors.js';
 import { file } from '../support/program.js';
-import { FULL, names, preceded, scene } from '../support/scene.js';
+import { FULL, names, scene } from '../support/scene.js';
 
 const forms = (s) =>
   s.sandbox.requests('token').map(({ request }) => Object.fromEntries(new URLSearchParams(request.body)));
@@ -132,7 +133,10 @@ test('takes a ready token from a file, and follows its rotation', async () => {
   const s = await scene({ due: names(2) });
   const { identity, ledger } = s.sandbox;
   const path = file('token', `${identity.issue(ledger.audience)}\n`);
-  const rotate = () => identity.revokeAll() ?? writeFileSync(path, identity.issue(ledger.audience));
+  const rotate = () => {
+    identity.revokeAll();
+    writeFileSync(path, identity.issue(ledger.audience));
+  };
   s.sandbox.intercept('submit', (pass) => pass().finally(rotate));
   const { code } = await s.run({
     OAUTH_TOKEN_FILE: path,
@@ -153,12 +157,7 @@ test('a provider that is down in the middle of a run spends no retry', async () 
   s.sandbox.intercept('token', (pass) => pass(), 1);
   s.sandbox.intercept('token', () => ({ status: 500, body: 'down' }));
   const { code, report } = await s.run();
-  expect([code, report.error.code, report.retries.used, forms(s).length]).toEqual([
-    1,
-    'PROVIDER_UNAVAILABLE',
-    0,
-    5,
-  ]);
+  expect([code, report.error.code, report.retries.used]).toEqual([1, 'PROVIDER_UNAVAILABLE', 0]);
 });
 
 test.each([

@@ -192,7 +192,8 @@ describeWith('helm')('the chart', () => {
     [{ schedule: '0 0 0 * * *' }, 'five fields'],
     [{ networkPolicy: { enabled: true } }, 'egress'],
     [{ parties: [], workloads: [{ name: 'a' }] }, 'parties'],
-    [{ parties: [], workloads: Array(2).fill({ name: 'a', parties: ['a::1'] }) }, 'two workloads'],
+    [{ parties: [], workloads: Array(2).fill({ name: 'a', parties: ['a::1'] }) }, 'two workloads are named'],
+    [{ parties: [], workloads: ['a', 'b'].map((name) => ({ name, parties: ['a::1'] })) }, 'a::1 is in two'],
   ])('refuses %j', (values, cause) => {
     const { status, stderr } = helm(['template', 'x'], 'cronjob', values);
     expect([status, stderr]).toEqual([1, expect.stringContaining(cause)]);

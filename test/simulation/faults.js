@@ -1,11 +1,10 @@
 import { cantonError, maskedError } from '../../src/sandbox/replies.ts';
+import { answeredEarly, BAD_GATEWAY, never, preceded, TIMELY } from '../support/interceptors.js';
 import { drawPrice } from './scenario.js';
 
 export const wait = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
-const GATEWAY = { status: 502, body: '<html>Bad Gateway</html>' };
-const TIMELY = { status: 503, body: 'not able to produce a timely response' };
-const SILENCE = new Promise(() => {});
+const SILENCE = never();
 
 /** Makes the network and the other actors misbehave, until `calm` is called. */
 export function stirUp({ sandbox, parties, holders }, random) {
@@ -32,15 +31,15 @@ export function stirUp({ sandbox, parties, holders }, random) {
   for (let count = between(0, 4); count > 0; count--) void wait(between(0, 60_000)).then(happen);
 
   const lose = () =>
-    pick(['drop', GATEWAY, TIMELY, SILENCE, maskedError(500), { status: 200, body: '{"trans' }]);
+    pick(['drop', BAD_GATEWAY, TIMELY, SILENCE, maskedError(500), { status: 200, body: '{"trans' }]);
   const mishaps = [
     // The answer is lost; the answer is an error and the commit follows; the request is late; it never arrives.
     (pass) => pass().then(lose),
-    (pass) => void pass() || lose(),
-    (pass) => void wait(between(1000, 200_000)).then(pass) || lose(),
+    (pass) => answeredEarly(lose())(pass),
+    (pass) => answeredEarly(lose())(() => wait(between(1000, 200_000)).then(pass)),
     lose,
-    (pass) => (happen(), pass()),
-    (pass) => (happen(), pass()),
+    preceded(happen),
+    preceded(happen),
     (pass) => pass().finally(happen),
     () =>
       pick([
@@ -50,7 +49,7 @@ export function stirUp({ sandbox, parties, holders }, random) {
   ];
   sandbox.intercept('submit', (pass) => (chance(rate) ? pick(mishaps)(pass) : pass()));
   for (const route of ['token', 'end', 'list', 'page', 'stream', 'completions', 'rounds', 'rules']) {
-    sandbox.intercept(route, (pass) => (chance(rate / 4) ? pick(['drop', GATEWAY, SILENCE]) : pass()));
+    sandbox.intercept(route, (pass) => (chance(rate / 4) ? pick(['drop', BAD_GATEWAY, SILENCE]) : pass()));
   }
   const unvetted = chance(0.1) ? pick(holders).origin : undefined;
   participant.commitMs = () => (chance(rate / 3) ? between(10_000, 110_000) : between(200, 4000));

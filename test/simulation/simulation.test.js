@@ -25,8 +25,9 @@ async function simulate(seed) {
   const soon = () => wait(random.between(0, random.pick([400, 6000, 60_000])));
   if (random.chance(0.25))
     void soon().then(async () => runs.push(await startRun(sandbox, environment, random)));
-  if (random.chance(0.15)) void soon().then(runs[0].interrupt);
-  else if (random.chance(0.15)) void soon().then(() => (runs[0].killed = !runs[0].report));
+  const fate = random.next();
+  if (fate < 0.15) void soon().then(runs[0].interrupt);
+  else if (fate < 0.3) void soon().then(() => (runs[0].killed = !runs[0].report));
   await jest.runAllTimersAsync();
   for (const run of runs) if (!run.killed && !run.report) throw new Error('a run never ended');
 

@@ -46,14 +46,6 @@ export async function scene({ coins = [100_000], due = ['gold'], version, tls } 
 
 export const names = (count) => Array.from({ length: count }, (_, index) => `c${index}`);
 
-export const never = () => new Promise(() => {});
-
-/** Does something just before the server sees the request. */
-export const preceded = (action) => (pass) => {
-  action();
-  return pass();
-};
-
 export async function listen(server) {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   afterTest(() => {

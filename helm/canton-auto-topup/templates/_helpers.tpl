@@ -18,6 +18,7 @@
 {{- define "topup.workloads" -}}
 {{- $all := list -}}
 {{- $names := dict -}}
+{{- $payers := dict -}}
 {{- range $entry := .Values.workloads | default (list dict) -}}
   {{- $workload := pick $.Values "mode" "parties" "schedule" "timeZone" "suspend" "existingSecret" "fileSecret" "rules" "resources" -}}
   {{- range $key, $value := $entry -}}
@@ -40,6 +41,13 @@
     {{- fail (printf "two workloads are named %s" $entry.name) -}}
   {{- end -}}
   {{- $_ := set $names $fullname true -}}
+  {{- /* Two runs on one wallet would each count the other's coin towards the reserve. */ -}}
+  {{- range $workload.parties -}}
+    {{- if hasKey $payers . -}}
+      {{- fail (printf "%s is in two workloads" .) -}}
+    {{- end -}}
+    {{- $_ := set $payers . true -}}
+  {{- end -}}
   {{- $_ := set $workload "fullname" $fullname -}}
   {{- $_ := set $workload "name" ($entry.name | default "main") -}}
   {{- include "topup.validate" (dict "root" $ "workload" $workload) -}}

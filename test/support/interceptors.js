@@ -1,0 +1,41 @@
+// Ways to stand between the program and the sandbox. `pass` lets a request through.
+
+export const BAD_GATEWAY = { status: 502, body: '<html><h1>502 Bad Gateway</h1></html>' };
+export const TIMELY = {
+  status: 503,
+  body: 'The server was not able to produce a timely response to your request.',
+};
+
+export const never = () => new Promise(() => {});
+
+export const drop = () => 'drop';
+
+/** Does something before the server sees the request, then goes on with `next`. */
+export const preceded =
+  (action, next = (pass) => pass()) =>
+  async (pass) => {
+    await action();
+    return next(pass);
+  };
+
+/** The server does its work, `action` follows, and the client gets a dead socket. */
+export const answerLost = (action) => async (pass) => {
+  await pass();
+  action?.();
+  return 'drop';
+};
+
+/** The client gets `answer` at once, while the server goes on working. */
+export const answeredEarly = (answer) => (pass) => {
+  void pass();
+  return answer;
+};
+
+/** The client gets `answer`, and the request reaches the server only through `deliver`. */
+export function heldBack(answer) {
+  const interceptor = (pass) => {
+    interceptor.deliver = pass;
+    return answer;
+  };
+  return interceptor;
+}
