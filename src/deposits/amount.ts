@@ -17,23 +17,32 @@ type Rounding = keyof typeof ROUNDINGS;
 export class Amount<Unit extends string> {
   declare private readonly unit: Unit;
 
-  constructor(readonly value: Big) {}
+  /** Counts of 10^-10. A Big takes far more memory, and a large run holds many amounts. */
+  private constructor(private readonly units: bigint) {}
+
+  static of<Unit extends string>(value: Big): Amount<Unit> {
+    return new Amount(BigInt(value.toFixed(SCALE, Big.roundHalfEven).replace('.', '')));
+  }
+
+  get value(): Big {
+    return new Big(`${this.units.toString()}e-${SCALE}`);
+  }
 
   plus(other: Amount<Unit>): Amount<Unit> {
-    return new Amount(this.value.plus(other.value));
+    return new Amount(this.units + other.units);
   }
 
   minus(other: Amount<Unit>): Amount<Unit> {
-    return new Amount(this.value.minus(other.value));
+    return new Amount(this.units - other.units);
   }
 
   /** Multiplies by a unitless ratio. */
   scale(numerator: number | Big, denominator = 1): Amount<Unit> {
-    return new Amount(new ROUNDINGS.daml(this.value).times(numerator).div(denominator));
+    return Amount.of(new ROUNDINGS.daml(this.value).times(numerator).div(denominator));
   }
 
   compare(other: Amount<Unit>): number {
-    return this.value.cmp(other.value);
+    return Number(this.units > other.units) - Number(this.units < other.units);
   }
 
   below(other: Amount<Unit>): boolean {
@@ -53,7 +62,7 @@ export class Amount<Unit extends string> {
   }
 
   get positive(): boolean {
-    return this.value.gt(0);
+    return this.units > 0n;
   }
 
   /** All ten places, as the ledger and the JSON report write it. */
@@ -67,7 +76,7 @@ export class Amount<Unit extends string> {
 
   /** For gauges and metrics only; no decision may depend on it. */
   approximate(): number {
-    return this.value.toNumber();
+    return Number(this.units) / 10 ** SCALE;
   }
 }
 
@@ -75,9 +84,9 @@ export type Cc = Amount<'CC'>;
 export type Usd = Amount<'USD'>;
 export type Price = Amount<'USD per CC'>;
 
-export const cc = (text: string): Cc => new Amount(new Big(text));
-export const usd = (text: string): Usd => new Amount(new Big(text));
-export const price = (text: string): Price => new Amount(new Big(text));
+export const cc = (text: string): Cc => Amount.of(new Big(text));
+export const usd = (text: string): Usd => Amount.of(new Big(text));
+export const price = (text: string): Price => Amount.of(new Big(text));
 
 export const NO_CC = cc('0');
 
@@ -86,11 +95,11 @@ export function sum(amounts: readonly Cc[]): Cc {
 }
 
 export function toUsd(amount: Cc, rate: Price, rounding: Rounding = 'daml'): Usd {
-  return new Amount(new ROUNDINGS[rounding](amount.value).times(rate.value).round(SCALE));
+  return Amount.of(new ROUNDINGS[rounding](amount.value).times(rate.value).round(SCALE));
 }
 
 export function toCc(amount: Usd, rate: Price, rounding: Rounding = 'daml'): Cc {
-  return new Amount(new ROUNDINGS[rounding](amount.value).div(rate.value));
+  return Amount.of(new ROUNDINGS[rounding](amount.value).div(rate.value));
 }
 
 /** The ledger converts a fee by multiplying with the rounded inverse price, which differs from `toCc`. */

@@ -25,6 +25,8 @@ export class LedgerApi {
   audience = 'https://canton.network.global';
   readonly actAs = new Set([ACME]);
   readonly packages = new Set(TEMPLATES.map(packageName));
+  /** The read that is being paged through, so that each page need not select it again. */
+  private paged: { seal: string; entries: (() => object)[] } | undefined;
 
   constructor(
     private readonly store: Store,
@@ -85,7 +87,11 @@ export class LedgerApi {
       pageToken === undefined ? [seal] : Buffer.from(pageToken, 'base64').toString().split(' ');
     if (sealed !== seal)
       throw cantonError('INVALID_ACS_PAGE_TOKEN', 8, 'The page token does not fit the request');
-    const entries = this.select(request, eventFormat, Number(at));
+    this.signIn(request, Object.keys(eventFormat.filtersByParty));
+    if (pageToken === undefined || this.paged?.seal !== seal) {
+      this.paged = { seal, entries: this.select(request, eventFormat, Number(at)) };
+    }
+    const { entries } = this.paged;
     const end = Number(start) + maxPageSize;
     return ok({
       activeContracts: entries.slice(Number(start), end).map((entry) => entry()),

@@ -1,0 +1,78 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { tmpdir } from 'node:os';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+import { startSandbox } from '../dist/sandbox.js';
+
+const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+export const PROGRAM = here('../bin/canton-auto-topup.js');
+export const BASELINE = here('baseline.js');
+export const PROBE = ['--import', new URL('probe.js', import.meta.url).href];
+
+export async function stage({ contracts, deposit, coins, coin, commitMs = 0, version = '3.5.10' }) {
+  const sandbox = await startSandbox();
+  const { world } = sandbox;
+  sandbox.ledger.version = version;
+  sandbox.participant.commitMs = commitMs;
+  world.addUserService();
+  for (let count = 0; count < coins; count++) world.addCoin(coin + count);
+  const billings = Array.from({ length: contracts }, (_, index) =>
+    world.addBilling({ credentialId: `c${index}`, deposit }),
+  );
+  return { sandbox, billings };
+}
+
+export function start(sandbox, args, settings = {}) {
+  const env = {
+    ...sandbox.environment(),
+    ENABLE_CREDENTIAL_BILLING_TOPUP: 'true',
+    CREDENTIAL_BILLING_TOPUP_MIN_AMULET_BALANCE: '1000',
+    CREDENTIAL_BILLING_TOPUP_MAX_AMULET_BALANCE: '10000',
+    ...settings,
+  };
+  const child = spawn(process.execPath, args, {
+    env,
+    cwd: tmpdir(),
+    stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
+  });
+  child.stdout.resume();
+  child.stderr.resume();
+  return { child, probes: createInterface({ input: child.stdio[3] }) };
+}
+
+/** One process against a fresh sandbox, from spawn to exit. It must have done the work. */
+async function sample({ scene, args, settings, commits = 0 }) {
+  const { sandbox } = await stage(scene);
+  const startedAt = performance.now();
+  const { child, probes } = start(sandbox, args, settings);
+  let probe = {};
+  probes.on('line', (line) => (probe = JSON.parse(line)));
+  const [code] = await once(child, 'close');
+  const ms = performance.now() - startedAt;
+  await sandbox.close();
+  if (code !== 0 || sandbox.participant.commits.length !== commits) {
+    throw new Error(
+      `${args.join(' ')}: exit code ${code}, ${sandbox.participant.commits.length} of ${commits} commits`,
+    );
+  }
+  return {
+    ms,
+    peakMib: probe.peakMib,
+    requests: sandbox.exchanges.length,
+    submissions: sandbox.requests('submit').length,
+  };
+}
+
+/** Takes the jobs in turn, so that drift hits all alike. Gives each one's median time, and the worst of the rest. */
+export async function compare(rounds, jobs) {
+  const samples = jobs.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, job] of jobs.entries()) samples[index].push(await sample(job));
+  }
+  return samples.map((all) => {
+    const worst = (key) => Math.max(...all.map((each) => each[key]));
+    const ms = all.map((each) => each.ms).sort((a, b) => a - b)[Math.floor(rounds / 2)];
+    return { ms, peakMib: worst('peakMib'), requests: worst('requests'), submissions: worst('submissions') };
+  });
+}
