@@ -39,7 +39,8 @@ function gitUrl() {
 
 test.each([
   ['npm pack', tarball, ['--global'], 'bin', 'lib/node_modules'],
-  ['a git URL', gitUrl, [], 'node_modules/.bin', 'node_modules'],
+  ['a git URL', gitUrl, ['--global'], 'bin', 'lib/node_modules'],
+  ['a git URL into a project', gitUrl, [], 'node_modules/.bin', 'node_modules'],
 ])(
   'installed from %s, the demo and a real run work',
   async (_, from, flags, bin, modules) => {
