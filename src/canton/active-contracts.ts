@@ -8,7 +8,7 @@ import { offsetValue } from './daml-values.ts';
 import { createdEventSchema, HoldingsBuilder } from './holdings-builder.ts';
 import { templatesFor } from './templates.ts';
 
-export const MAX_ENTRIES_PER_PARTY = 200_000;
+const MAX_ENTRIES_PER_PARTY = 200_000;
 
 /** The server's default of 2,000 makes replies so large that they set the program's peak memory. */
 const PAGE_SIZE = 500;

@@ -21,7 +21,7 @@ const MISJUDGED: ErrorClass = {
 };
 
 /** What to do about each error of the ledger. Lower-case keys stand for causes found inside another code. */
-export const ERROR_CLASSES: Readonly<Partial<Record<string, ErrorClass>>> = {
+const ERROR_CLASSES: Readonly<Partial<Record<string, ErrorClass>>> = {
   MEDIATOR_SAYS_TX_TIMED_OUT: {
     action: 'retry',
     remedy: "A participant of the contract's operator or issuer did not answer.",

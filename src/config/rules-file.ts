@@ -65,6 +65,8 @@ export function readRules(
           faults.push(`${at(alias.range?.[0] ?? 0)}: quote a pattern that starts with *`);
       },
     });
+    if (faults.length > 0 && text.includes('\u00a0'))
+      faults.push(`${at(text.indexOf('\u00a0'))}: replace the no-break space with a plain one`);
     if (undecodable) faults.push(`${at(undecodable.index)}: this is not UTF-8; save the file as UTF-8`);
     if (faults.length > 0) return { rules: [], faults };
 

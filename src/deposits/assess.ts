@@ -16,6 +16,8 @@ export interface Due {
 export type Verdict =
   | { readonly state: 'healthy'; readonly reason?: string }
   | { readonly state: 'capped' | 'skipped' | 'blocked'; readonly reason: string }
+  /** It can pay nothing, whatever amount it shows. */
+  | { readonly state: 'blocked'; readonly reason: string; readonly lapsed: true }
   /** It may be due, and only a round can tell. */
   | { readonly state: 'unpriced' }
   | Due;
@@ -60,10 +62,10 @@ export function assess(candidate: Candidate, circumstances: Circumstances): Asse
       );
     }
     if (contract.lockedCoinIds.some((id) => !holdings.lockedCoinIds.has(id))) {
-      return blocked(
+      const reason =
         `Its locked coin is gone, although it still shows ${inCc(contract.locked)}. ` +
-          `Lapsed periods are charged, so a person must decide on ${contract.lapseRemedy}.`,
-      );
+        `Lapsed periods are charged, so a person must decide on ${contract.lapseRemedy}.`;
+      return { state: 'blocked', reason, lapsed: true };
     }
     return limits ? weigh(contract, limits, candidate, circumstances) : { state: 'unpriced' };
   };

@@ -7,7 +7,7 @@ export interface Limits {
   readonly max: Cc;
 }
 
-export const MATCH_FIELDS = ['kind', 'party', 'credentialId', 'issuer', 'operator'] as const;
+const MATCH_FIELDS = ['kind', 'party', 'credentialId', 'issuer', 'operator'] as const;
 
 export interface Rule {
   /** File and line, for messages. */

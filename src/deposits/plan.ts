@@ -52,11 +52,12 @@ function byUrgency<A extends Assessment & { contender: Contender }>(all: A[], ro
   const keyed = all.map((item) => {
     const { contract } = item.contender;
     if (!isDeposit(contract)) return { item, failing: 0, runway: Infinity, level: 0 };
-    const net = contract.locked.minus(contract.accrued).approximate();
+    const locked = 'lapsed' in item.verdict ? NO_CC : contract.locked;
+    const net = locked.minus(contract.accrued).approximate();
     return {
       item,
       failing: Number(contract.failing),
-      runway: (round && runwayDays(contract, contract.locked, round.price)) ?? Infinity,
+      runway: (round && runwayDays(contract, locked, round.price)) ?? Infinity,
       level: item.limits?.min.positive ? net / item.limits.min.approximate() : Infinity,
     };
   });

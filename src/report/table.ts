@@ -112,14 +112,14 @@ function walletLine(
   return `${shortParty(party)}: ${change}${own}`;
 }
 
-function lastLine({ wallets, contracts, dryRun, retries }: Outcome): string {
+function totals({ wallets, contracts, dryRun, retries }: Outcome): string[] {
   const known = wallets.every(({ needed }) => needed) || contracts.every(({ result }) => result !== 'failed');
   const needed = known ? `${exact(sum(wallets.map((wallet) => wallet.needed ?? NO_CC)))} CC` : 'unknown';
   const available = sum(wallets.map((wallet) => wallet.available));
   const reserved = available.below(sum(wallets.map((wallet) => wallet.before))) ? ' above the reserve' : '';
   const coin = `Needed: ${needed}. Available: ${exact(available)} CC${reserved}.`;
   const locked = exact(sum(contracts.map(({ added }) => added)));
-  return dryRun ? coin : `${coin} Locked: ${locked} CC. Retries: ${retries.used} of ${retries.budget}.`;
+  return dryRun ? [coin] : [`Locked: ${locked} CC. Retries: ${retries.used} of ${retries.budget}.`, coin];
 }
 
 function rowsOf(
@@ -189,7 +189,7 @@ export async function tableReport(outcome: Outcome, colour: boolean): Promise<st
   const blocks = [
     ...sections,
     ...faults.map((fault) => layout.wrap(fault, '').map((text) => layout.paint('red', text))),
-    ...(wallets.length > 0 ? [layout.wrap(lastLine(outcome), '')] : []),
+    ...(wallets.length > 0 ? [totals(outcome).flatMap((line) => layout.wrap(line, ''))] : []),
   ];
   return `${blocks.map((block) => block.join('\n')).join('\n\n')}\n`;
 }

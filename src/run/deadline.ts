@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { Fault } from '../net/fault.ts';
 
 /** How long submissions in flight get after a signal or the run's timeout. */
-export const GRACE_MS = 5000;
+const GRACE_MS = 5000;
 
 export interface Deadline {
   readonly signal: AbortSignal;

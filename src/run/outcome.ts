@@ -81,9 +81,10 @@ export function outcomeOf(state: RunState, { config, dryRun }: RunOptions, start
   const contracts = state.entries.map((entry): ContractOutcome => {
     const { first, contract } = entry;
     const planned = sum(plannedSteps(entry).map((step) => step.added));
+    const lapsed = entry.decision && 'lapsed' in entry.decision.verdict;
     const runway = (version: Contract, more: Cc): number | undefined =>
       isDeposit(version) && state.price
-        ? runwayDays(version, version.locked.plus(more), state.price)
+        ? runwayDays(version, lapsed ? NO_CC : version.locked.plus(more), state.price)
         : undefined;
     const [result, reason] = judge(entry, doubted.has(entry), dryRun, state);
     return {

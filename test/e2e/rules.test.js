@@ -84,6 +84,7 @@ test.each([
   ['rules:\n  - match: {}\n    max: 1\n    max: 2', /yaml:4: Map keys must be unique/],
   ['rules:\n\t- match: {}', /yaml:2: Tabs are not allowed/],
   ['rules:\n  - match: { credentialId: *-trial }', /yaml:2: .*quote/],
+  ['rules:\n  - match: {}\n    skip:\u00a0true', /yaml:3: replace the no-break space/],
   ['', /yaml:1: the file must be a mapping/],
 ])('refuses %j with its place', async (text, message) => {
   const s = await scene();

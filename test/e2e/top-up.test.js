@@ -147,6 +147,7 @@ test('decides each kind of deposit', async () => {
   expect(first.code).toBe(3);
   expect(first.contract('near-cap').reason).toContain('depositTargetAmountUsd');
   expect(first.contract('lapsed').reason).toContain('CredentialBilling_FlushExpiredDeposit');
+  expect(first.contract('lapsed').runwayDays).toBe(0);
   expect(first.contract('no-service').reason).toContain('no UserService');
   expect(first.contract('unreadable')).toMatchObject({
     before: null,
