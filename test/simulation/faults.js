@@ -32,11 +32,13 @@ export function stirUp({ sandbox, parties, holders }, random) {
 
   const lose = () =>
     pick(['drop', BAD_GATEWAY, TIMELY, SILENCE, maskedError(500), { status: 200, body: '{"trans' }]);
+  const late = (pass) => () => wait(between(1000, 200_000)).then(pass);
+  const lateBehindGateway = (pass) => answeredEarly(BAD_GATEWAY)(late(pass));
   const mishaps = [
     // The answer is lost; the answer is an error and the commit follows; the request is late; it never arrives.
     (pass) => pass().then(lose),
     (pass) => answeredEarly(lose())(pass),
-    (pass) => answeredEarly(lose())(() => wait(between(1000, 200_000)).then(pass)),
+    (pass) => answeredEarly(lose())(late(pass)),
     lose,
     preceded(happen),
     preceded(happen),
@@ -47,7 +49,11 @@ export function stirUp({ sandbox, parties, holders }, random) {
         cantonError('UNKNOWN_CONTRACT_SYNCHRONIZERS', 9, 'Moving'),
       ]),
   ];
-  sandbox.intercept('submit', (pass) => (chance(rate) ? pick(mishaps)(pass) : pass()));
+  // Real outages repeat themselves, and some faults need the same mishap several times to show.
+  const recurring = chance(0.5)
+    ? Array(12).fill(pick([...mishaps, ...Array(4).fill(lateBehindGateway)]))
+    : [];
+  sandbox.intercept('submit', (pass) => (chance(rate) ? pick([...mishaps, ...recurring])(pass) : pass()));
   for (const route of ['token', 'end', 'list', 'page', 'stream', 'completions', 'rounds', 'rules']) {
     sandbox.intercept(route, (pass) => (chance(rate / 4) ? pick(['drop', BAD_GATEWAY, SILENCE]) : pass()));
   }
