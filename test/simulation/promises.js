@@ -26,7 +26,14 @@ function submissionsOf(sandbox, run) {
       const commit = sandbox.participant.commits.find(
         ({ commands }) => commands.submissionId === submissionId,
       );
-      return { ...event, submissionId, commandId, version, commit, coins: choiceArgument.coinCids };
+      const { amountUsd, targetAmount, appTransferContext } = choiceArgument;
+      const gain = amountUsd
+        ? divide(
+            parse(amountUsd),
+            parse(sandbox.store.find(appTransferContext.openMiningRound).payload.amuletPrice),
+          )
+        : parse(targetAmount) - depositOf(version);
+      return { ...event, gain, submissionId, commandId, version, commit, coins: choiceArgument.coinCids };
     });
   return [...new Map(sent.map((submission) => [submission.submissionId, submission])).values()];
 }
@@ -67,6 +74,7 @@ export function checkRun({ sandbox, holders }, run) {
   const submissions = submissionsOf(sandbox, run);
   const commits = submissions.flatMap(({ commit }) => commit ?? []).sort((a, b) => a.offset - b.offset);
   checkSpending(sandbox, run, submissions, commits);
+  checkExposure(sandbox, run, submissions);
   checkAttempts(run, submissions);
   if (run.report) checkReport(sandbox, run, holders, commits);
 }
@@ -101,6 +109,28 @@ function checkSpending(sandbox, run, submissions, commits) {
       balanceAt(sandbox, party, commit.offset) + total(unseen.map((other) => gainOf(other) + other.tx.burnt));
     assert(left >= parse(reserve.toString()), 'promise 3: the reserve was spent');
   }
+}
+
+/** The limit must hold whichever of the open submissions commit, not only for those that happened to. */
+function checkExposure({ store, participant }, { config }, submissions) {
+  if (!config.policy.runLimit) return;
+  submissions.forEach(({ offset }, index) => {
+    const canCommit = ({ commit, reply, submissionId, version, coins }) =>
+      commit ||
+      (!(reply?.status >= 400 && reply.status < 500) &&
+        !participant.completions.some(
+          (each) => each.commands.submissionId === submissionId && each.offset <= offset,
+        ) &&
+        [version, ...coins.map((id) => store.find(id))].every((input) => store.isActive(input, offset)));
+    const dearest = new Map();
+    for (const { version, gain } of submissions.slice(0, index + 1).filter(canCommit)) {
+      if (gain > (dearest.get(version) ?? 0n)) dearest.set(version, gain);
+    }
+    assert(
+      total([...dearest.values()]) <= parse(config.policy.runLimit.toString()),
+      'promise 3: an unknown outcome was not counted as spent',
+    );
+  });
 }
 
 function checkAttempts(run, submissions) {
