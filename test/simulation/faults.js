@@ -7,10 +7,10 @@ export const wait = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const SILENCE = never();
 
 /** Makes the network and the other actors misbehave, until `calm` is called. */
-export function stirUp({ sandbox, parties, holders }, random) {
+export function stirUp({ sandbox, parties, holders, tight }, random) {
   const { chance, pick, between, amount } = random;
   const { world, scan, identity, participant } = sandbox;
-  const rate = pick([0.05, 0.2, 0.45]);
+  const rate = tight ? 0.45 : pick([0.05, 0.2, 0.45]);
   let stormy = true;
 
   const cached = (change) => () => {
@@ -50,9 +50,7 @@ export function stirUp({ sandbox, parties, holders }, random) {
       ]),
   ];
   // Real outages repeat themselves, and some faults need the same mishap several times to show.
-  const recurring = chance(0.5)
-    ? Array(12).fill(pick([...mishaps, ...Array(4).fill(lateBehindGateway)]))
-    : [];
+  const recurring = Array(pick([0, 12])).fill(tight ? lateBehindGateway : pick(mishaps));
   sandbox.intercept('submit', (pass) => (chance(rate) ? pick([...mishaps, ...recurring])(pass) : pass()));
   for (const route of ['token', 'end', 'list', 'page', 'stream', 'completions', 'rounds', 'rules']) {
     sandbox.intercept(route, (pass) => (chance(rate / 4) ? pick(['drop', BAD_GATEWAY, SILENCE]) : pass()));

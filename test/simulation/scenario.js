@@ -44,6 +44,8 @@ export function drawScenario(random) {
     });
   });
 
+  // The limits matter most when a contract that is in doubt has no retry left, and others want its share.
+  const tight = chance(0.15);
   const environment = {
     ...sandbox.settingsFor('http://sandbox.invalid'),
     ...LIMITS,
@@ -54,6 +56,7 @@ export function drawScenario(random) {
     ALLOW_PARTIAL_TOPUP: String(chance(0.35)),
     ...(chance(0.4) && { WALLET_RESERVE_AMULET_BALANCE: amount(1, 15_000) }),
     ...(chance(0.4) && { MAX_AMULET_PER_RUN: amount(500, 30_000) }),
+    ...(tight && { MAX_RETRY_TOPUP_COUNT: '0', MAX_AMULET_PER_RUN: amount(10_000, 20_000) }),
   };
-  return { sandbox, parties, holders, environment };
+  return { sandbox, parties, holders, environment, tight };
 }
