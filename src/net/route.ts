@@ -22,10 +22,10 @@ export async function routeTo(url: URL, upgrade: boolean, extraCa: string | unde
   if (!secure && !upgrade) {
     return { agent: new (await import('http-proxy-agent')).default.HttpProxyAgent(proxy, trust) };
   }
-  const { HttpsProxyAgent } = (await import('https-proxy-agent')).default;
+  const { TunnelAgent } = await import('./tunnel-agent.ts');
   // For a target given by its IP address, the tunnel would check the certificate against another name.
   const checkServerIdentity: typeof tls.checkServerIdentity = (_name, certificate) =>
     tls.checkServerIdentity(url.hostname.replace(/^\[|\]$/g, ''), certificate);
   const options = { ...trust, checkServerIdentity };
-  return { agent: new HttpsProxyAgent(proxy, trust), ...options };
+  return { agent: new TunnelAgent(proxy, trust), ...options };
 }

@@ -83,6 +83,16 @@ test.each([
   expect([...through.credentials]).toEqual([`Basic ${btoa('me:secret')}`]);
 });
 
+test('a certificate is checked through a tunnel too', async () => {
+  const s = await scene({ tls });
+  const { code, report } = await s.run({ HTTPS_PROXY: (await proxy()).address });
+  expect([code, report.error.message]).toEqual([
+    1,
+    expect.stringMatching(/through the proxy.*self.signed certificate/),
+  ]);
+  expect(s.sandbox.exchanges).toEqual([]);
+});
+
 test('NO_PROXY exempts a host', async () => {
   const s = await withWebSocket();
   const through = await proxy();
