@@ -51,7 +51,9 @@ async function service() {
     REQUEST_TIMEOUT_SECONDS: '600',
     PUSHGATEWAY_URL: sandbox.origin,
   };
-  const { child, probes } = start(sandbox, ['--expose-gc', ...PROBE, PROGRAM, 'daemon'], settings);
+  // The optimising compilers add code to the heap for thousands of runs, which would mask a small leak.
+  const flags = ['--expose-gc', '--no-opt', '--no-sparkplug'];
+  const { child, probes } = start(sandbox, [...flags, ...PROBE, PROGRAM, 'daemon'], settings);
   const deadline = Date.now() + 300_000;
   async function after(runs) {
     while (sandbox.participant.commits.length < runs) {
@@ -68,8 +70,8 @@ async function service() {
     show(
       'the service, after 1,000 and after 2,000 runs of one top-up each',
       `heap ${pair('heapMib', 1)} MiB, resident ${pair('rssMib', 0)} MiB, sockets ${pair('sockets', 0)}`,
-      'the heap within 0.5 MiB, no more sockets',
-      late.heapMib - early.heapMib <= 0.5 && late.sockets <= early.sockets,
+      'the heap grows by at most 0.1 MiB, no more sockets',
+      late.heapMib - early.heapMib <= 0.1 && late.sockets <= early.sockets,
     );
   } finally {
     child.kill();
