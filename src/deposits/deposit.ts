@@ -1,5 +1,5 @@
 import { printable, shortParty } from '../text/printable.ts';
-import { type Cc, type Price, toUsd, type Usd } from './amount.ts';
+import { type Cc, type Price, sum, toUsd, type Usd } from './amount.ts';
 
 export const KINDS = ['CredentialBilling', 'CommercialAgreement'] as const;
 export type Kind = (typeof KINDS)[number];
@@ -80,6 +80,11 @@ export function userServiceFor(deposit: Deposit, holdings: Holdings): UserServic
   return holdings.userServices.find(
     ({ operator, dso }) => operator === deposit.operator && dso === deposit.dso,
   );
+}
+
+/** What the coins of the network's DSO are worth; all of them while the DSO is unknown. */
+export function balanceOf(coins: readonly Coin[], dso: string | undefined): Cc {
+  return sum(coins.filter((coin) => coin.dso === (dso ?? coin.dso)).map((coin) => coin.amount));
 }
 
 /** How many days `locked` pays the contract's daily fee, if it has one. */

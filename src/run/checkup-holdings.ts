@@ -1,6 +1,6 @@
 import { inCc, NO_CC, sum, toCc } from '../deposits/amount.ts';
 import { capAdvice, type Circumstances, noUserService } from '../deposits/assess.ts';
-import { type Holdings, isDeposit, label, userServiceFor } from '../deposits/deposit.ts';
+import { balanceOf, type Holdings, isDeposit, label, userServiceFor } from '../deposits/deposit.ts';
 import { type Contender, type Decision, plan } from '../deposits/plan.ts';
 import { shortParty } from '../text/printable.ts';
 import type { Check } from './checkup.ts';
@@ -53,7 +53,7 @@ function checkWallet({ party, coins }: Holdings, planned: Planned, { policy, rou
   const fundings = planned.flatMap(([{ contract }, { funding }]) =>
     contract.party === party && funding ? [funding] : [],
   );
-  const balance = sum(coins.filter(({ dso }) => dso === (round?.dso ?? dso)).map((coin) => coin.amount));
+  const balance = balanceOf(coins, round?.dso);
   const reserve = policy.reserve.positive ? `, with a reserve of ${inCc(policy.reserve)}` : '';
   const needs = round ? `; due deposits need ${inCc(sum(fundings.map(({ needs }) => needs)), 'up')}` : '';
   const text = `${shortParty(party)} has ${inCc(balance)}${reserve}${needs}`;

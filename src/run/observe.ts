@@ -1,6 +1,5 @@
 import { ON_LEDGER, packageOf } from '../canton/templates.ts';
-import { sum } from '../deposits/amount.ts';
-import { type Holdings, label } from '../deposits/deposit.ts';
+import { balanceOf, type Holdings, label } from '../deposits/deposit.ts';
 import { asFault, Fault } from '../net/fault.ts';
 import { backoffMs, READ_RETRIES, sleep } from '../net/retry.ts';
 import { shortParty } from '../text/printable.ts';
@@ -100,10 +99,7 @@ function take(listed: Holdings, state: RunState, { log, story }: RunContext): vo
     userServices: listed.userServices.filter(alive),
     lockedCoinIds: new Set([...listed.lockedCoinIds].filter((contractId) => alive({ contractId }))),
   };
-  const dso = state.rounds[0]?.dso;
-  const balance = sum(
-    holdings.coins.filter((coin) => coin.dso === (dso ?? coin.dso)).map((coin) => coin.amount),
-  );
+  const balance = balanceOf(holdings.coins, state.rounds[0]?.dso);
   const wallet = state.wallets.get(party);
   if (!wallet && contracts.length === 0) {
     log.warn({ party }, `${shortParty(party)} pays for no ${state.kinds.join(' or ')}. Is ISSUER right?`);
