@@ -25,7 +25,9 @@ export async function run(options: RunOptions): Promise<Outcome> {
   try {
     await topUp(state, context);
   } catch (error) {
-    state.stop ??= asFault(error);
+    const fault = asFault(error);
+    const waiting = state.awaited !== undefined && context.signal.aborted;
+    state.stop ??= waiting ? fault.with({}, [fault.message, state.awaited].join(' ')) : fault;
   }
   await lastLook(state, context);
   release();
@@ -44,26 +46,20 @@ async function topUp(state: RunState, context: RunContext): Promise<void> {
   const { config, log, signal } = context;
   let setbacks = 0;
   let waits = 0;
-  let awaited: string | undefined;
 
   while (!state.stop) {
-    try {
-      await observe(state, context);
-    } catch (error) {
-      const fault = asFault(error);
-      throw awaited && signal.aborted ? fault.with({}, `${fault.message} ${awaited}`) : fault;
-    }
+    await observe(state, context);
     const pass = nextPass(state, context);
     const result = await tryPass(pass, state, context);
     if (result === undefined) return;
 
     if (typeof result === 'string') {
-      if (result !== awaited) log.warn(`${result} Waiting.`);
-      awaited = result;
+      if (result !== state.awaited) log.warn(`${result} Waiting.`);
+      state.awaited = result;
       await sleep(Math.min(config.requestTimeoutMs, backoffMs(config.backoff, waits++)), signal);
       continue;
     }
-    [waits, awaited] = [0, undefined];
+    waits = 0;
     if (result.faults.length === 0 && result.unsent === 0 && !pass.othersWait) return;
 
     if (result.commits > 0) setbacks = 0;
@@ -97,6 +93,7 @@ async function tryPass(
   if (dryRun) return undefined;
   const rules = await network.scan.amuletRules(signal);
   if (state.dead.has(rules.contractId)) return 'The scan proxy still serves AmuletRules that are archived.';
+  state.awaited = undefined;
   return new Submitter({ round: pass.round, rules }, state, context).send(pass.entries);
 }
 

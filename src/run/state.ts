@@ -60,6 +60,8 @@ export class RunState {
 
   /** What failed without ending the run. */
   readonly problems: Problem[] = [];
+  /** What the run is waiting for, to be told if its time runs out. */
+  awaited: string | undefined;
   stop: Fault | undefined;
 
   constructor(public kinds: readonly Kind[]) {}

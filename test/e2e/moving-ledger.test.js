@@ -1,5 +1,5 @@
 import { cantonError, damlFailure } from '../../src/sandbox/replies.ts';
-import { answerLost, preceded } from '../support/interceptors.js';
+import { answerLost, never, preceded } from '../support/interceptors.js';
 import { FULL, names, scene } from '../support/scene.js';
 
 const rejections = (s) => s.sandbox.requests('submit').flatMap(({ reply }) => reply.body.code ?? []);
@@ -150,7 +150,9 @@ describe.each([
 
   test("is waited for until the run's time is up", async () => {
     const s = await stale();
-    const { code, report } = await s.run({ RUN_TIMEOUT_SECONDS: '2' });
+    s.sandbox.intercept(route, (pass) => pass(), 5);
+    s.sandbox.intercept(route, never);
+    const { code, report } = await s.run({ RUN_TIMEOUT_SECONDS: '3' });
     expect([code, report.retries.used]).toEqual([1, 0]);
     expect(report.error).toEqual({ code: 'RUN_TIMEOUT', message: expect.stringContaining('The scan proxy') });
     expect(s.submissions()).toHaveLength(1);
