@@ -74,7 +74,7 @@ export class Amount<Unit extends string> {
     return this.toString();
   }
 
-  /** For gauges and metrics only; no decision may depend on it. */
+  /** For display, metrics and the order of urgency. No amount may be worked out from it. */
   approximate(): number {
     return Number(this.units) / 10 ** SCALE;
   }

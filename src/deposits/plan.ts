@@ -28,6 +28,10 @@ export interface Decision extends Assessment {
   readonly funding: Funding | undefined;
 }
 
+export function stepsOf(decision: Decision | undefined): readonly Step[] {
+  return decision?.funding?.steps ?? [];
+}
+
 /** What to do about each contender, most urgent first. A step comes after those it depends on. */
 export type Plan<C> = ReadonlyMap<C, Decision>;
 

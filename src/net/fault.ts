@@ -40,7 +40,7 @@ export interface FaultDetails {
   readonly traits?: readonly Trait[] | undefined;
   readonly status?: number | undefined;
   readonly traceId?: string | undefined;
-  /** The parts of the server's answer that may name contracts or packages. Never shown. */
+  /** The parts of a server's answer that may name contracts or packages, unfit to show; or a socket's error code. */
   readonly evidence?: string | undefined;
 }
 

@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
 import { Counter, Gauge, Registry } from 'prom-client';
-import { sum } from '../deposits/amount.ts';
 import { type ContractOutcome, EXIT, type Outcome, RESULTS } from '../run/outcome.ts';
 import { printable } from '../text/printable.ts';
 
@@ -49,7 +48,7 @@ export class Metrics {
 
   record(outcome: Outcome): void {
     const { exitCode, retries, startedAt, endedAt } = outcome;
-    const locked = sum(outcome.contracts.map(({ added }) => added)).approximate();
+    const locked = outcome.locked.approximate();
     const single = (name: string, help: string, value: number | undefined): void =>
       this.set(name, help, [[{}, value]]);
     single('last_run_timestamp_seconds', 'When the last run ended.', endedAt / 1000);

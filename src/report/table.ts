@@ -1,6 +1,13 @@
 import { type Cc, NO_CC, sum } from '../deposits/amount.ts';
-import { label } from '../deposits/deposit.ts';
-import type { ContractOutcome, Outcome, Result, WalletOutcome } from '../run/outcome.ts';
+import { isDeposit, label } from '../deposits/deposit.ts';
+import {
+  allProblems,
+  type ContractOutcome,
+  describeProblem,
+  type Outcome,
+  type Result,
+  type WalletOutcome,
+} from '../run/outcome.ts';
 import { printable, shortParty } from '../text/printable.ts';
 import { type Colour, type Layout, layoutFor, PAGE_WIDTH } from './layout.ts';
 
@@ -95,7 +102,7 @@ function explanation(row: ContractOutcome, shared: ReadonlySet<string>): string 
 
 /** Only where the row does not show it. */
 function whyDue({ contract }: ContractOutcome): string | undefined {
-  if ('defect' in contract) return undefined;
+  if (!isDeposit(contract)) return undefined;
   if (contract.failing) return 'Its billing is in Failure until it is topped up.';
   return contract.accrued.positive
     ? `Accrued fees take ${exact(contract.accrued)} CC of the deposit.`
@@ -112,14 +119,16 @@ function walletLine(
   return `${shortParty(party)}: ${change}${own}`;
 }
 
-function totals({ wallets, contracts, dryRun, retries }: Outcome): string[] {
+function totals({ wallets, contracts, dryRun, retries, locked }: Outcome): string[] {
   const known = wallets.every(({ needed }) => needed) || contracts.every(({ result }) => result !== 'failed');
   const needed = known ? `${exact(sum(wallets.map((wallet) => wallet.needed ?? NO_CC)))} CC` : 'unknown';
   const available = sum(wallets.map((wallet) => wallet.available));
   const reserved = available.below(sum(wallets.map((wallet) => wallet.before))) ? ' above the reserve' : '';
   const coin = `Needed: ${needed}. Available: ${exact(available)} CC${reserved}.`;
-  const locked = exact(sum(contracts.map(({ added }) => added)));
-  return dryRun ? [coin] : [`Locked: ${locked} CC. Retries: ${retries.used} of ${retries.budget}.`, coin];
+
+  return dryRun
+    ? [coin]
+    : [`Locked: ${exact(locked)} CC. Retries: ${retries.used} of ${retries.budget}.`, coin];
 }
 
 function rowsOf(
@@ -168,10 +177,8 @@ function rowsOf(
 
 /** A run for people: a section for each party, most urgent first, within 100 columns. */
 export async function tableReport(outcome: Outcome, colour: boolean): Promise<string> {
-  const { contracts, wallets, problems, error } = outcome;
-  const faults = [...problems, ...(error ? [{ party: undefined, fault: error }] : [])].map(
-    ({ party, fault }) => `Error: ${party ? `${shortParty(party)}: ` : ''}${fault.message}`,
-  );
+  const { contracts, wallets } = outcome;
+  const faults = allProblems(outcome).map((problem) => `Error: ${describeProblem(problem)}`);
   const foreign = contracts.flatMap(({ contract, reason }) => [label(contract), reason ?? '']);
   const layout = await layoutFor([...foreign, ...faults], colour);
   const { header, lines } = rowsOf(outcome, layout);

@@ -1,6 +1,6 @@
 import { label } from '../deposits/deposit.ts';
 import type { HttpRequest } from '../net/http.ts';
-import { countResults, EXIT, type Outcome, RESULTS } from '../run/outcome.ts';
+import { countResults, describeProblem, EXIT, type Outcome, RESULTS } from '../run/outcome.ts';
 import { shortParty } from '../text/printable.ts';
 
 /** Slack cuts a message at 4,000 characters. */
@@ -25,7 +25,7 @@ export function alertRequest(
   const who = parties.slice(0, 3).map(shortParty).join(', ') + (parties.length > 3 ? ' and others' : '');
   const details = [
     ...(error ? [error.message] : []),
-    ...problems.map(({ party, fault }) => (party ? `${shortParty(party)}: ${fault.message}` : fault.message)),
+    ...problems.map(describeProblem),
     ...contracts
       .filter(({ result }) => RESULTS[result] !== EXIT.done)
       .map(({ contract, result, reason = '' }) => `${label(contract)} is ${result}. ${reason}`),

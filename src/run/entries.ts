@@ -21,6 +21,11 @@ export interface Entry {
   hopelessCommand?: string;
 }
 
+/** Its next attempt would be a retry, and none is left. */
+export function outOfRetries({ failures }: Entry, used: number, budget: number): boolean {
+  return failures > 0 && used >= budget;
+}
+
 export function sameLineage(a: Contract, b: Contract): boolean {
   return a.kind === b.kind && a.lineage === b.lineage;
 }

@@ -1,10 +1,10 @@
 import type { OpenRound } from '../canton/scan-proxy.ts';
 import { NO_CC, sum } from '../deposits/amount.ts';
-import { type Contender, type Decision, plan } from '../deposits/plan.ts';
+import { type Contender, type Decision, plan, stepsOf } from '../deposits/plan.ts';
 import { chooseRound } from '../deposits/round.ts';
 import type { RunContext } from './context.ts';
 import { holds } from './doubts.ts';
-import type { Entry } from './entries.ts';
+import { type Entry, outOfRetries } from './entries.ts';
 import type { RunState } from './state.ts';
 import { tellDecision } from './story.ts';
 
@@ -21,7 +21,7 @@ export interface Pass {
 
 type Player = Contender & { readonly entry: Entry };
 
-const hasSteps = (decision: Decision | undefined): boolean => (decision?.funding?.steps.length ?? 0) > 0;
+const hasSteps = (decision: Decision | undefined): boolean => stepsOf(decision).length > 0;
 
 /** Plans from the last read, and notes each decision in its entry. */
 export function nextPass(state: RunState, { config, network, story }: RunContext): Pass {
@@ -31,10 +31,10 @@ export function nextPass(state: RunState, { config, network, story }: RunContext
   state.price = round?.price ?? state.price;
 
   const players = state.entries.flatMap((entry): Player[] => {
-    const { contract, phase, failures } = entry;
+    const { contract, phase } = entry;
     const holdings = state.wallets.get(contract.party)?.holdings;
     if (!holdings || phase === 'done' || state.refusalOf(contract.party)) return [];
-    const spent = failures > 0 && state.retriesUsed >= config.retryBudget;
+    const spent = outOfRetries(entry, state.retriesUsed, config.retryBudget);
     const turn = phase === 'rejected' || spent || dead.has(contract.contractId) ? 'never' : 'now';
     return [{ entry, contract, holdings, begun: phase === 'begun', turn }];
   });

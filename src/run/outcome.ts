@@ -1,7 +1,10 @@
 import { type Cc, NO_CC, sum } from '../deposits/amount.ts';
 import { type Contract, isDeposit, runwayDays } from '../deposits/deposit.ts';
 import type { Limits } from '../deposits/limits.ts';
+import { stepsOf } from '../deposits/plan.ts';
+import type { Step } from '../deposits/steps.ts';
 import type { Fault } from '../net/fault.ts';
+import { shortParty } from '../text/printable.ts';
 import type { RunOptions } from './context.ts';
 import { inDoubt } from './doubts.ts';
 import type { Entry } from './entries.ts';
@@ -56,6 +59,8 @@ export interface Outcome {
   readonly wallets: readonly WalletOutcome[];
   /** Most urgent first. */
   readonly contracts: readonly ContractOutcome[];
+  /** The sum of what the contracts gained. */
+  readonly locked: Cc;
   readonly problems: readonly Problem[];
   /** Why the run failed as a whole. */
   readonly error: Fault | undefined;
@@ -73,10 +78,18 @@ export function exitFor(fault: Fault): number {
   return fault.needsPerson ? EXIT.needsPerson : EXIT.unfinished;
 }
 
+/** The problems, then the error of the run as a whole. */
+export function allProblems({ problems, error }: Pick<Outcome, 'problems' | 'error'>): readonly Problem[] {
+  return error ? [...problems, { party: undefined, fault: error }] : problems;
+}
+
+export function describeProblem({ party, fault }: Problem): string {
+  return party ? `${shortParty(party)}: ${fault.message}` : fault.message;
+}
+
 export function outcomeOf(state: RunState, { config, dryRun }: RunOptions, startedAt: number): Outcome {
   const doubted = new Set(inDoubt(state).map(({ entry }) => entry));
-  const plannedSteps = (entry: Entry): readonly { added: Cc; cost: Cc }[] =>
-    (dryRun ? entry.decision?.funding?.steps : undefined) ?? [];
+  const plannedSteps = (entry: Entry): readonly Step[] => (dryRun ? stepsOf(entry.decision) : []);
 
   const contracts = state.entries.map((entry): ContractOutcome => {
     const { first, contract } = entry;
@@ -108,7 +121,7 @@ export function outcomeOf(state: RunState, { config, dryRun }: RunOptions, start
   });
 
   // An outage or a signal that comes when all is done leaves no work.
-  const faults = [...state.problems, ...(state.stop ? [{ party: undefined, fault: state.stop }] : [])];
+  const faults = allProblems({ problems: state.problems, error: state.stop });
   const unread = (party: string | undefined): boolean =>
     party === undefined ? wallets.length === 0 : !state.wallets.has(party);
   const telling = faults.filter(
@@ -127,6 +140,7 @@ export function outcomeOf(state: RunState, { config, dryRun }: RunOptions, start
     retries: { used: state.retriesUsed, budget: config.retryBudget },
     wallets,
     contracts,
+    locked: sum(contracts.map(({ added }) => added)),
     problems: state.problems.filter(({ fault }) => fault !== error),
     error: exitCode === EXIT.done ? undefined : error,
     trafficBytes: state.trafficBytes,

@@ -1,3 +1,4 @@
+import { stepsOf } from '../deposits/plan.ts';
 import { asFault, Fault } from '../net/fault.ts';
 import { backoffMs, sleep } from '../net/retry.ts';
 import type { RunContext, RunOptions } from './context.ts';
@@ -102,7 +103,7 @@ async function tryPass(
  * longer when nothing else is left to do, or when going on would contend for its coin.
  */
 function mustAwaitLedger(pass: Pass, state: RunState, timeoutMs: number): boolean {
-  const steps = pass.entries.flatMap((entry) => entry.decision?.funding?.steps ?? []);
+  const steps = pass.entries.flatMap((entry) => stepsOf(entry.decision));
   return (
     undecided(state, timeoutMs).length > 0 ||
     undecided(state, timeoutMs * LONG_WAIT_IN_TIMEOUTS).some(

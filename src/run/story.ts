@@ -1,14 +1,21 @@
 // The log lines that tell a run: each decision, submission and result.
 import type { Logger } from 'pino';
 import type { Commit } from '../canton/top-up-command.ts';
-import { inCc, sum } from '../deposits/amount.ts';
+import { inCc } from '../deposits/amount.ts';
 import { type Contract, isDeposit, label } from '../deposits/deposit.ts';
 import { ruleFor } from '../deposits/limits.ts';
 import type { Decision } from '../deposits/plan.ts';
 import type { Fault } from '../net/fault.ts';
-import { printable, shortParty } from '../text/printable.ts';
+import { printable } from '../text/printable.ts';
 import type { RunOptions } from './context.ts';
-import { type ContractOutcome, countResults, EXIT, type Outcome } from './outcome.ts';
+import {
+  allProblems,
+  type ContractOutcome,
+  countResults,
+  describeProblem,
+  EXIT,
+  type Outcome,
+} from './outcome.ts';
 import type { Submission } from './state.ts';
 
 function about(contract: Contract): Record<string, string> {
@@ -81,7 +88,7 @@ function tellResult(story: Logger, { contract, result, reason }: ContractOutcome
 }
 
 export function tellOutcome(outcome: Outcome, { config, log, story }: RunOptions): void {
-  const { contracts, problems, error, exitCode, retries, dryRun } = outcome;
+  const { contracts, problems, error, exitCode, retries, dryRun, locked } = outcome;
   if (problems.length === 0 && !error && config.policy.rules.length > 0) {
     const used = new Set(contracts.map(({ contract }) => ruleFor(contract, config.policy.rules)));
     for (const { place } of config.policy.rules.filter((rule) => !used.has(rule))) {
@@ -89,11 +96,12 @@ export function tellOutcome(outcome: Outcome, { config, log, story }: RunOptions
     }
   }
   for (const contract of contracts) tellResult(story, contract);
-  for (const { party, fault } of [...problems, ...(error ? [{ party: undefined, fault: error }] : [])]) {
+  for (const problem of allProblems(outcome)) {
+    const { party, fault } = problem;
     const fields = { party, code: fault.code, traceId: fault.details.traceId };
-    story.error(fields, party ? `${shortParty(party)}: ${fault.message}` : fault.message);
+    story.error(fields, describeProblem(problem));
   }
-  const locked = sum(contracts.map(({ added }) => added));
+
   story[exitCode === EXIT.done ? 'info' : 'error'](
     { exitCode, dryRun, locked, retriesUsed: retries.used },
     `${dryRun ? 'Dry run' : 'Run'} finished: ${countResults(outcome)}; ${inCc(locked)} ` +

@@ -4,10 +4,11 @@ import type { Disclosure, OpenRound } from '../canton/scan-proxy.ts';
 import type { Receipt } from '../canton/top-up-command.ts';
 import { NO_CC, sum } from '../deposits/amount.ts';
 import { type Coin, type Deposit, isDeposit, userServiceFor } from '../deposits/deposit.ts';
+import { stepsOf } from '../deposits/plan.ts';
 import type { Step } from '../deposits/steps.ts';
 import type { Fault } from '../net/fault.ts';
 import type { RunContext } from './context.ts';
-import type { Entry } from './entries.ts';
+import { type Entry, outOfRetries } from './entries.ts';
 import { fingerprint, type RunState, type Submission } from './state.ts';
 import { tellCommit, tellFailure, tellRetry } from './story.ts';
 
@@ -68,7 +69,7 @@ export class Submitter {
       return handover;
     };
     for (const entry of entries) {
-      for (const step of entry.decision?.funding?.steps ?? []) handovers.set(step, perform(entry, step));
+      for (const step of stepsOf(entry.decision)) handovers.set(step, perform(entry, step));
     }
     await Promise.all(handovers.values());
     return this.result;
@@ -79,7 +80,7 @@ export class Submitter {
     const { config, network, story, signal, cutOff } = this.context;
     this.halted ||= signal.aborted || state.stop !== undefined || network.ledger.now() >= this.roundEndsAt;
     const retry = entry.failures > 0;
-    const spent = retry && state.retriesUsed >= config.retryBudget;
+    const spent = outOfRetries(entry, state.retriesUsed, config.retryBudget);
     const couldGrow = this.coinFreed && entry.decision?.funding?.shortfall !== undefined;
     if (this.halted || spent || couldGrow || state.refusalOf(deposit.party)) {
       return this.leaveUnsent(entry, coins);
