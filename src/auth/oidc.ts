@@ -114,6 +114,8 @@ export class OidcClient {
       {
         [client.modifyAssertion]: (jwsHeader, payload) => {
           Object.assign(jwsHeader, header);
+          // The library writes the algorithm's newer name, which not every provider knows.
+          if (jwsHeader.alg === 'Ed25519') jwsHeader.alg = 'EdDSA';
           payload.aud = aud;
         },
       },

@@ -35,7 +35,7 @@ async function provided(client, { issuer } = {}) {
     ],
     jwks: { keys: [jwk(signing.privateKey)] },
     cookies: { keys: ['unused'] },
-    enabledJWA: { clientAuthSigningAlgValues: ['RS256', 'PS256', 'ES256', 'ES384'] },
+    enabledJWA: { clientAuthSigningAlgValues: ['RS256', 'PS256', 'ES256', 'ES384', 'EdDSA'] },
     ttl: { ClientCredentials: 240 },
     features: {
       devInteractions: { enabled: false },
@@ -95,6 +95,12 @@ test.each([
     () => generateKeyPairSync('ec', { namedCurve: 'P-384' }),
     (key) => key.export({ type: 'sec1', format: 'pem' }),
     { alg: 'ES384' },
+  ],
+  [
+    'an Ed25519 key',
+    () => generateKeyPairSync('ed25519'),
+    (key) => key.export({ type: 'pkcs8', format: 'pem' }),
+    { alg: 'EdDSA' },
   ],
   ['a JWK', rsa, (key) => JSON.stringify(jwk(key, { kid: 'k1', alg: 'PS256' })), { alg: 'PS256', kid: 'k1' }],
 ])('signs in with private_key_jwt and %s', async (_, generate, write, header) => {
