@@ -74,6 +74,16 @@ test('renews the token when it expires during a stream', async () => {
   expect(s.sandbox.requests('token')).toHaveLength(2);
 });
 
+test('says so when a proxy refuses the WebSocket', async () => {
+  const s = await large('3.4.11');
+  s.sandbox.server.removeAllListeners('upgrade').on('upgrade', (_request, socket) => {
+    socket.end('HTTP/1.1 400 Bad Request\r\nContent-Length: 0\r\n\r\n');
+  });
+  const { code, report } = await s.run();
+  expect([code, report.contracts]).toEqual([3, []]);
+  expect(report.error.message).toContain('needs WebSocket upgrades');
+});
+
 test('starts over when a later page fails', async () => {
   const s = await large('3.5.10');
   s.sandbox.intercept('page', (pass) => pass(), 2);

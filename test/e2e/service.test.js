@@ -1,6 +1,8 @@
+import { spawnSync } from 'node:child_process';
 import { createServer } from 'node:http';
 import { samples } from '../support/metrics.js';
-import { delay, until } from '../support/program.js';
+import { BIN, delay, launch, until } from '../support/program.js';
+import { describeIf } from '../support/requirements.js';
 import { freePort, FULL, listen, names, scene } from '../support/scene.js';
 
 const EVERY_SECOND = { AUTO_TOPUP_CRON_SCHEDULE: '"* * * * * *"' };
@@ -72,6 +74,32 @@ test('on SIGTERM it finishes the submission in flight, is no longer ready, and e
   });
   const { code, results } = await service.done;
   expect([code, ready, results]).toEqual([0, 503, { c0: 'topped-up', c1: 'failed' }]);
+});
+
+const UNSHARE = [...(process.getuid?.() === 0 ? [] : ['--map-root-user']), '--pid', '--kill-child'];
+
+describeIf(spawnSync('unshare', [...UNSHARE, 'true']).status === 0, 'a PID namespace')('as PID 1', () => {
+  test('it finishes the submission in flight on SIGTERM, and exits 0', async () => {
+    const s = await scene({ due: names(2) });
+    // The shell tells its pid inside and outside the namespace, then becomes the program.
+    const script = 'read -r outer _ </proc/self/stat; echo $$ $outer; exec "$@"';
+    const command = ['unshare', ...UNSHARE, 'sh', '-c', script, 'sh', process.execPath, BIN];
+    const service = launch(['daemon'], { ...s.env, ...EVERY_SECOND }, { command });
+    s.sandbox.intercept('submit', async (pass) => {
+      process.kill(Number(service.output.stdout.split(' ')[1]), 'SIGTERM');
+      await until(() => count(service, 'SIGTERM received') > 0);
+      return pass();
+    });
+    const { code, stdout } = await service.done;
+    expect([code, stdout.split(' ')[0]]).toEqual([0, '1']);
+    expect([s.world.deposit(s.c0), s.submissions().length]).toEqual([FULL, 1]);
+  });
+});
+
+test('a schedule that never comes is exit 2', async () => {
+  const s = await scene();
+  const { code, stderr } = await s.command(['daemon'], { AUTO_TOPUP_CRON_SCHEDULE: '0 0 31 2 *' });
+  expect([code, stderr]).toEqual([2, expect.stringContaining('AUTO_TOPUP_CRON_SCHEDULE')]);
 });
 
 test('a port that is taken is exit 2', async () => {
