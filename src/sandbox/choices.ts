@@ -12,7 +12,7 @@ import type { Contract } from './store.ts';
 import { amulet, idByName, type Status } from './templates.ts';
 import type { Transaction } from './transaction.ts';
 
-const LOCK_MS = 30 * 86_400_000;
+export const DAY_MS = 86_400_000;
 
 export type Holder = Contract<'CredentialBilling'> | Contract<'CommercialAgreement'>;
 
@@ -26,6 +26,12 @@ export function depositOf(holder: Holder): bigint {
 
 export function lockedIdsOf(holder: Holder): string[] {
   return holder.template === 'CredentialBilling' ? holder.payload.deposits : holder.payload.lockedAmuletCids;
+}
+
+/** A new lock lasts 30 days, and a billing's one period more. */
+export function lockMsOf(holder: Holder): number {
+  const minutes = holder.template === 'CredentialBilling' ? holder.payload.params.billingPeriodMinutes : 0;
+  return 30 * DAY_MS + Number(minutes) * 60_000;
 }
 
 type Exercise = Commands['commands'][0]['ExerciseCommand'];
@@ -58,7 +64,8 @@ function topUp(tx: Transaction, command: Exercise): Holder {
     tx.fetch('OpenMiningRound', argument.appTransferContext.openMiningRound).payload.amuletPrice,
   );
   const room = parse(params.depositTargetAmountUsd) - multiply(depositOf(billing), price);
-  const amount = depositOf(billing) + divide(least(room, amountUsd), price);
+  const added = divide(least(room, amountUsd), price);
+  const amount = depositOf(billing) + added;
   const lock = {
     owner: holder,
     dso,
@@ -70,7 +77,11 @@ function topUp(tx: Transaction, command: Exercise): Holder {
   const payload = {
     ...billing.payload,
     deposits: [locked],
-    balanceState: { ...balanceState, currentDepositAmountCc: format(amount) },
+    balanceState: {
+      ...balanceState,
+      currentDepositAmountCc: format(amount),
+      totalUserDepositCc: format(parse(balanceState.totalUserDepositCc) + added),
+    },
     billingState: resumed(billingState),
   };
   return tx.create('CredentialBilling', payload, billing);
@@ -151,7 +162,7 @@ function relock(
   const changeFee = least(inCc(createFee), left);
   tx.burnt += lockFee + changeFee;
   if (left > changeFee) tx.create('Amulet', amulet(lock.owner, format(left - changeFee), lock.dso));
-  const expiresAt = new Date(tx.store.now() + LOCK_MS).toISOString();
+  const expiresAt = new Date(tx.store.now() + lockMsOf(holder)).toISOString();
   const locked = {
     amulet: amulet(lock.owner, format(lock.amount), lock.dso),
     lock: { holders: lock.holders, expiresAt },

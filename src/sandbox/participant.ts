@@ -1,127 +1,132 @@
 import { exercise, type Holder } from './choices.ts';
-import { cantonError, Rejection } from './replies.ts';
+import * as rejections from './rejections.ts';
+import { Rejection } from './replies.ts';
 import type { Commands } from './requests.ts';
 import type { Contract, Store } from './store.ts';
-import { digest } from './templates.ts';
+import { digest, packageName } from './templates.ts';
 import { Transaction } from './transaction.ts';
 
-export interface Commit {
-  readonly updateId: string;
-  readonly offset: number;
+interface Interpreted {
   readonly commands: Commands;
   readonly tx: Transaction;
   readonly successor: Holder;
   readonly trafficBytes: number;
 }
 
-export interface Completion {
+export interface Commit extends Interpreted {
+  readonly updateId: string;
   readonly offset: number;
+  readonly time: number;
+}
+
+export interface Completion extends Pick<Commit, 'commands' | 'offset' | 'time' | 'trafficBytes'> {
   readonly user: string;
-  readonly commands: Commands;
   readonly result: Commit | Rejection;
 }
 
-const BYTES_PER_TRANSFER = 8000;
-const BYTES_PER_INPUT = 300;
+/** As measured with two participants: 5,581 bytes for a billing with two inputs, 4,907 for an agreement with one. */
+const BYTES_PER_CHOICE = { CredentialBilling: 5311, CommercialAgreement: 4772 };
+const BYTES_PER_INPUT = 135;
 
 /** Takes a command through interpretation, deduplication, sequencing and confirmation, in Canton's order. */
 export class Participant {
   /** How long confirmation takes. */
   commitMs: number | ((commands: Commands) => number) = 0;
+  /** How long the mediator waits for a party that does not answer. */
+  confirmationTimeoutMs = 35_000;
   trafficLeft = Infinity;
+  connected = true;
+  /** Parties that sign with their own keys, so that this participant cannot submit for them. */
+  readonly external = new Set<string>();
+  /** Parties whose participant has not vetted the Utility packages. */
+  readonly unvetted = new Set<string>();
+  /** Parties whose participant is down. */
+  readonly silent = new Set<string>();
   /** Lets another party's participant reject a transaction at confirmation. */
   veto: (successor: Holder) => Rejection | undefined = () => undefined;
-  onCommit: (commit: Commit) => void = () => undefined;
 
   readonly commits: Commit[] = [];
   readonly completions: Completion[] = [];
   private readonly accepted = new Set<string>();
-  private readonly inFlight = new Set<string>();
+  private readonly inFlight = new Map<string, string>();
   private readonly locked = new Set<Contract>();
 
   constructor(private readonly store: Store) {}
 
+  /** Interprets a command, and gives the traffic that it would cost. */
+  prepare(commands: Commands): number {
+    return this.interpret(commands, true).trafficBytes;
+  }
+
   async submit(commands: Commands, user: string): Promise<Commit> {
-    const tx = new Transaction(this.store, commands);
-    const successor = exercise(tx, commands.commands[0].ExerciseCommand);
+    const interpreted = this.interpret(commands, false);
+    const { tx, successor, trafficBytes } = interpreted;
+    const external = commands.actAs.find((party) => this.external.has(party));
+    if (external) throw rejections.cannotSubmitAs(external);
 
     const key = JSON.stringify([user, commands.commandId, commands.actAs.toSorted()]);
-    if (this.accepted.has(key)) {
-      throw cantonError(
-        'DUPLICATE_COMMAND',
-        10,
-        'A command with the given command id has already been successfully processed',
-      );
-    }
-    if (this.inFlight.has(key))
-      throw cantonError('SUBMISSION_ALREADY_IN_FLIGHT', 2, 'The submission is already in flight');
+    if (this.accepted.has(key)) throw rejections.duplicateCommand();
+    const earlier = this.inFlight.get(key);
+    if (earlier !== undefined) throw rejections.alreadyInFlight(key, earlier);
+    if (trafficBytes > this.trafficLeft) throw rejections.outOfTraffic(trafficBytes, this.trafficLeft);
 
-    const trafficBytes = BYTES_PER_TRANSFER + BYTES_PER_INPUT * tx.consumed.length;
-    if (trafficBytes > this.trafficLeft) {
-      const figures = `AboveTrafficLimit(trafficCost = ${trafficBytes}, availableTraffic = ${this.trafficLeft})`;
-      const sendError = `RequestRefused(SEQUENCER_NOT_ENOUGH_TRAFFIC_CREDIT(9,0): ${figures})`;
-      throw cantonError('SEQUENCER_REQUEST_FAILED', 2, 'Failed to send command', { context: { sendError } });
-    }
     // From here on the submission has cost traffic, and leaves a completion whatever becomes of it.
     this.trafficLeft -= trafficBytes;
-    const rejection = await this.confirm(tx, key, commands);
     const result =
-      rejection ??
+      (await this.confirm(interpreted, key)) ??
       this.inactive(tx) ??
       this.veto(successor) ??
-      this.commit(commands, tx, successor, trafficBytes);
+      this.commit(interpreted);
     if (result instanceof Rejection) this.store.commit([], []);
-    this.completions.push({ offset: this.store.offset, user, commands, result });
+    const [offset, time] = [this.store.offset, this.store.now()];
+    this.completions.push({ offset, time, user, commands, result, trafficBytes });
     if (result instanceof Rejection) throw result;
     this.accepted.add(key);
-    this.onCommit(result);
     return result;
   }
 
+  private interpret(commands: Commands, prescribed: boolean): Interpreted {
+    if (!this.connected) throw rejections.notConnected();
+    const tx = new Transaction(this.store, commands);
+    const successor = exercise(tx, commands.commands[0].ExerciseCommand);
+    const unvetted = successor.stakeholders.find((party) => this.unvetted.has(party));
+    if (unvetted) throw rejections.unvetted(packageName(successor.template), unvetted, prescribed);
+    const inputs = tx.consumed.length - 1;
+    const trafficBytes = BYTES_PER_CHOICE[successor.template] + BYTES_PER_INPUT * inputs;
+    return { commands, tx, successor, trafficBytes };
+  }
+
   /** Holds the inputs for as long as confirmation takes. */
-  private async confirm(tx: Transaction, key: string, commands: Commands): Promise<Rejection | undefined> {
+  private async confirm(
+    { tx, commands, successor }: Interpreted,
+    key: string,
+  ): Promise<Rejection | undefined> {
     const contended = [...tx.used].filter((contract) => this.locked.has(contract)).map(({ id }) => id);
-    if (contended.length > 0) {
-      return cantonError(
-        'LOCAL_VERDICT_LOCKED_CONTRACTS',
-        2,
-        'Rejected transaction is referring to locked contracts',
-        {
-          contractIds: contended,
-        },
-      );
-    }
-    this.inFlight.add(key);
+    if (contended.length > 0) return rejections.lockedInputs(contended);
+
+    const silent = [...successor.stakeholders, successor.payload.dso].filter((party) =>
+      this.silent.has(party),
+    );
+    const commitMs = typeof this.commitMs === 'number' ? this.commitMs : this.commitMs(commands);
+    this.inFlight.set(key, commands.submissionId ?? '');
     for (const contract of tx.consumed) this.locked.add(contract);
-    const ms = typeof this.commitMs === 'number' ? this.commitMs : this.commitMs(commands);
-    await new Promise((resolve) => setTimeout(resolve, ms));
+    await new Promise((resolve) =>
+      setTimeout(resolve, silent.length > 0 ? this.confirmationTimeoutMs : commitMs),
+    );
     this.inFlight.delete(key);
     for (const contract of tx.consumed) this.locked.delete(contract);
-    return undefined;
+    return silent.length > 0 ? rejections.mediatorTimeout(silent) : undefined;
   }
 
   private inactive(tx: Transaction): Rejection | undefined {
     const contractIds = [...tx.used].filter((contract) => !this.store.isActive(contract)).map(({ id }) => id);
-    return contractIds.length > 0
-      ? cantonError(
-          'LOCAL_VERDICT_INACTIVE_CONTRACTS',
-          11,
-          'Rejected transaction is referring to inactive contracts',
-          { contractIds },
-        )
-      : undefined;
+    return contractIds.length > 0 ? rejections.inactiveInputs(contractIds, tx.actAs) : undefined;
   }
 
-  private commit(commands: Commands, tx: Transaction, successor: Holder, trafficBytes: number): Commit {
-    const offset = this.store.commit(tx.consumed, tx.created);
-    const commit = {
-      updateId: `1220${digest(`update ${offset}`)}`,
-      offset,
-      commands,
-      tx,
-      successor,
-      trafficBytes,
-    };
+  private commit(interpreted: Interpreted): Commit {
+    const offset = this.store.commit(interpreted.tx.consumed, interpreted.tx.created);
+    const updateId = `1220${digest(`update ${offset}`)}`;
+    const commit = { ...interpreted, updateId, offset, time: this.store.now() };
     this.commits.push(commit);
     return commit;
   }

@@ -16,6 +16,16 @@ export type Reply =
 
 export const ok = (body: unknown): Reply => ({ status: 200, body });
 
+export function unknownRoute({ method, url }: Request): Reply {
+  return { status: 404, body: { errors: [`HttpMethod(${method}), uri: ${url.href}`], status: 404 } };
+}
+
+/** The HTTP server's own answer to a request that takes too long. */
+export const TIMELY = {
+  status: 503,
+  body: 'The server was not able to produce a timely response to your request.',
+};
+
 /** Ends a request with an error reply. */
 export class Rejection extends Error {
   constructor(
@@ -29,6 +39,9 @@ export class Rejection extends Error {
 export interface CantonErrorBody {
   readonly code: string;
   readonly cause: string;
+  readonly traceId: string | null;
+  readonly context: object;
+  readonly retryInfo: string | null;
   readonly errorCategory: number;
   readonly grpcCodeValue: number;
   readonly resources: readonly string[][];
@@ -47,11 +60,19 @@ const CATEGORIES = {
   12: [11, 400],
 } as const;
 
+interface Particulars {
+  readonly contractIds?: readonly string[];
+  readonly context?: Readonly<Partial<Record<string, string>>>;
+  readonly status?: number;
+  /** Replace those of the body. */
+  readonly fields?: Partial<CantonErrorBody>;
+}
+
 export function cantonError(
   code: string,
   category: keyof typeof CATEGORIES,
   cause: string,
-  extra: { contractIds?: readonly string[]; context?: Record<string, string>; status?: number } = {},
+  extra: Particulars = {},
 ): Rejection {
   const [grpcCodeValue, status] = CATEGORIES[category];
   const traceId = randomBytes(16).toString('hex');
@@ -72,15 +93,17 @@ export function cantonError(
     grpcCodeValue,
     retryInfo: category <= 3 ? '1 second' : null,
     definiteAnswer: null,
+    ...extra.fields,
   });
 }
 
 export function maskedError(status: 401 | 403 | 500): Rejection {
+  const traceId = randomBytes(16).toString('hex');
   return new Rejection(status, {
     code: 'NA',
     cause: 'A security-sensitive error has been received',
-    correlationId: null,
-    traceId: randomBytes(16).toString('hex'),
+    correlationId: traceId,
+    traceId,
     context: {},
     resources: [],
     errorCategory: -1,

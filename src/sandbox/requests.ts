@@ -46,28 +46,40 @@ export const completionsRequest = z.strictObject({
   beginExclusive: offset,
 });
 
+const commandFields = {
+  commandId: ledgerString,
+  actAs: z.array(text).check(z.minLength(1)),
+  commands: z.tuple([
+    z.strictObject({
+      ExerciseCommand: z.strictObject({
+        templateId: text,
+        contractId: text,
+        choice: text,
+        choiceArgument: z.unknown(),
+      }),
+    }),
+  ]),
+  disclosedContracts: z.optional(
+    z.array(
+      z.strictObject({ templateId: text, contractId: text, createdEventBlob: text, synchronizerId: text }),
+    ),
+  ),
+};
+
 export const submitRequest = z.strictObject({
   commands: z.strictObject({
-    commandId: ledgerString,
+    ...commandFields,
     submissionId: z.optional(ledgerString),
     userId: z.optional(text),
-    actAs: z.array(text).check(z.minLength(1)),
-    commands: z.tuple([
-      z.strictObject({
-        ExerciseCommand: z.strictObject({
-          templateId: text,
-          contractId: text,
-          choice: text,
-          choiceArgument: z.unknown(),
-        }),
-      }),
-    ]),
-    disclosedContracts: z.optional(
-      z.array(
-        z.strictObject({ templateId: text, contractId: text, createdEventBlob: text, synchronizerId: text }),
-      ),
-    ),
   }),
+});
+
+export const prepareRequest = z.strictObject({
+  ...commandFields,
+  userId: text,
+  synchronizerId: text,
+  packageIdSelectionPreference: z.array(text),
+  verboseHashing: z.boolean(),
 });
 
 export type Commands = z.output<typeof submitRequest>['commands'];

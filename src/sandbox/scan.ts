@@ -12,6 +12,8 @@ export interface RoundTerms {
   readonly maxInputs?: number;
   /** How long ago the current round opened. */
   readonly ageMs?: number;
+  /** The network has turned on a feature that is newer than the Utility packages. */
+  readonly rewardConfig?: boolean;
 }
 
 /** The DSO's rounds and rules, and the validator's caching proxy for them. */
@@ -23,6 +25,7 @@ export class Scan {
     lockHolderFee: '0E-10',
     maxInputs: 100,
     ageMs: TICK_MS / 2,
+    rewardConfig: false,
   };
   private cache: Contract[] | undefined;
   private number = 12_000;
@@ -38,7 +41,7 @@ export class Scan {
   /** Archives all rounds and opens three: an old one, the current one, and one that is not open yet. */
   replaceRounds(changes: RoundTerms = {}): void {
     this.terms = { ...this.terms, ...changes };
-    const { price, createFee, lockHolderFee, maxInputs, ageMs } = this.terms;
+    const { price, createFee, lockHolderFee, maxInputs, ageMs, rewardConfig } = this.terms;
     const rounds = [-1, 0, 1].map((tick) => {
       const opensAt = this.store.now() - ageMs + tick * TICK_MS;
       return this.store.draft('OpenMiningRound', {
@@ -54,6 +57,7 @@ export class Scan {
           lockHolderFee: { fee: lockHolderFee },
           maxNumInputs: String(maxInputs),
         },
+        ...(rewardConfig && { rewardConfig: {} }),
       });
     });
     this.store.commit(this.store.active(['OpenMiningRound']), rounds);

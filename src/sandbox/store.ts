@@ -1,12 +1,4 @@
-import {
-  digest,
-  idByPackage,
-  packageName,
-  type Payloads,
-  stakeholders,
-  SYNCHRONIZER,
-  type Template,
-} from './templates.ts';
+import { digest, type Payloads, stakeholders, type Template } from './templates.ts';
 
 export interface Contract<T extends Template = Template> {
   readonly id: string;
@@ -91,31 +83,4 @@ export class Store {
 
 export function blobOf({ id }: Contract): string {
   return Buffer.from(`created:${id}`).toString('base64');
-}
-
-export function createdEvent(contract: Contract, witnesses: readonly string[], withBlob = false): object {
-  return {
-    offset: contract.createdAt,
-    nodeId: 0,
-    contractId: contract.id,
-    templateId: idByPackage(contract.template),
-    packageName: packageName(contract.template),
-    contractKey: null,
-    createArgument: contract.payload,
-    createdEventBlob: withBlob ? blobOf(contract) : '',
-    interfaceViews: [],
-    witnessParties: witnesses,
-    signatories: contract.stakeholders,
-    observers: [],
-    createdAt: '2025-01-01T00:00:00.123456Z',
-  };
-}
-
-export function activeEntry(contract: Contract, witnesses: readonly string[], withBlob: boolean): object {
-  const active = {
-    synchronizerId: SYNCHRONIZER,
-    reassignmentCounter: 0,
-    createdEvent: createdEvent(contract, witnesses, withBlob),
-  };
-  return { workflowId: '', contractEntry: { JsActiveContract: active } };
 }

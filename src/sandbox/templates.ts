@@ -5,6 +5,11 @@ export interface Status {
   value: object;
 }
 
+export const statusOf = (failing: boolean | undefined): Status =>
+  failing
+    ? { tag: 'Failure', value: { reason: 'The deposit does not cover the fee.', context: '' } }
+    : { tag: 'Success', value: {} };
+
 interface Fee {
   feePerDayUsd: { rate: string };
   billingPeriodMinutes: string;
@@ -29,6 +34,8 @@ export interface Payloads {
     targetClosesAt: string;
     tickDuration: { microseconds: string };
     transferConfigUsd: { createFee: { fee: string }; lockHolderFee: { fee: string }; maxNumInputs: string };
+    /** Newer than the Amulet that the Utility packages have linked in. */
+    rewardConfig?: object;
   };
   UserService: { operator: string; user: string; dso: string };
   CredentialBilling: {
@@ -39,7 +46,10 @@ export interface Payloads {
     credentialId: string;
     deposits: string[];
     params: Fee & { depositTargetAmountUsd: string; holderActivityWeight?: null };
-    balanceState: { currentDepositAmountCc: string } & Record<string, string>;
+    balanceState: Record<
+      'currentDepositAmountCc' | `total${'CredentialFeesPaid' | 'Distributed' | 'PaidOut' | 'UserDeposit'}Cc`,
+      string
+    >;
     billingState: { status: Status; billedUntil: string } & Record<string, unknown>;
   };
   CommercialAgreement: {
@@ -78,8 +88,10 @@ const PACKAGE_IDS = new Map(TEMPLATES.map((template) => [template, digest(packag
 
 export const idByName = (template: Template): string => `#${PLACES[template].join(':')}:${template}`;
 
+export const packageId = (template: Template): string => PACKAGE_IDS.get(template) ?? '';
+
 export const idByPackage = (template: Template): string =>
-  `${PACKAGE_IDS.get(template) ?? ''}:${PLACES[template][1]}:${template}`;
+  `${packageId(template)}:${PLACES[template][1]}:${template}`;
 
 export const party = (hint: string): string => `${hint}::1220${digest(hint)}`;
 

@@ -1,3 +1,4 @@
+import { notFound, roundTooNew } from './rejections.ts';
 import { cantonError, invalidArgument } from './replies.ts';
 import type { Commands } from './requests.ts';
 import { blobOf, type Contract, type Store } from './store.ts';
@@ -15,8 +16,9 @@ export class Transaction {
 
   constructor(
     readonly store: Store,
-    { actAs, disclosedContracts = [] }: Commands,
+    private readonly commands: Commands,
   ) {
+    const { actAs, disclosedContracts = [] } = commands;
     this.actAs = actAs;
     for (const { contractId, templateId, createdEventBlob, synchronizerId } of disclosedContracts) {
       const contract = store.find(contractId);
@@ -39,11 +41,10 @@ export class Transaction {
   fetch<T extends Template>(template: T, id: string): Contract<T> {
     const contract = this.store.find(id);
     const visible = contract && this.store.isActive(contract) && this.sees(contract);
-    if (!contract || !(visible || this.disclosed.has(id))) {
-      throw cantonError('CONTRACT_NOT_FOUND', 11, `Contract could not be found with id ${id}`, {
-        contractIds: [id],
-      });
-    }
+    const { submissionId = '', commands } = this.commands;
+    if (!contract || !(visible || this.disclosed.has(id)))
+      throw notFound(id, submissionId, JSON.stringify(commands));
+    if ('rewardConfig' in contract.payload) throw roundTooNew(id, submissionId);
     if (contract.template !== template) {
       throw cantonError(
         'WRONGLY_TYPED_CONTRACT',

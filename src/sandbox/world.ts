@@ -1,7 +1,8 @@
-import { depositOf, type Holder, lockedIdsOf } from './choices.ts';
+import { billDue, locksOf, takeFee } from './bills.ts';
+import { DAY_MS, depositOf, type Holder } from './choices.ts';
 import { format, least, normal, parse, total } from './decimal.ts';
 import type { Contract, Store } from './store.ts';
-import { amulet, DSO, party, type Status } from './templates.ts';
+import { amulet, DSO, party, statusOf } from './templates.ts';
 
 export const ACME = party('acme');
 export const OPERATOR = party('utility');
@@ -31,11 +32,6 @@ export interface AgreementTerms extends Terms {
   readonly accrued?: Figure;
 }
 
-const statusOf = (failing: boolean | undefined): Status =>
-  failing
-    ? { tag: 'Failure', value: { reason: 'InsufficientDeposit', context: '' } }
-    : { tag: 'Success', value: {} };
-
 /** Sets a scene, plays everyone but the client, and tells how things stand. */
 export class World {
   /** Coin that has come into the scene, less what bills have taken out of it. */
@@ -54,7 +50,7 @@ export class World {
 
   addBilling(terms: BillingTerms): Holder {
     const { credentialId, party: holder = ACME, operator = OPERATOR, issuer = ISSUER, dso = DSO } = terms;
-    const billedUntil = new Date(this.store.now() - (terms.daysUnbilled ?? 0) * 86_400_000).toISOString();
+    const billedUntil = new Date(this.store.now() - (terms.daysUnbilled ?? 0) * DAY_MS).toISOString();
     const zero = normal(0);
     return this.store.create('CredentialBilling', {
       operator,
@@ -73,7 +69,7 @@ export class World {
         totalCredentialFeesPaidCc: zero,
         totalDistributedCc: zero,
         totalPaidOutCc: zero,
-        totalUserDepositCc: zero,
+        totalUserDepositCc: normal(terms.deposit),
       },
       billingState: {
         createdAt: '2025-01-01T00:00:00Z',
@@ -91,7 +87,6 @@ export class World {
   addAgreement(terms: AgreementTerms): Holder {
     const { party: user = ACME, operator = OPERATOR, dso = DSO, feePerDayUsd, failing, accrued } = terms;
     const now = new Date(this.store.now()).toISOString();
-    const state = { status: statusOf(failing), lastBilledAt: now };
     const baseFee =
       feePerDayUsd === undefined
         ? undefined
@@ -104,37 +99,30 @@ export class World {
       lockedAmuletCids: this.lock(terms, [operator]),
       currentLockedAmuletAmountCc: normal(terms.deposit),
       utilityFees: { credentialBillingFeeUsd: normal('0.1'), baseFee },
-      baseFeeBillingState: baseFee ? { ...state, billedUntil: now } : null,
-      credentialFeeBillingState: !baseFee && failing ? { ...state, lastBilledOffset: '0' } : undefined,
+      baseFeeBillingState: { status: statusOf(baseFee && failing), lastBilledAt: now, billedUntil: now },
+      credentialFeeBillingState: {
+        status: statusOf(!baseFee && failing),
+        lastBilledAt: now,
+        lastBilledOffset: '0',
+      },
       accruedFeesCc: accrued === undefined ? undefined : normal(accrued),
     });
   }
 
-  /** The operator takes a fee, which gives the contract and its locked coin new ids. */
+  /** The operator takes a fee of any size, which gives the contract and its locked coin new ids. */
   bill(holder: Holder, fee: Figure): void {
     const current = this.current(holder);
-    const locks = this.locksOf(current);
-    const [first] = locks;
-    const paid = least(parse(String(fee)), depositOf(current) - 1n);
-    if (!first || !locks.every((lock) => this.store.isActive(lock))) return;
-    const rest = format(depositOf(current) - paid);
-    const { owner, dso } = first.payload.amulet;
-    const lock = this.store.draft('LockedAmulet', { ...first.payload, amulet: amulet(owner, rest, dso) });
-    const payload =
-      current.template === 'CredentialBilling'
-        ? {
-            ...current.payload,
-            deposits: [lock.id],
-            balanceState: { ...current.payload.balanceState, currentDepositAmountCc: rest },
-          }
-        : { ...current.payload, lockedAmuletCids: [lock.id], currentLockedAmuletAmountCc: rest };
-    this.store.commit([current, ...locks], [lock, this.store.draft(current.template, payload, current)]);
-    this.supply -= paid;
+    this.supply -= takeFee(this.store, current, least(parse(String(fee)), depositOf(current) - 1n));
+  }
+
+  /** The operator bills the periods that are due, by the contract's own arithmetic. */
+  billDue(holder: Holder): void {
+    this.supply -= billDue(this.store, this.current(holder));
   }
 
   /** The lock runs out and the owner takes the coin back. The contract goes on naming it. */
   lapse(holder: Holder): void {
-    const locks = this.locksOf(this.current(holder));
+    const locks = locksOf(this.store, this.current(holder));
     this.store.commit(
       locks,
       locks.map((lock) => this.store.draft('Amulet', lock.payload.amulet)),
@@ -166,15 +154,11 @@ export class World {
     return format(depositOf(this.current(holder)));
   }
 
-  private locksOf(holder: Holder): Contract<'LockedAmulet'>[] {
-    return lockedIdsOf(holder).map((id) => this.store.find(id) as Contract<'LockedAmulet'>);
-  }
-
   private lock({ deposit, party: owner = ACME, dso = DSO, locks = 1 }: Terms, holders: string[]): string[] {
     const amount = parse(String(deposit));
     const count = least(BigInt(locks), amount);
     this.supply += amount;
-    const expiresAt = new Date(this.store.now() + 30 * 86_400_000).toISOString();
+    const expiresAt = new Date(this.store.now() + 30 * DAY_MS).toISOString();
     return Array.from({ length: Number(count) }, (_, index) => {
       const share = amount / count + (index === 0 ? amount % count : 0n);
       return this.store.create('LockedAmulet', {

@@ -7,9 +7,9 @@ import { cc, NO_CC } from '../../src/deposits/amount.ts';
 import { plan } from '../../src/deposits/plan.ts';
 import { depositOf } from '../../src/sandbox/choices.ts';
 import { divide, format, parse, total } from '../../src/sandbox/decimal.ts';
+import { createdEvent } from '../../src/sandbox/events.ts';
 import { decodeBody, submitRequest } from '../../src/sandbox/requests.ts';
 import { Sandbox } from '../../src/sandbox/sandbox.ts';
-import { createdEvent } from '../../src/sandbox/store.ts';
 import { TEMPLATES } from '../../src/sandbox/templates.ts';
 import { ACME } from '../../src/sandbox/world.ts';
 

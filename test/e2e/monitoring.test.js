@@ -31,7 +31,7 @@ test('pushes the figures of a run', async () => {
     last_run_locked_cc: 9750,
     last_run_retries: 1,
     last_run_exit_code: 0,
-    last_run_traffic_bytes: 8900,
+    last_run_traffic_bytes: 5581,
   };
   for (const [name, value] of Object.entries(expected))
     expect([name, valuesOf(body, name)]).toEqual([name, [expect.closeTo(value)]]);

@@ -1,63 +1,16 @@
 // The sandbox is what the other tests trust, so it is tested here without the client.
 import { Sandbox } from '../../src/sandbox/sandbox.ts';
-import { blobOf } from '../../src/sandbox/store.ts';
-import { idByName, idByPackage, party, SYNCHRONIZER } from '../../src/sandbox/templates.ts';
+import { idByName, party } from '../../src/sandbox/templates.ts';
 import { ACME } from '../../src/sandbox/world.ts';
+import { rawClient } from './raw-client.js';
 
-let sandbox, world, service, serial;
+let sandbox, world, command, submit, list;
 beforeEach(() => {
   sandbox = new Sandbox();
   world = sandbox.world;
-  service = world.addUserService();
-  serial = 0;
+  ({ command, submit, list } = rawClient(sandbox));
 });
 
-function post(path, body, token = sandbox.identity.issue(sandbox.ledger.audience)) {
-  const url = new URL(`http://sandbox/ledger/v2/${path}`);
-  return sandbox.handle({
-    method: 'POST',
-    url,
-    headers: { authorization: `Bearer ${token}` },
-    body: JSON.stringify(body),
-  });
-}
-
-function command(holder, amount, coins, { round = 1 } = {}) {
-  const disclosed = [
-    sandbox.store.active(['AmuletRules'])[0],
-    sandbox.store.active(['OpenMiningRound'])[round],
-  ];
-  const context = { amuletRules: disclosed[0].id, openMiningRound: disclosed[1].id, featuredAppRight: null };
-  const coinCids = coins.map(({ id }) => id);
-  const ExerciseCommand =
-    holder.template === 'CredentialBilling'
-      ? {
-          templateId: idByName('UserService'),
-          contractId: service.id,
-          choice: 'UserService_TopUp',
-          choiceArgument: {
-            credentialBillingCid: holder.id,
-            amountUsd: amount,
-            coinCids,
-            appTransferContext: context,
-          },
-        }
-      : {
-          templateId: idByName('CommercialAgreement'),
-          contractId: holder.id,
-          choice: 'CommercialAgreement_LockCoin',
-          choiceArgument: { targetAmount: amount, coinCids, transferContext: context },
-        };
-  const disclosedContracts = disclosed.map((contract) => ({
-    templateId: idByPackage(contract.template),
-    contractId: contract.id,
-    createdEventBlob: blobOf(contract),
-    synchronizerId: SYNCHRONIZER,
-  }));
-  return { commandId: `c${serial++}`, actAs: [ACME], commands: [{ ExerciseCommand }], disclosedContracts };
-}
-
-const submit = (commands) => post('commands/submit-and-wait-for-transaction', { commands });
 const verdict = ({ status, body }) =>
   status === 200 ? 'committed' : `${status} ${body.context?.error_id ?? body.code ?? body}`;
 const billing = (terms) => world.addBilling({ credentialId: 'c', deposit: 250, ...terms });
@@ -192,10 +145,6 @@ test('of two commands for one coin one wins, and a command id counts once', asyn
 });
 
 test('lists 200 entries, refuses 201, truncates in silence under a limit, and reads the past', async () => {
-  const list = (query = '', activeAtOffset = sandbox.store.offset, token = undefined) => {
-    const eventFormat = { verbose: false, filtersByParty: { [ACME]: { cumulative: [] } } };
-    return post(`state/active-contracts${query}`, { activeAtOffset, verbose: false, eventFormat }, token);
-  };
   for (let count = 1; count < 200; count++) world.addCoin(1);
   const past = sandbox.store.offset;
   world.addCoin(1);

@@ -1,10 +1,8 @@
 // Ways to stand between the program and the sandbox. `pass` lets a request through.
 
+export { TIMELY } from '../../src/sandbox/replies.ts';
+
 export const BAD_GATEWAY = { status: 502, body: '<html><h1>502 Bad Gateway</h1></html>' };
-export const TIMELY = {
-  status: 503,
-  body: 'The server was not able to produce a timely response to your request.',
-};
 
 export const never = () => new Promise(() => {});
 

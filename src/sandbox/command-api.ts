@@ -1,0 +1,71 @@
+// The routes that interpret a command, submit it, and tell what became of it.
+import { completionOf, synchronizerTime, transactionOf } from './events.ts';
+import { type Ledger, limited } from './ledger.ts';
+import type { Participant } from './participant.ts';
+import { ok, type Reply, type Request, TIMELY } from './replies.ts';
+import { completionsRequest, decodeBody, prepareRequest, submitRequest } from './requests.ts';
+import type { Store } from './store.ts';
+
+export class CommandApi {
+  constructor(
+    private readonly store: Store,
+    private readonly participant: Participant,
+    private readonly ledger: Ledger,
+  ) {}
+
+  prepare(request: Request): Reply {
+    const commands = decodeBody(prepareRequest, request.body);
+    this.ledger.authorize(request, 'read', commands.actAs);
+    this.ledger.userOf(request, commands.userId);
+    this.ledger.requirePackages([commands.commands[0].ExerciseCommand.templateId]);
+    const bytes = this.participant.prepare(commands);
+    const costEstimation = {
+      estimationTimestamp: new Date(this.store.now()).toISOString(),
+      confirmationRequestTrafficCostEstimation: bytes,
+      confirmationResponseTrafficCostEstimation: 0,
+      totalTrafficCostEstimation: bytes,
+    };
+    return ok({
+      preparedTransaction: 'AAAA',
+      preparedTransactionHash: 'AAAA',
+      hashingSchemeVersion: 'HASHING_SCHEME_VERSION_V2',
+      hashingDetails: null,
+      ...(this.ledger.since(4) && { costEstimation }),
+    });
+  }
+
+  async submit(request: Request): Promise<Reply> {
+    const { commands } = decodeBody(submitRequest, request.body);
+    this.ledger.authorize(request, 'act', commands.actAs);
+    const user = this.ledger.userOf(request, commands.userId ?? '');
+    this.ledger.requirePackages([commands.commands[0].ExerciseCommand.templateId]);
+    const answer = this.participant
+      .submit(commands, user)
+      .then((commit) => ok({ transaction: transactionOf(commit, this.ledger) }));
+    let timer: NodeJS.Timeout | undefined;
+    const timeout = new Promise<Reply>((resolve) => {
+      timer = setTimeout(resolve, this.ledger.requestTimeoutMs, TIMELY);
+    });
+    return Promise.race([answer, timeout]).finally(() => clearTimeout(timer));
+  }
+
+  completions(request: Request): Reply {
+    const { userId, parties, beginExclusive } = decodeBody(completionsRequest, request.body);
+    this.ledger.authorize(request, 'read', parties);
+    const user = this.ledger.userOf(request, userId);
+    const own = this.participant.completions.filter(
+      (each) =>
+        each.user === user &&
+        each.offset > beginExclusive &&
+        each.commands.actAs.some((party) => parties.includes(party)),
+    );
+    const items: object[] = own.map((each) => ({ Completion: { value: completionOf(each, this.ledger) } }));
+    // A checkpoint tells of offsets that held nothing for this reader.
+    const { offset } = this.store;
+    if (offset > (own.at(-1)?.offset ?? beginExclusive)) {
+      const synchronizerTimes = [synchronizerTime(this.store.now())];
+      items.push({ OffsetCheckpoint: { value: { offset, synchronizerTimes } } });
+    }
+    return ok(limited(items, request).map((completionResponse) => ({ completionResponse })));
+  }
+}

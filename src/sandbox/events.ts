@@ -1,0 +1,117 @@
+// Contracts, transactions and completions in the form that the JSON Ledger API gives them.
+import type { Ledger } from './ledger.ts';
+import type { Commit, Completion } from './participant.ts';
+import { type CantonErrorBody, Rejection } from './replies.ts';
+import { blobOf, type Contract } from './store.ts';
+import { digest, idByPackage, packageId, packageName, SYNCHRONIZER } from './templates.ts';
+
+function eventOf({ id, template }: Contract, offset: number, witnessParties: readonly string[]): object {
+  return {
+    offset,
+    nodeId: 0,
+    contractId: id,
+    templateId: idByPackage(template),
+    packageName: packageName(template),
+    witnessParties,
+  };
+}
+
+export function createdEvent(contract: Contract, witnesses: readonly string[], withBlob = false): object {
+  return Object.assign(eventOf(contract, contract.createdAt, witnesses), {
+    contractKey: null,
+    contractKeyHash: '',
+    createArgument: contract.payload,
+    createdEventBlob: withBlob ? blobOf(contract) : '',
+    interfaceViews: [],
+    signatories: contract.stakeholders,
+    observers: [],
+    createdAt: '2025-01-01T00:00:00.123456Z',
+    representativePackageId: packageId(contract.template),
+    acsDelta: true,
+  });
+}
+
+export function activeEntry(contract: Contract, witnesses: readonly string[], withBlob: boolean): object {
+  const active = {
+    synchronizerId: SYNCHRONIZER,
+    reassignmentCounter: 0,
+    createdEvent: createdEvent(contract, witnesses, withBlob),
+  };
+  return { workflowId: '', contractEntry: { JsActiveContract: active }, streamContinuationToken: 'AAAA' };
+}
+
+export function synchronizerTime(time: number): object {
+  return { synchronizerId: SYNCHRONIZER, recordTime: new Date(time).toISOString() };
+}
+
+function traceContext(traceId: string): object {
+  return { traceparent: `00-${traceId}-${traceId.slice(0, 16)}-03`, tracestate: null };
+}
+
+const traceIdAt = (offset: number): string => digest(`trace ${offset}`).slice(0, 32);
+
+const traffic = (paidTrafficCost: number, ledger: Ledger): object =>
+  ledger.since(5, 1) ? { paidTrafficCost } : {};
+
+export function transactionOf(commit: Commit, ledger: Ledger): object {
+  const { tx, updateId, offset, time, commands } = commit;
+  const archived = tx.consumed.map((contract) => ({
+    ArchivedEvent: { ...eventOf(contract, offset, commands.actAs), implementedInterfaces: [] },
+  }));
+  const created = tx.created.map((contract) => ({ CreatedEvent: createdEvent(contract, commands.actAs) }));
+  return {
+    updateId,
+    offset,
+    commandId: commands.commandId,
+    workflowId: '',
+    effectiveAt: new Date(time).toISOString(),
+    events: [...archived, ...created],
+    traceContext: traceContext(traceIdAt(offset)),
+    externalTransactionHash: null,
+    ...synchronizerTime(time),
+    ...traffic(commit.trafficBytes, ledger),
+  };
+}
+
+export function completionOf(completion: Completion, ledger: Ledger): object {
+  const { offset, time, user, commands, result, trafficBytes } = completion;
+  const error = result instanceof Rejection ? (result.body as CantonErrorBody) : undefined;
+  return {
+    commandId: commands.commandId,
+    submissionId: commands.submissionId,
+    userId: user,
+    actAs: commands.actAs,
+    offset,
+    updateId: result instanceof Rejection ? '' : result.updateId,
+    status: error ? statusOf(error, ledger) : { code: 0, message: '', details: [] },
+    deduplicationPeriod: { DeduplicationOffset: { value: 0 } },
+    traceContext: traceContext(error?.traceId ?? traceIdAt(offset)),
+    synchronizerTime: synchronizerTime(time),
+    ...traffic(trafficBytes, ledger),
+  };
+}
+
+function statusOf(error: CantonErrorBody, ledger: Ledger): object {
+  const { code, errorCategory, cause, traceId, context, resources } = error;
+  const unknownFields = { fields: {} };
+  const detail = (type: string, fields: object): object => ({
+    typeUrl: `type.googleapis.com/google.rpc.${type}`,
+    // Not protobuf, but as in protobuf each text stands in it whole.
+    value: Buffer.from(JSON.stringify(fields)).toString('base64'),
+    ...(ledger.since(4) && { valueDecoded: { ...fields, unknownFields } }),
+    unknownFields,
+  });
+  const details = [
+    detail('ErrorInfo', { reason: code, domain: '', metadata: context }),
+    error.retryInfo && detail('RetryInfo', { retryDelay: { seconds: 1, nanos: 0, unknownFields } }),
+    traceId && detail('RequestInfo', { requestId: traceId, servingData: '' }),
+    ...resources.map(([resourceType, resourceName]) =>
+      detail('ResourceInfo', { resourceType, resourceName, owner: '', description: '' }),
+    ),
+  ];
+  return {
+    code: error.grpcCodeValue,
+    message: `${code}(${errorCategory},${traceId?.slice(0, 8) ?? 0}): ${cause}`,
+    details: details.filter(Boolean),
+  };
+}
