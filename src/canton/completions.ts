@@ -30,6 +30,7 @@ const completionSchema = z.object({
   offset: offsetValue,
   paidTrafficCost: z.nullish(z.number()),
   status: z.nullish(statusSchema),
+  traceContext: z.nullish(z.object({ traceparent: z.nullish(z.string()) })),
 });
 const pageSchema = z.array(
   z.object({
@@ -68,20 +69,24 @@ export async function readCompletions(
 
 function completionOf(value: z.output<typeof completionSchema>): Completion {
   const present = (text: string | null | undefined): string | undefined => (text?.length ? text : undefined);
+  const traceId = value.traceContext?.traceparent?.split('-')[1];
   return {
     commandId: value.commandId,
     submissionId: present(value.submissionId),
     updateId: present(value.updateId),
     offset: value.offset,
     trafficBytes: value.paidTrafficCost ?? undefined,
-    rejection: value.status?.code ? rejectionOf(value.status) : undefined,
+    rejection: value.status?.code ? rejectionOf(value.status, traceId) : undefined,
   };
 }
 
 /** The contracts that an error is about come as packed protobuf messages, in which an id stands as plain text. */
-function rejectionOf({ message, details }: z.output<typeof statusSchema>): Fault {
+function rejectionOf(
+  { message, details }: z.output<typeof statusSchema>,
+  traceId: string | undefined,
+): Fault {
   const resources = details
     .filter(({ typeUrl }) => typeUrl.endsWith('ResourceInfo'))
     .map(({ value }) => Buffer.from(value, 'base64').toString('latin1'));
-  return faultOfCompletion(message ?? '', resources);
+  return faultOfCompletion(message ?? '', resources, traceId);
 }

@@ -58,6 +58,7 @@ const ERROR_CLASSES: Readonly<Partial<Record<string, ErrorClass>>> = {
   DAML_AUTHORIZATION_ERROR: { action: 'blocked' },
   PACKAGE_SELECTION_FAILED: UNVETTED,
   JSON_API_PACKAGE_SELECTION_FAILED: UNVETTED,
+  INVALID_PRESCRIBED_SYNCHRONIZER_ID: UNVETTED,
   'upgrade-error': UNVETTED,
   PACKAGE_NAMES_NOT_FOUND: NOT_UPLOADED,
   NO_TEMPLATES_FOR_PACKAGE_NAME_AND_QUALIFIED_NAME: NOT_UPLOADED,
@@ -68,6 +69,12 @@ const ERROR_CLASSES: Readonly<Partial<Record<string, ErrorClass>>> = {
     action: 'stop',
     remedy: 'The validator is out of synchronizer traffic. Buy more, or raise its automatic traffic top-up.',
   },
+  NO_SYNCHRONIZER_ON_WHICH_ALL_SUBMITTERS_CAN_SUBMIT: {
+    action: 'stop',
+    traits: ['one-party'],
+    remedy: 'The party signs with its own key, or lives on another participant.',
+  },
+  INVALID_TOKEN: { action: 'stop', remedy: 'Turn authentication on at the participant.' },
   TRAFFIC_ACCOUNT_VALIDATION_FAILED: {
     action: 'stop',
     traits: ['one-party'],

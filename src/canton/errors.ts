@@ -53,13 +53,10 @@ export function faultOf(source: string, status: number | undefined, text: string
 }
 
 /** The fault behind a rejected completion, whose message starts `CODE(category,correlation): `. */
-export function faultOfCompletion(message: string, resources: string[] = []): Fault {
-  const [, code = 'REJECTED', category, correlationId, cause = message] =
-    /^(\w+)\((\d+),([^)]*)\): (.*)$/s.exec(message) ?? [];
-  const fault = faultOfError(
-    { code, cause, correlationId, resources, errorCategory: Number(category) },
-    undefined,
-  );
+export function faultOfCompletion(message: string, resources: string[] = [], traceId?: string): Fault {
+  const [, code = 'REJECTED', category, cause = message] =
+    /^(\w+)\((\d+),[^)]*\): (.*)$/s.exec(message) ?? [];
+  const fault = faultOfError({ code, cause, traceId, resources, errorCategory: Number(category) }, undefined);
   // Whatever its code, a completion is the last word on its submission.
   return fault.action === 'unknown' ? fault.with({ action: 'retry', traits: [] }) : fault;
 }

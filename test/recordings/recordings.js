@@ -1,0 +1,13 @@
+// Answers of a real participant, from the folder that RECORDINGS_DIR names.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describeIf } from '../support/requirements.js';
+
+export const folder = process.env.RECORDINGS_DIR;
+
+export const describeRecorded = describeIf(folder, 'RECORDINGS_DIR');
+
+export const textOf = (name) => readFileSync(join(folder, name), 'utf8');
+
+/** A file's exchanges, each a `{method, path, request, status, reply}`. */
+export const recorded = (name) => JSON.parse(textOf(`${name}.json`));
