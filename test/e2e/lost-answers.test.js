@@ -18,7 +18,6 @@ const LOSSES = [
   ['a plain-text 503', () => TIMELY],
   ['a 504', () => ({ status: 504, body: '<html>Gateway Time-out</html>' })],
   ['a 502', () => BAD_GATEWAY],
-  ['a dead socket', drop],
   ['silence', never],
   ['half an answer', () => ({ status: 200, body: '{"transaction":{"upd' })],
   ['a masked 500', () => maskedError(500)],
@@ -186,17 +185,6 @@ test('a late rejection names the dead input too', async () => {
   s.sandbox.intercept('submit', answeredEarly(TIMELY));
   expect((await s.run({ RUN_TIMEOUT_SECONDS: '2' })).code).toBe(1);
   expect(s.submissions()).toHaveLength(1);
-});
-
-test('two runs at once pay each top-up once, keep the reserve, and claim only their own commits', async () => {
-  const s = await scene({ coins: [20_000, 20_000, 10_000], due: names(5) });
-  s.participant.commitMs = 100;
-  const settings = { WALLET_RESERVE_AMULET_BALANCE: '10000', MAX_RETRY_TOPUP_COUNT: '50' };
-  const runs = await Promise.all([s.run(settings), s.run(settings)]);
-  expect(s.participant.commits).toHaveLength(4);
-  expect(s.world.balance()).toBe('11000.0000000000');
-  const claimed = runs.flatMap(({ report }) => report.contracts.flatMap(({ updateIds }) => updateIds));
-  expect(claimed.sort()).toEqual(s.participant.commits.map(({ updateId }) => updateId).sort());
 });
 
 test.each([1, 2, 3])('a run killed during submission %i is finished by the next', async (count) => {

@@ -73,18 +73,6 @@ test('never again uses a coin that the ledger has called dead, even while it is 
   expect(rejections(s)).toHaveLength(1);
 });
 
-test("when the round closes, it moves to an open one and converts at that round's price", async () => {
-  const s = await scene({ due: names(3) });
-  s.sandbox.intercept(
-    'submit',
-    (pass) => pass().finally(() => s.sandbox.scan.replaceRounds({ price: '0.1' })),
-    1,
-  );
-  expect((await s.run()).code).toBe(0);
-  expect(names(3).map((name) => s.world.deposit(s[name]))).toEqual([FULL, FULL, FULL]);
-  expect(rejections(s)).toEqual(['LOCAL_VERDICT_INACTIVE_CONTRACTS']);
-});
-
 test('leaves a round before it is due to close, without losing a submission', async () => {
   const s = await scene({ due: names(2) });
   s.sandbox.scan.replaceRounds({ ageMs: 1_200_000 - 34_000 });

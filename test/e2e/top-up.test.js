@@ -114,11 +114,8 @@ test('decides each kind of deposit', async () => {
     [billing('at-minimum', { deposit: 1000 }), 'healthy', '1000'],
     [billing('just-below', { deposit: '999.5' }), 'topped-up', '10000'],
     [billing('above-maximum', { deposit: 20_000 }), 'healthy', '20000'],
-    [billing('failing', { deposit: 5000, failing: true }), 'topped-up', '10000'],
     [billing('failing-when-full', { deposit: 10_000, failing: true }), 'blocked', '10000'],
-    [billing('low-cap', { deposit: 250, targetUsd: 100 }), 'topped-up', '654.4031516056'],
     [billing('near-cap', { deposit: 600, targetUsd: 100 }), 'capped', '600'],
-    [billing('above-cap', { deposit: 800, targetUsd: 100 }), 'capped', '800'],
     [billing('dear-bill', { deposit: 600, targetUsd: 100, feePerDayUsd: 95 }), 'topped-up', '654.4031516056'],
     [billing('arrears', { deposit: 600, targetUsd: 100, daysUnbilled: 94.5 }), 'topped-up', '654.4031516056'],
     [
@@ -204,17 +201,6 @@ test('uses the newest round that has been open for the offset', async () => {
   await s.run({ MINING_ROUND_OPEN_TIME_OFFSET_SECONDS: '5' });
   expect(s.submissions()[1].commands[0].ExerciseCommand.choiceArgument.amountUsd).toBe('1950.0000000000');
   expect(s.world.deposit(s.gold)).toBe(FULL);
-});
-
-test('tops up in several steps when the amount takes 250 small coins', async () => {
-  const s = await scene({ coins: Array(260).fill(39) });
-  const { code, report } = await s.run({ MAX_RETRY_TOPUP_COUNT: '0' });
-  expect(code).toBe(0);
-  expect(s.world.deposit(s.gold)).toBe(FULL);
-  expect(
-    s.submissions().map(({ commands }) => commands[0].ExerciseCommand.choiceArgument.coinCids.length),
-  ).toEqual([99, 99, 52]);
-  expect(report.contracts[0].updateIds).toHaveLength(3);
 });
 
 test('the demo needs no set-up, ignores the environment, and says that it is simulated', async () => {

@@ -1,0 +1,32 @@
+// Stages an acceptance case in the sandbox, with the same methods as on the participant.
+import { ACME, OPERATOR } from '../../src/sandbox/world.ts';
+import { scene } from '../support/scene.js';
+
+export async function sandboxLedger({ right }) {
+  const { sandbox, world, participant } = await scene({ coins: [], due: [] });
+  if (right === 'CanReadAs') {
+    sandbox.ledger.actAs.clear();
+    sandbox.ledger.readAs.add(ACME);
+  }
+  participant.commitMs = 50;
+  return {
+    payer: ACME,
+    operator: OPERATOR,
+    router: sandbox,
+    env: () => sandbox.environment(),
+    replaceRounds: (terms) => sandbox.scan.replaceRounds(terms),
+    addCoins: (amounts) => amounts.forEach((amount) => world.addCoin(amount)),
+    addBilling: (terms) => world.addBilling(terms),
+    addAgreement: (terms) => world.addAgreement(terms),
+    bill: (billing) => world.billDue(billing),
+    mergeCoins: () => world.mergeCoins(),
+    payload: (holder) => world.current(holder).payload,
+    lockedCoin: (id) => sandbox.store.active(['LockedAmulet']).find((coin) => coin.id === id)?.payload,
+    balance: () => world.balance(),
+    completions: () =>
+      participant.completions.map(({ result }) => ({
+        updateId: result.updateId ?? '',
+        code: result.body?.code ?? 'OK',
+      })),
+  };
+}

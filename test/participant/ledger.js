@@ -1,0 +1,140 @@
+// Stages an acceptance case on the participant. Each case has a payer and a DSO of its own.
+import { format, parse, total } from '../../src/sandbox/decimal.ts';
+import { activeContracts, allocateParty, asAdmin, completions, createUser, submit } from './json-api.js';
+import * as payloads from './payloads.js';
+import { participantSettings } from './settings.js';
+import { StandIns } from './stand-ins.js';
+
+const { TEMPLATES } = payloads;
+
+const create = (template, createArguments) => ({
+  CreateCommand: { templateId: TEMPLATES[template], createArguments },
+});
+const exercise = (template, { contractId }, choice, choiceArgument = {}) => ({
+  ExerciseCommand: { templateId: TEMPLATES[template], contractId, choice, choiceArgument },
+});
+
+let counterparties;
+
+export async function participantLedger({ right }) {
+  counterparties ??= Promise.all(['operator', 'issuer'].map(allocateParty));
+  const [payer, dso] = await Promise.all(['payer', 'dso'].map(allocateParty));
+  const [operator, issuer] = await counterparties;
+  const parties = { payer, dso, operator, issuer };
+  const everyone = Object.values(parties);
+  const [stager, user] = [
+    await createUser('stager', 'CanActAs', everyone),
+    await createUser('top-up', right, [payer]),
+  ];
+  const { offset: start } = await asAdmin('/v2/state/ledger-end');
+
+  const act = (...commands) => submit(stager, everyone, commands);
+  const read = (template, party = dso) => activeContracts(stager, party, TEMPLATES[template]);
+  const standIns = await new StandIns(read).start();
+
+  let roundNumber = 100;
+  async function replaceRounds(terms = {}) {
+    const old = await read('OpenMiningRound');
+    await act(
+      ...old.map((round) => exercise('OpenMiningRound', round, 'Archive')),
+      ...payloads.rounds(dso, (roundNumber += 3), terms).map((round) => create('OpenMiningRound', round)),
+    );
+  }
+  await act(
+    create('AmuletRules', payloads.amuletRules(dso)),
+    create('UserService', { operator, user: payer, dso }),
+  );
+  await replaceRounds();
+
+  async function transferContext() {
+    const [rules] = await read('AmuletRules');
+    const current = (await read('OpenMiningRound')).find(
+      ({ createArgument }) => Number(createArgument.round.number) === roundNumber + 1,
+    );
+    return { amuletRules: rules.contractId, openMiningRound: current.contractId };
+  }
+
+  async function lock(holders, terms) {
+    if (Number(terms.deposit) === 0) return [];
+    const [{ contractId }] = await act(
+      create('LockedAmulet', payloads.lockedAmulet(parties, holders, terms)),
+    );
+    return [contractId];
+  }
+
+  /** A contract has no key, so its versions are found by a field that stays. */
+  async function current({ template, field, value }) {
+    return (await read(template, payer)).find(({ createArgument }) => createArgument[field] === value);
+  }
+  const feeReceivers = [operator, issuer, dso];
+
+  return {
+    payer,
+    operator,
+    router: standIns,
+    env: (relayed) => ({
+      ISSUER: payer,
+      JSON_API_URL: relayed ? `${standIns.origin}/ledger` : participantSettings().url,
+      SP_API_URL: `${standIns.origin}/api/validator`,
+      OAUTH_OIDC_CONF_URL: `${standIns.origin}/.well-known/openid-configuration`,
+      OAUTH_CLIENT_ID: user,
+      OAUTH_CLIENT_SECRET: 'the-stand-in-takes-any',
+    }),
+    replaceRounds,
+
+    async addCoins(amounts) {
+      for (let from = 0; from < amounts.length; from += 50) {
+        await act(
+          ...amounts
+            .slice(from, from + 50)
+            .map((amount) => create('Amulet', payloads.amulet(parties, amount))),
+        );
+      }
+    },
+    async addBilling(terms) {
+      await act(
+        create('CredentialBilling', payloads.billing(parties, await lock([operator, issuer], terms), terms)),
+      );
+      return { template: 'CredentialBilling', field: 'credentialId', value: terms.credentialId };
+    },
+    async addAgreement(terms) {
+      const feeReceiver = feeReceivers.shift();
+      const payload = payloads.agreement(parties, await lock([operator], terms), { ...terms, feeReceiver });
+      await act(create('CommercialAgreement', payload));
+      return { template: 'CommercialAgreement', field: 'feeReceiver', value: feeReceiver };
+    },
+
+    async bill(billing) {
+      const argument = { appTransferContext: await transferContext() };
+      await act(exercise('CredentialBilling', await current(billing), 'CredentialBilling_Bill', argument));
+    },
+    async mergeCoins() {
+      const { amuletRules, openMiningRound } = await transferContext();
+      const inputs = (await read('Amulet', payer)).map(({ contractId }) => ({
+        tag: 'InputAmulet',
+        value: contractId,
+      }));
+      await act(
+        exercise('AmuletRules', { contractId: amuletRules }, 'AmuletRules_Transfer', {
+          transfer: { sender: payer, provider: payer, inputs, outputs: [] },
+          context: { openMiningRound, issuingMiningRounds: [], validatorRights: [] },
+          expectedDso: dso,
+        }),
+      );
+    },
+
+    payload: async (holder) => (await current(holder)).createArgument,
+    lockedCoin: async (id) =>
+      (await read('LockedAmulet', payer)).find(({ contractId }) => contractId === id)?.createArgument,
+    async balance() {
+      const coins = await read('Amulet', payer);
+      return format(total(coins.map(({ createArgument }) => parse(createArgument.amount.initialAmount))));
+    },
+    async completions() {
+      return (await completions(user, payer, start)).map(({ updateId, status }) => ({
+        updateId,
+        code: status.code === 0 ? 'OK' : /^\w+/.exec(status.message)[0],
+      }));
+    },
+  };
+}
