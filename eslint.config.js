@@ -2,9 +2,10 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+import noImportCycle from './scripts/no-import-cycle.js';
 
 // A folder may import only those after it.
-const layers = ['cli', 'report', 'run', 'canton', 'auth', 'net', 'config', 'deposits', 'text'];
+const layers = ['cli', 'report', 'doctor', 'run', 'canton', 'auth', 'net', 'config', 'deposits', 'text'];
 
 const forbidImports = (folder, others) => ({
   files: [`src/${folder}/**`],
@@ -19,8 +20,10 @@ export default defineConfig(
   {
     files: ['src/**/*.ts'],
     extends: [ts.configs.strictTypeChecked],
+    plugins: { local: { rules: { 'no-import-cycle': noImportCycle } } },
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
+      'local/no-import-cycle': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],

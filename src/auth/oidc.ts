@@ -4,7 +4,7 @@ import * as z from 'zod/mini';
 import type { OidcSignIn } from '../config/sign-in.ts';
 import { Fault } from '../net/fault.ts';
 import { type Http, type HttpReply, parseJson, shown } from '../net/http.ts';
-import { type Patience, withRetries } from '../net/retry.ts';
+import { type RetryPolicy, withRetries } from '../net/retry.ts';
 import { excerpt, messageOf, redact } from '../text/printable.ts';
 import { secondsLeft } from './claims.ts';
 import { discover, isTransientStatus, type ProviderMetadata } from './discovery.ts';
@@ -20,13 +20,13 @@ export class OidcClient {
   constructor(
     private readonly signIn: OidcSignIn,
     private readonly http: Http,
-    private readonly patience: Patience,
+    private readonly retryPolicy: RetryPolicy,
   ) {}
 
   discover(signal: AbortSignal): Promise<ProviderMetadata> {
     this.metadata ??= withRetries(
       () => discover(this.signIn.discoveryUrl, this.http, signal),
-      this.patience,
+      this.retryPolicy,
       signal,
     );
     return this.metadata.catch((error: unknown) => {
@@ -40,7 +40,7 @@ export class OidcClient {
     const ask = (assertionAudience: keyof ProviderMetadata): Promise<Grant> =>
       withRetries(
         () => this.request(metadata, audience, metadata[assertionAudience], signal),
-        this.patience,
+        this.retryPolicy,
         signal,
       );
     try {

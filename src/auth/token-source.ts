@@ -1,5 +1,5 @@
 import { Fault } from '../net/fault.ts';
-import { type Patience, withRetries } from '../net/retry.ts';
+import { type RetryPolicy, withRetries } from '../net/retry.ts';
 import { messageOf } from '../text/printable.ts';
 
 export interface TokenSource {
@@ -41,9 +41,9 @@ export function cachedTokens(request: (signal: AbortSignal) => Promise<Grant>): 
 }
 
 /** Reads the file for every request, so that whoever rotates it needs no signal. */
-export function fileTokens(read: () => string, patience: Patience): TokenSource {
+export function fileTokens(read: () => string, retryPolicy: RetryPolicy): TokenSource {
   return {
-    get: (signal) => withRetries(() => Promise.resolve(readCredential(read)), patience, signal),
+    get: (signal) => withRetries(() => Promise.resolve(readCredential(read)), retryPolicy, signal),
     discard: () => undefined,
   };
 }

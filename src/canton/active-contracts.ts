@@ -15,11 +15,8 @@ const PAGE_SIZE = 500;
 
 const PATH = '/v2/state/active-contracts';
 
-const entrySchema = z.object({
-  contractEntry: z.nullish(
-    z.object({ JsActiveContract: z.optional(z.object({ createdEvent: createdEventSchema })) }),
-  ),
-});
+const active = z.object({ JsActiveContract: z.optional(z.object({ createdEvent: createdEventSchema })) });
+const entrySchema = z.object({ contractEntry: z.nullish(active) });
 const listSchema = z.array(z.unknown());
 const pageSchema = z.object({
   activeContracts: listSchema,
@@ -90,11 +87,8 @@ export class ActiveContracts {
     else {
       const pageTokens = new Set<string>();
       for (let pageToken: string | undefined, more = true; more; more = pageToken !== undefined) {
-        const page = await this.api.json(
-          { path: `${PATH}-page`, body: { ...request, maxPageSize: PAGE_SIZE, pageToken }, signal },
-          pageSchema,
-          token,
-        );
+        const body = { ...request, maxPageSize: PAGE_SIZE, pageToken };
+        const page = await this.api.json({ path: `${PATH}-page`, body, signal }, pageSchema, token);
         if (page.activeAtOffset !== offset) throw malformed(this.api.name, 'a page is from another offset');
         page.activeContracts.forEach(take);
         pageToken = page.nextPageToken === '' ? undefined : (page.nextPageToken ?? undefined);
@@ -117,6 +111,6 @@ function tooMany(party: string): Fault {
   return new Fault(
     `${shortParty(party)} has more than ${MAX_ENTRIES_PER_PARTY} active contracts and coins, the most that one ` +
       'read takes. Let the wallet merge its coins.',
-    { code: 'TOO_MANY_CONTRACTS', action: 'stop', traits: ['one-party'] },
+    { code: 'TOO_MANY_CONTRACTS', action: 'stop' },
   );
 }

@@ -3,7 +3,7 @@ import { likelyCauses } from '../auth/claims.ts';
 import type { TokenSource } from '../auth/token-source.ts';
 import { Fault } from '../net/fault.ts';
 import { type Http, type HttpReply, parseJson, shown, under, validated } from '../net/http.ts';
-import { type Patience, withRetries } from '../net/retry.ts';
+import { type RetryPolicy, withRetries } from '../net/retry.ts';
 import { redact } from '../text/printable.ts';
 import { faultOf } from './errors.ts';
 
@@ -29,7 +29,7 @@ export class Api {
   constructor(
     private readonly server: Server,
     private readonly http: Http,
-    private readonly patience: Patience,
+    private readonly retryPolicy: RetryPolicy,
   ) {}
 
   get name(): string {
@@ -42,7 +42,7 @@ export class Api {
   }
 
   persist<T>(request: (token: string) => Promise<T>, signal: AbortSignal): Promise<T> {
-    return withRetries(() => this.signedIn(request, signal), this.patience, signal);
+    return withRetries(() => this.signedIn(request, signal), this.retryPolicy, signal);
   }
 
   /** A refused token earns one fresh token and one more try. */
@@ -87,24 +87,20 @@ export class Api {
       body: post ? JSON.stringify(body) : undefined,
       signal,
     });
-    this.patience.log.debug(`${post ? 'POST' : 'GET'} ${shown(url)}: HTTP ${reply.status}`);
+    this.retryPolicy.log.debug(`${post ? 'POST' : 'GET'} ${shown(url)}: HTTP ${reply.status}`);
     if (reply.status !== 200) throw this.refusal(url, reply, token);
     return reply;
   }
 
   /** An error arrives as a frame, possibly after data, and a normal close follows it. */
-  async stream(
-    { path, body, signal }: Call,
-    onEntry: (entry: unknown) => void,
-    token: string,
-  ): Promise<void> {
-    const url = under(this.server.url, path);
+  async stream(call: Call, onEntry: (entry: unknown) => void, token: string): Promise<void> {
+    const url = under(this.server.url, call.path);
     const refused = await this.http.stream({
       url,
       protocol: 'daml.ws.auth',
       headers: { authorization: `Bearer ${token}` },
-      body: JSON.stringify(body),
-      signal,
+      body: JSON.stringify(call.body),
+      signal: call.signal,
       onFrame: (text) => {
         const frame = parseJson(text);
         const isError =
@@ -115,12 +111,8 @@ export class Api {
     });
     if (!refused) return;
     const fault = this.refusal(url, refused, token);
-    throw fault.code.startsWith('HTTP_')
-      ? fault.with(
-          {},
-          `${fault.message} A read of this size needs WebSocket upgrades to reach the participant.`,
-        )
-      : fault;
+    const advice = 'A read of this size needs WebSocket upgrades to reach the participant.';
+    throw fault.code.startsWith('HTTP_') ? fault.with({}, `${fault.message} ${advice}`) : fault;
   }
 
   private refusal(url: URL, { status, text }: HttpReply, token: string | undefined): Fault {

@@ -32,16 +32,11 @@ const completionSchema = z.object({
   status: z.nullish(statusSchema),
   traceContext: z.nullish(z.object({ traceparent: z.nullish(z.string()) })),
 });
-const pageSchema = z.array(
-  z.object({
-    completionResponse: z.nullish(
-      z.object({
-        Completion: z.optional(z.object({ value: completionSchema })),
-        OffsetCheckpoint: z.optional(z.object({ value: z.object({ offset: offsetValue }) })),
-      }),
-    ),
-  }),
-);
+const responseSchema = z.object({
+  Completion: z.optional(z.object({ value: completionSchema })),
+  OffsetCheckpoint: z.optional(z.object({ value: z.object({ offset: offsetValue }) })),
+});
+const pageSchema = z.array(z.object({ completionResponse: z.nullish(responseSchema) }));
 
 /** All of this user's completions for a party after an offset. */
 export async function readCompletions(
@@ -81,10 +76,7 @@ function completionOf(value: z.output<typeof completionSchema>): Completion {
 }
 
 /** The contracts that an error is about come as packed protobuf messages, in which an id stands as plain text. */
-function rejectionOf(
-  { message, details }: z.output<typeof statusSchema>,
-  traceId: string | undefined,
-): Fault {
+function rejectionOf({ message, details }: z.output<typeof statusSchema>, traceId?: string): Fault {
   const resources = details
     .filter(({ typeUrl }) => typeUrl.endsWith('ResourceInfo'))
     .map(({ value }) => Buffer.from(value, 'base64').toString('latin1'));

@@ -1,22 +1,28 @@
 import type { Action, Trait } from '../net/fault.ts';
+import type { Meaning } from './ledger-fault.ts';
 
 export interface ErrorClass {
   readonly action: Action;
   readonly traits?: readonly Trait[];
+  readonly meaning?: Meaning;
   readonly remedy?: string;
 }
 
 const CONGESTED: ErrorClass = { action: 'retry', traits: ['congested'] };
-const DEAD_INPUT: ErrorClass = { action: 'reread', traits: ['dead-input'] };
+const ARCHIVED_INPUT: ErrorClass = { action: 'reread', meaning: 'archived-input' };
 const UNDECIDED: ErrorClass = { action: 'unknown', traits: ['undecided'] };
 const UNVETTED: ErrorClass = {
   action: 'blocked',
   remedy: 'Every party of the contract must have vetted a common version of the package.',
 };
-const NOT_UPLOADED: ErrorClass = { action: 'blocked', remedy: 'Upload the package to the participant.' };
+const NOT_UPLOADED: ErrorClass = {
+  action: 'blocked',
+  meaning: 'missing-package',
+  remedy: 'Upload the package to the participant.',
+};
 const MISJUDGED: ErrorClass = {
   action: 'reread',
-  traits: ['repeatable'],
+  meaning: 'repeatable',
   remedy: "If this persists, the network's fees or limits differ from those that its round states.",
 };
 
@@ -35,15 +41,15 @@ const ERROR_CLASSES: Readonly<Partial<Record<string, ErrorClass>>> = {
   SEQUENCER_BACKPRESSURE: CONGESTED,
   NOT_CONNECTED_TO_ANY_SYNCHRONIZER: CONGESTED,
 
-  CONTRACT_NOT_FOUND: DEAD_INPUT,
-  LOCAL_VERDICT_INACTIVE_CONTRACTS: DEAD_INPUT,
+  CONTRACT_NOT_FOUND: ARCHIVED_INPUT,
+  LOCAL_VERDICT_INACTIVE_CONTRACTS: ARCHIVED_INPUT,
   CONTRACT_NOT_ACTIVE: { action: 'reread' },
-  LOCAL_VERDICT_LOCKED_CONTRACTS: { action: 'reread', traits: ['locked-input'] },
+  LOCAL_VERDICT_LOCKED_CONTRACTS: { action: 'reread', meaning: 'locked-input' },
   INCONSISTENT_CONTRACTS: { action: 'reread' },
   UNKNOWN_CONTRACT_SYNCHRONIZERS: { action: 'reread' },
   DISCLOSED_CONTRACTS_SYNCHRONIZER_ID_MISMATCH: { action: 'reread' },
   DUPLICATE_COMMAND: { action: 'reread' },
-  'round-not-open': { action: 'reread', traits: ['premature-round'], remedy: "Check this machine's clock." },
+  'round-not-open': { action: 'reread', meaning: 'round-not-open', remedy: "Check this machine's clock." },
   'insufficient-funds': MISJUDGED,
   'too-many-inputs': MISJUDGED,
 
@@ -51,7 +57,7 @@ const ERROR_CLASSES: Readonly<Partial<Record<string, ErrorClass>>> = {
   // The transaction is fetched after the commit, so these hide a success.
   UPDATE_NOT_FOUND: UNDECIDED,
   TRANSACTION_NOT_FOUND: UNDECIDED,
-  SUBMISSION_ALREADY_IN_FLIGHT: { action: 'unknown', traits: ['undecided', 'duplicate'] },
+  SUBMISSION_ALREADY_IN_FLIGHT: { ...UNDECIDED, meaning: 'duplicate' },
 
   DAML_FAILURE: { action: 'blocked' },
   UNHANDLED_EXCEPTION: { action: 'blocked' },
@@ -71,13 +77,13 @@ const ERROR_CLASSES: Readonly<Partial<Record<string, ErrorClass>>> = {
   },
   NO_SYNCHRONIZER_ON_WHICH_ALL_SUBMITTERS_CAN_SUBMIT: {
     action: 'stop',
-    traits: ['one-party'],
+    meaning: 'one-party',
     remedy: 'The party signs with its own key, or lives on another participant.',
   },
   INVALID_TOKEN: { action: 'stop', remedy: 'Turn authentication on at the participant.' },
   TRAFFIC_ACCOUNT_VALIDATION_FAILED: {
     action: 'stop',
-    traits: ['one-party'],
+    meaning: 'one-party',
     remedy: "The participant's local traffic account cannot be debited. Have it credited.",
   },
 };

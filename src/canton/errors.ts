@@ -3,6 +3,7 @@ import { Fault } from '../net/fault.ts';
 import { parseJson } from '../net/http.ts';
 import { excerpt, printable } from '../text/printable.ts';
 import { classOfCode, classOfStatus } from './error-classes.ts';
+import { LedgerFault } from './ledger-fault.ts';
 
 const cantonErrorSchema = z.object({
   code: z.string(),
@@ -30,18 +31,14 @@ export function faultOf(source: string, status: number | undefined, text: string
   const error = cantonErrorSchema.safeParse(parseJson(text)).data;
   const traceId = traceIdOf(error);
   const trace = traceId ? ` Trace id ${traceId}.` : '';
-  const refused = { action: 'stop', status, traceId } as const;
+  const refused = { action: 'stop', traits: ['credentials'], status, traceId } as const;
   if (status === 401 || error?.grpcCodeValue === UNAUTHENTICATED) {
     const message = `The token was refused by ${source}.${trace}`;
-    return new Fault(message, { ...refused, code: 'UNAUTHENTICATED', traits: ['credentials'] });
+    return new Fault(message, { ...refused, code: 'UNAUTHENTICATED' });
   }
   if (status === 403 || error?.grpcCodeValue === PERMISSION_DENIED) {
     const message = `Permission was refused by ${source}${error ? '.' : `: ${sentence(excerpt(text))}`}${trace}`;
-    return new Fault(message, {
-      ...refused,
-      code: 'PERMISSION_DENIED',
-      traits: ['credentials', 'one-party'],
-    });
+    return new LedgerFault(message, { ...refused, code: 'PERMISSION_DENIED', meaning: 'one-party' });
   }
   if (error) return faultOfError(error, status);
   const words = sentence(excerpt(text) || 'no text');
@@ -58,7 +55,7 @@ export function faultOfCompletion(message: string, resources: string[] = [], tra
     /^(\w+)\((\d+),[^)]*\): (.*)$/s.exec(message) ?? [];
   const fault = faultOfError({ code, cause, traceId, resources, errorCategory: Number(category) }, undefined);
   // Whatever its code, a completion is the last word on its submission.
-  return fault.action === 'unknown' ? fault.with({ action: 'retry', traits: [] }) : fault;
+  return fault.action === 'unknown' ? fault.with({ action: 'retry', traits: [], meaning: undefined }) : fault;
 }
 
 function traceIdOf(error: CantonError | undefined): string | undefined {
@@ -66,13 +63,10 @@ function traceIdOf(error: CantonError | undefined): string | undefined {
   return typeof id === 'string' && id !== '' ? printable(id, 64) : undefined;
 }
 
-function faultOfError(error: CantonError, status: number | undefined): Fault {
+function faultOfError(error: CantonError, status: number | undefined): LedgerFault {
   const { cause, context } = error;
-  const { remedy, ...errorClass } = classOfCode(
-    error.code,
-    cause + JSON.stringify(context),
-    MASKED_CATEGORIES[error.grpcCodeValue ?? 0] ?? error.errorCategory ?? undefined,
-  );
+  const category = MASKED_CATEGORIES[error.grpcCodeValue ?? 0] ?? error.errorCategory ?? undefined;
+  const { remedy, ...errorClass } = classOfCode(error.code, cause + JSON.stringify(context), category);
   // A masked error has the code NA, and a failure outside Canton has free text for one.
   const code = /^[A-Z][A-Z0-9_]{2,80}$/.test(error.code) ? error.code : 'LEDGER_ERROR';
   const traceId = traceIdOf(error);
@@ -84,5 +78,11 @@ function faultOfError(error: CantonError, status: number | undefined): Fault {
   ];
   // The context is left out: it echoes the whole command, and so names the sound inputs too.
   const evidence = cause + JSON.stringify(error.resources ?? []);
-  return new Fault(message.filter(Boolean).join(' '), { ...errorClass, code, status, traceId, evidence });
+  return new LedgerFault(message.filter(Boolean).join(' '), {
+    ...errorClass,
+    code,
+    status,
+    traceId,
+    evidence,
+  });
 }

@@ -1,12 +1,5 @@
 import * as z from 'zod/mini';
-import {
-  type Coin,
-  type Contract,
-  type Holdings,
-  type Kind,
-  KINDS,
-  type UserService,
-} from '../deposits/deposit.ts';
+import type { Coin, Contract, Holdings, Kind, UserService } from '../deposits/deposit.ts';
 import { firstIssue } from '../net/http.ts';
 import { printable } from '../text/printable.ts';
 import { ccValue, identifier } from './daml-values.ts';
@@ -23,11 +16,8 @@ export const createdEventSchema = z.object({
 
 export type CreatedEvent = z.output<typeof createdEventSchema>;
 
-const coinSchema = z.object({
-  owner: identifier,
-  dso: identifier,
-  amount: z.object({ initialAmount: ccValue }),
-});
+const coinAmount = z.object({ initialAmount: ccValue });
+const coinSchema = z.object({ owner: identifier, dso: identifier, amount: coinAmount });
 const userServiceSchema = z.object({ user: identifier, operator: identifier, dso: identifier });
 
 /** Sorts created events into what one party owns, keeping little of each so that large reads stay small. */
@@ -42,7 +32,7 @@ export class HoldingsBuilder implements Holdings {
 
   constructor(
     readonly party: string,
-    private readonly kinds: readonly Kind[] = KINDS,
+    private readonly kinds: readonly Kind[],
   ) {}
 
   add({ contractId, templateId, packageName, createArgument }: CreatedEvent): void {
@@ -76,15 +66,10 @@ export class HoldingsBuilder implements Holdings {
     this.contracts.push({ kind, party: this.party, contractId, ...identity, ...rest });
   }
 
-  private decode<T>(
-    schema: z.ZodMiniType<T>,
-    payload: Payload,
-    what: string,
-    contractId: string,
-  ): T | undefined {
+  private decode<T>(schema: z.ZodMiniType<T>, payload: Payload, what: string, id: string): T | undefined {
     const result = schema.safeParse(payload);
     if (!result.success)
-      this.defects.push(`The ${what} ${printable(contractId, 16)} is left out: ${firstIssue(result.error)}.`);
+      this.defects.push(`The ${what} ${printable(id, 16)} is left out: ${firstIssue(result.error)}.`);
     return result.data;
   }
 }

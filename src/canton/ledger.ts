@@ -2,31 +2,19 @@ import * as z from 'zod/mini';
 import { asFault, type Fault } from '../net/fault.ts';
 import { printable, shortParty } from '../text/printable.ts';
 import { ActiveContracts, type Query } from './active-contracts.ts';
-import type { Api } from './api.ts';
+import type { Api, Call } from './api.ts';
 import { type Completion, readCompletions } from './completions.ts';
 import { offsetValue } from './daml-values.ts';
 import type { HoldingsBuilder } from './holdings-builder.ts';
-import {
-  type Receipt,
-  receiptOf,
-  submissionBody,
-  type TopUpCommand,
-  transactionSchema,
-} from './top-up-command.ts';
+import { meaningOf } from './ledger-fault.ts';
+import { type Receipt, receiptOf, submissionBody, type TopUpCommand, replySchema } from './top-up-command.ts';
 
 /** The Date header has whole seconds and a way to travel, so a smaller difference means nothing. */
 const CLOCK_TOLERANCE_MS = 3000;
 
 const endSchema = z.object({ offset: offsetValue });
-const rightsSchema = z.object({
-  rights: z.nullish(
-    z.array(
-      z.object({
-        kind: z.object({ CanActAs: z.optional(z.object({ value: z.object({ party: z.string() }) })) }),
-      }),
-    ),
-  ),
-});
+const rightSchema = z.object({ CanActAs: z.optional(z.object({ value: z.object({ party: z.string() }) })) });
+const rightsSchema = z.object({ rights: z.nullish(z.array(z.object({ kind: rightSchema }))) });
 
 /** A fault's action says whether the command can have committed. */
 export type Answer = { readonly receipt: Receipt } | { readonly fault: Fault; readonly sent: boolean };
@@ -48,13 +36,13 @@ export class Ledger {
 
   /** Needs no token, so it tells a wrong address from a wrong token. */
   async version(signal: AbortSignal): Promise<string> {
-    const { version } = await this.timed('/v2/version', z.object({ version: z.string() }), undefined, signal);
+    const { version } = await this.timed({ path: '/v2/version', signal }, z.object({ version: z.string() }));
     return printable(version);
   }
 
   async end(signal: AbortSignal): Promise<number> {
     const request = (token: string): Promise<{ offset: number }> =>
-      this.timed('/v2/state/ledger-end', endSchema, token, signal);
+      this.timed({ path: '/v2/state/ledger-end', signal }, endSchema, token);
     try {
       return (await this.api.persist(request, signal)).offset;
     } catch (error) {
@@ -62,12 +50,10 @@ export class Ledger {
     }
   }
 
-  async holdings(query: Query): Promise<HoldingsBuilder> {
-    try {
-      return await this.activeContracts.read(query);
-    } catch (error) {
+  holdings(query: Query): Promise<HoldingsBuilder> {
+    return this.activeContracts.read(query).catch((error: unknown) => {
       throw explainDenial(error, lacksActAs(query.party));
-    }
+    });
   }
 
   /** Submits once. `signal` prevents a request that has not left yet; `cutOff` abandons one that has. */
@@ -78,14 +64,15 @@ export class Ledger {
       const call = { path, body: submissionBody(command), signal: cutOff };
       requests++;
       try {
-        return receiptOf(await this.api.json(call, transactionSchema, token), command.deposit);
+        return receiptOf(await this.api.json(call, replySchema, token), command);
       } catch (error) {
         const fault = asFault(error);
         // Once the request has left, only an answer of the server's can stop the run.
         if (fault.action === 'stop' && !fault.details.status)
           throw fault.with({ action: 'unknown', traits: ['undecided'] });
         // The 401 before this request may have come from fetching the transaction, after its commit.
-        throw requests > 1 && fault.is('dead-input') ? fault.with({ action: 'unknown' }) : fault;
+        const mayBeOwnCommit = requests > 1 && meaningOf(fault) === 'archived-input';
+        throw mayBeOwnCommit ? fault.with({ action: 'unknown' }) : fault;
       }
     };
     try {
@@ -111,14 +98,9 @@ export class Ledger {
     return (rights ?? []).flatMap(({ kind }) => kind.CanActAs?.value.party ?? []);
   }
 
-  private async timed<T>(
-    path: string,
-    schema: z.ZodMiniType<T>,
-    token: string | undefined,
-    signal: AbortSignal,
-  ): Promise<T> {
+  private async timed<T>(call: Call, schema: z.ZodMiniType<T>, token?: string): Promise<T> {
     const sentAt = Date.now();
-    const reply = await this.api.send({ path, signal }, token);
+    const reply = await this.api.send(call, token);
     const stamped = Date.parse(String(reply.headers.date));
     if (!Number.isNaN(stamped)) {
       const skew = stamped - Math.min(Math.max(stamped, sentAt), Date.now());

@@ -3,7 +3,7 @@ import { cachedTokens, fileTokens, type TokenSource } from '../auth/token-source
 import type { Config } from '../config/config.ts';
 import type { SignIn } from '../config/sign-in.ts';
 import type { Http } from '../net/http.ts';
-import type { Patience } from '../net/retry.ts';
+import type { RetryPolicy } from '../net/retry.ts';
 import { Api } from './api.ts';
 import { Ledger } from './ledger.ts';
 import { ScanProxy } from './scan-proxy.ts';
@@ -20,8 +20,8 @@ export interface Network extends Identity {
   readonly scan: ScanProxy;
 }
 
-export function connect(config: Config, http: Http, patience: Patience): Network {
-  const identity = identify(config.signIn, http, patience);
+export function connect(config: Config, http: Http, retryPolicy: RetryPolicy): Network {
+  const identity = identify(config.signIn, http, retryPolicy);
   const ledger = {
     name: 'the ledger',
     url: config.ledgerUrl,
@@ -40,17 +40,17 @@ export function connect(config: Config, http: Http, patience: Patience): Network
   };
   return {
     ...identity,
-    ledger: new Ledger(new Api(ledger, http, patience)),
-    scan: new ScanProxy(new Api(scan, http, patience)),
+    ledger: new Ledger(new Api(ledger, http, retryPolicy)),
+    scan: new ScanProxy(new Api(scan, http, retryPolicy)),
   };
 }
 
-function identify(signIn: SignIn, http: Http, patience: Patience): Identity {
+function identify(signIn: SignIn, http: Http, retryPolicy: RetryPolicy): Identity {
   if (signIn.via === 'file') {
-    const tokens = fileTokens(signIn.read, patience);
+    const tokens = fileTokens(signIn.read, retryPolicy);
     return { oidc: undefined, ledgerTokens: tokens, scanTokens: tokens };
   }
-  const oidc = new OidcClient(signIn, http, patience);
+  const oidc = new OidcClient(signIn, http, retryPolicy);
   const tokensFor = (audience: string | undefined): TokenSource =>
     cachedTokens((signal) => oidc.grant(audience, signal));
   const ledgerTokens = tokensFor(signIn.audience);

@@ -49,17 +49,14 @@ export class ScanProxy {
 
   async amuletRules(signal: AbortSignal): Promise<Disclosure> {
     const path = '/v0/scan-proxy/amulet-rules';
-    return disclose(
-      (await this.api.read({ path, signal }, z.object({ amulet_rules: rulesSchema }))).amulet_rules,
-    );
+    const reply = await this.api.read({ path, signal }, z.object({ amulet_rules: rulesSchema }));
+    return disclose(reply.amulet_rules);
   }
 
   async rounds(signal: AbortSignal): Promise<OpenRound[]> {
     const path = '/v0/scan-proxy/open-and-issuing-mining-rounds';
-    const reply = await this.api.read(
-      { path, signal },
-      z.object({ open_mining_rounds: z.array(roundSchema) }),
-    );
+    const schema = z.object({ open_mining_rounds: z.array(roundSchema) });
+    const reply = await this.api.read({ path, signal }, schema);
     return reply.open_mining_rounds.map((round) => {
       const { payload, contract_id: contractId } = round.contract;
       return {

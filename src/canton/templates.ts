@@ -12,13 +12,12 @@ export const ON_LEDGER: Readonly<Record<Kind, KindOnLedger>> = {
 };
 
 export function templatesFor(kinds: readonly Kind[]): TemplateId[] {
-  return [
-    AMULET,
-    LOCKED_AMULET,
-    ...kinds.flatMap((kind) => [ON_LEDGER[kind].template, ...ON_LEDGER[kind].companions]),
-  ];
+  const own = kinds.flatMap((kind) => [ON_LEDGER[kind].template, ...ON_LEDGER[kind].companions]);
+  return [AMULET, LOCKED_AMULET, ...own];
 }
 
 export function packageOf(template: TemplateId): string {
   return template.slice(1, template.indexOf(':'));
 }
+
+export const packageOfKind = (kind: Kind): string => packageOf(ON_LEDGER[kind].template);

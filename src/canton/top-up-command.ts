@@ -1,10 +1,11 @@
-import { createHash } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import * as z from 'zod/mini';
-import type { Coin, Contract, Deposit } from '../deposits/deposit.ts';
+import { type Cc, NO_CC, sum } from '../deposits/amount.ts';
+import { type Coin, type Deposit, type Holdings, isDeposit, userServiceFor } from '../deposits/deposit.ts';
 import type { Raise } from '../deposits/raise.ts';
 import { identifier } from './daml-values.ts';
 import { createdEventSchema, HoldingsBuilder } from './holdings-builder.ts';
-import type { Disclosure } from './scan-proxy.ts';
+import type { Disclosure, OpenRound } from './scan-proxy.ts';
 import { ON_LEDGER } from './templates.ts';
 
 export interface TopUpCommand {
@@ -19,13 +20,37 @@ export interface TopUpCommand {
 }
 
 export interface Commit {
-  readonly updateId: string | undefined;
-  readonly trafficBytes: number | undefined;
+  readonly updateId?: string | undefined;
+  readonly trafficBytes?: number | undefined;
 }
 
+/** A commit, with what its transaction shows. */
 export interface Receipt extends Commit {
-  readonly successor: Contract | undefined;
-  readonly change: Coin | undefined;
+  readonly successor?: Deposit | undefined;
+  readonly change?: Coin | undefined;
+  /** What left the wallet. */
+  readonly cost?: Cc | undefined;
+}
+
+export function commandFor(
+  deposit: Deposit,
+  raise: Raise,
+  coins: readonly Coin[],
+  holdings: Holdings,
+  { rules, round }: { readonly rules: Disclosure; readonly round: OpenRound },
+): TopUpCommand {
+  const userServiceId = deposit.needsUserService ? userServiceFor(deposit, holdings)?.contractId : undefined;
+  return { deposit, raise, coins, userServiceId, rules, round: round.disclosure, submissionId: randomUUID() };
+}
+
+export function consumedBy({ deposit, coins }: TopUpCommand): string[] {
+  return [deposit.contractId, ...deposit.lockedCoinIds, ...coins.map((coin) => coin.contractId)];
+}
+
+/** Equal for two commands that ask the same of the ledger. */
+export function fingerprintOf(command: TopUpCommand): string {
+  const { round, rules, raise } = command;
+  return [...consumedBy(command), round.contractId, rules.contractId, raise.after.toString()].join();
 }
 
 export const COMMAND_ID_PREFIX = 'auto-topup-';
@@ -60,29 +85,23 @@ export function submissionBody(command: TopUpCommand): unknown {
   };
 }
 
-export const transactionSchema = z.object({
-  transaction: z.object({
-    updateId: identifier,
-    paidTrafficCost: z.nullish(z.number()),
-    events: z.array(
-      z.object({
-        CreatedEvent: z.optional(createdEventSchema),
-        ArchivedEvent: z.optional(z.object({ contractId: identifier })),
-      }),
-    ),
-  }),
+const eventSchema = z.object({
+  CreatedEvent: z.optional(createdEventSchema),
+  ArchivedEvent: z.optional(z.object({ contractId: identifier })),
 });
+const fields = { updateId: identifier, paidTrafficCost: z.nullish(z.number()), events: z.array(eventSchema) };
+export const replySchema = z.object({ transaction: z.object(fields) });
 
-export function receiptOf({ transaction }: z.output<typeof transactionSchema>, deposit: Deposit): Receipt {
+export function receiptOf({ transaction }: z.output<typeof replySchema>, command: TopUpCommand): Receipt {
   const archived = new Set(transaction.events.map((event) => event.ArchivedEvent?.contractId));
-  const created = new HoldingsBuilder(deposit.party, [deposit.kind]);
+  const created = new HoldingsBuilder(command.deposit.party, [command.deposit.kind]);
   for (const { CreatedEvent: event } of transaction.events) {
     if (event && !archived.has(event.contractId)) created.add(event);
   }
-  return {
-    updateId: transaction.updateId,
-    trafficBytes: transaction.paidTrafficCost ?? undefined,
-    successor: created.contracts[0],
-    change: created.coins.sort((a, b) => b.amount.compare(a.amount))[0],
-  };
+  const successor = created.contracts.find(isDeposit);
+  const [change] = created.coins.sort((a, b) => b.amount.compare(a.amount));
+  // An answer without events does not mean that there was no change.
+  const cost = successor && sum(command.coins.map((coin) => coin.amount)).minus(change?.amount ?? NO_CC);
+  const { updateId, paidTrafficCost } = transaction;
+  return { updateId, trafficBytes: paidTrafficCost ?? undefined, successor, change, cost };
 }

@@ -55,12 +55,8 @@ export async function start(gathered: Gathered, mode: Mode, readRetries = READ_R
   }
   const http = new NodeHttp(config.requestTimeoutMs, extraCa);
   const network = connect(config, http, { retries: readRetries, backoff: config.backoff, log: terminal.log });
-  return {
-    terminal,
-    app: { ...terminal, config, http, network, interrupt: onSignals(terminal) },
-    faults,
-    warnings,
-  };
+  const app = { ...terminal, config, http, network, interrupt: onSignals(terminal) };
+  return { terminal, app, faults, warnings };
 }
 
 /** The proxy library reads the process's environment, so it is made to match the gathered one. */

@@ -34,7 +34,7 @@ export async function daemonCommand(app: App, schedule: Schedule, flags: Flags):
   }
 
   async function runOnce(): Promise<void> {
-    const outcome = await run({ ...app, story: log, dryRun });
+    const outcome = await run({ ...app, contractLog: log, dryRun });
     if (flags.json) process.stdout.write(jsonReport(outcome));
     await publish(app, outcome, metrics);
   }

@@ -24,12 +24,10 @@ Exit codes:
   2  bad settings or arguments; nothing was contacted
   3  a person must act`;
 
+type Action = (app: App, flags: Flags) => Promise<number>;
+
 /** Starts a command that needs valid settings. */
-async function withApp(
-  mode: Mode,
-  flags: Flags,
-  command: (app: App, flags: Flags) => Promise<number>,
-): Promise<number> {
+async function withApp(mode: Mode, flags: Flags, command: Action): Promise<number> {
   const { app, terminal, faults, warnings } = await start(environmentFor(flags), mode);
   for (const warning of warnings) terminal.log.warn(warning);
   if (app) return command(app, flags);
@@ -45,9 +43,8 @@ async function withApp(
 
 async function runOrServe(app: App, flags: Flags): Promise<number> {
   const { schedule } = app.config;
-  return schedule
-    ? (await import('./daemon.ts')).daemonCommand(app, schedule, flags)
-    : runCommand(app, flags);
+  if (!schedule) return runCommand(app, flags);
+  return (await import('./daemon.ts')).daemonCommand(app, schedule, flags);
 }
 
 async function dispatch(): Promise<number> {

@@ -16,8 +16,6 @@ export async function publish({ config, http, log }: App, outcome: Outcome, serv
   };
   const alert = (url: URL): Promise<void> =>
     deliver('ALERT_WEBHOOK_URL', alertRequest(url, config.parties, outcome), http, log);
-  await Promise.all([
-    pushgatewayUrl && push(pushgatewayUrl),
-    webhookUrl && outcome.exitCode !== EXIT.done ? alert(webhookUrl) : undefined,
-  ]);
+  const failed = outcome.exitCode !== EXIT.done;
+  await Promise.all([pushgatewayUrl && push(pushgatewayUrl), failed && webhookUrl && alert(webhookUrl)]);
 }

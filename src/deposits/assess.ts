@@ -23,21 +23,17 @@ export type Verdict =
   | Due;
 
 export interface Assessment {
+  readonly contract: Contract;
   readonly limits: Limits | undefined;
   readonly verdict: Verdict;
 }
 
-export interface Circumstances {
+export interface AssessInput {
   readonly policy: Policy;
   readonly round: Round | undefined;
   readonly now: number;
-}
-
-export interface Candidate {
-  readonly contract: Contract;
-  readonly holdings: Holdings;
-  /** A top-up in several steps is under way, so the deposit stays due above its minimum. */
-  readonly begun: boolean;
+  /** Those whose top-up in several steps is under way. They stay due above their minimum. */
+  readonly begun?: ReadonlySet<Contract>;
 }
 
 const MINUTES_PER_DAY = 1440;
@@ -47,9 +43,8 @@ const DUST = cc('0.000001');
 const blocked = (reason: string): Verdict => ({ state: 'blocked', reason });
 
 /** Whether a contract is due, and how far it may be filled. Coin plays no part in this. */
-export function assess(candidate: Candidate, circumstances: Circumstances): Assessment {
-  const { contract, holdings } = candidate;
-  const { policy, round } = circumstances;
+export function assess(contract: Contract, holdings: Holdings, input: AssessInput): Assessment {
+  const { policy, round } = input;
   const rule = ruleFor(contract, policy.rules);
   const fallback = policy.limits.get(contract.kind);
   const limits =
@@ -57,9 +52,8 @@ export function assess(candidate: Candidate, circumstances: Circumstances): Asse
   const judge = (): Verdict => {
     if (rule?.skip) return { state: 'skipped', reason: `Skipped by the rule at ${rule.place}.` };
     if (!isDeposit(contract)) {
-      return blocked(
-        `Its payload cannot be read (${contract.defect}). Upgrade this tool, or skip it by a rule.`,
-      );
+      const remedy = 'Upgrade this tool, or skip it by a rule.';
+      return blocked(`Its payload cannot be read (${contract.defect}). ${remedy}`);
     }
     if (contract.lockedCoinIds.some((id) => !holdings.lockedCoinIds.has(id))) {
       const reason =
@@ -67,24 +61,21 @@ export function assess(candidate: Candidate, circumstances: Circumstances): Asse
         `Lapsed periods are charged, so a person must decide on ${contract.lapseRemedy}.`;
       return { state: 'blocked', reason, lapsed: true };
     }
-    return limits ? weigh(contract, limits, candidate, circumstances) : { state: 'unpriced' };
+    return limits ? judgeAmount(contract, limits, holdings, input) : { state: 'unpriced' };
   };
-  return { limits, verdict: judge() };
+  return { contract, limits, verdict: judge() };
 }
 
-function weigh(
-  deposit: Deposit,
-  limits: Limits,
-  candidate: Candidate,
-  { round, now }: Circumstances,
-): Verdict {
+function judgeAmount(deposit: Deposit, limits: Limits, holdings: Holdings, input: AssessInput): Verdict {
+  const { round, now } = input;
+  const begun = input.begun?.has(deposit) ?? false;
   const { locked, accrued, failing } = deposit;
   const low = locked.minus(accrued).below(limits.min);
-  if (!low && !failing && !candidate.begun) return { state: 'healthy' };
+  const needsCoin = low || failing || begun;
+  if (!needsCoin) return { state: 'healthy' };
   if (accrued.above(limits.max)) {
-    return blocked(
-      `Its accrued fees of ${inCc(accrued)} are above the maximum of ${inCc(limits.max)}. Raise the maximum.`,
-    );
+    const excess = `Its accrued fees of ${inCc(accrued)} are above the maximum of ${inCc(limits.max)}.`;
+    return blocked(`${excess} Raise the maximum.`);
   }
   if (!round) return { state: 'unpriced' };
 
@@ -99,7 +90,7 @@ function weigh(
     return blocked(`Its billing is in Failure at its ceiling of ${inCc(ceiling)}. Raise ${bound}.`);
   }
   if (cap?.below(limits.min) && !failing) {
-    const nearlyFull = !candidate.begun && !locked.below(cap.scale(9, 10)) && !locked.below(bill);
+    const nearlyFull = !begun && !locked.below(cap.scale(9, 10)) && !locked.below(bill);
     if (full || nearlyFull) return { state: 'capped', reason: capAdvice(cap, limits) };
   }
   if (full) {
@@ -108,14 +99,8 @@ function weigh(
       : { state: 'healthy' };
   }
   const floor = limits.min.atLeast(failing ? bill : NO_CC).plus(accrued);
-  return (
-    obstacle(deposit, candidate.holdings, round) ?? {
-      state: 'due',
-      deposit,
-      ceiling,
-      floor: floor.atMost(ceiling),
-    }
-  );
+  const due: Due = { state: 'due', deposit, ceiling, floor: floor.atMost(ceiling) };
+  return obstacle(deposit, holdings, round) ?? due;
 }
 
 export function capAdvice(cap: Cc, limits: Limits): string {
@@ -135,18 +120,14 @@ function nextBill({ fee }: Deposit, ceiling: Cc, price: Price, now: number): Cc 
 }
 
 function obstacle(deposit: Deposit, holdings: Holdings, round: Round): Verdict | undefined {
-  if (deposit.dso !== round.dso) {
-    return blocked(
-      `It uses the coin of ${shortParty(deposit.dso)}, but SP_API_URL serves ${shortParty(round.dso)}.`,
-    );
+  const { dso } = deposit;
+  const { length } = deposit.lockedCoinIds;
+  if (dso !== round.dso) {
+    return blocked(`It uses the coin of ${shortParty(dso)}, but SP_API_URL serves ${shortParty(round.dso)}.`);
   }
   if (deposit.needsUserService && !userServiceFor(deposit, holdings)) return blocked(noUserService(deposit));
-  if (deposit.lockedCoinIds.length >= round.maxInputs) {
-    return blocked(
-      `Its ${deposit.lockedCoinIds.length} locked coins leave no room in a transfer of ${round.maxInputs} inputs.`,
-    );
-  }
-  return undefined;
+  if (length < round.maxInputs) return undefined;
+  return blocked(`Its ${length} locked coins leave no room in a transfer of ${round.maxInputs} inputs.`);
 }
 
 export function noUserService(deposit: Deposit): string {

@@ -76,10 +76,25 @@ export function label(contract: Identity): string {
   return contract.name === contract.operator ? shortParty(contract.name) : printable(contract.name);
 }
 
-export function userServiceFor(deposit: Deposit, holdings: Holdings): UserService | undefined {
-  return holdings.userServices.find(
-    ({ operator, dso }) => operator === deposit.operator && dso === deposit.dso,
-  );
+export function userServiceFor({ operator, dso }: Deposit, holdings: Holdings): UserService | undefined {
+  return holdings.userServices.find((service) => service.operator === operator && service.dso === dso);
+}
+
+export const idsOf = (all: readonly { contractId: string }[]): string[] => all.map((one) => one.contractId);
+
+export function idsIn({ contracts, coins, userServices, lockedCoinIds }: Holdings): string[] {
+  return [...idsOf([...contracts, ...coins, ...userServices]), ...lockedCoinIds];
+}
+
+/** The same contracts, without the coins and services that are known to be archived. */
+export function without(holdings: Holdings, archived: ReadonlySet<string>): Holdings {
+  return {
+    party: holdings.party,
+    contracts: holdings.contracts,
+    coins: holdings.coins.filter(({ contractId }) => !archived.has(contractId)),
+    userServices: holdings.userServices.filter(({ contractId }) => !archived.has(contractId)),
+    lockedCoinIds: new Set([...holdings.lockedCoinIds].filter((id) => !archived.has(id))),
+  };
 }
 
 /** What the coins of the network's DSO are worth; all of them while the DSO is unknown. */

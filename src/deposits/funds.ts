@@ -2,7 +2,7 @@ import { shortParty } from '../text/printable.ts';
 import { type Cc, inCc, NO_CC, sum } from './amount.ts';
 import { type Coin, type Deposit, type Holdings, label } from './deposit.ts';
 import type { Policy } from './limits.ts';
-import { Purse } from './purse.ts';
+import { CoinPicker } from './coin-picker.ts';
 import type { Input } from './steps.ts';
 
 /** A claim on a wallet (`cost`) and on the run's limit (`added`). */
@@ -13,22 +13,22 @@ export interface Claim {
 
 export const NO_CLAIM: Claim = { cost: NO_CC, added: NO_CC };
 
-/** A submission that may still commit. It counts as spent. */
-export interface Hold extends Claim {
+/** What a submission of unknown outcome takes if it commits. It counts as spent. */
+export interface PendingClaim extends Claim {
   readonly party: string;
   readonly contractId: string;
   readonly coinIds: readonly string[];
 }
 
-export interface Means {
+export interface FundsInput {
   readonly policy: Policy;
   readonly holdings: readonly Holdings[];
-  readonly holds: readonly Hold[];
+  readonly pending: readonly PendingClaim[];
   readonly lockedSoFar: Cc;
 }
 
 interface Wallet {
-  readonly purse: Purse<Input>;
+  readonly picker: CoinPicker<Input>;
   readonly coinCount: number;
   balance: Cc;
   /** Above the reserve and not claimed. Negative when the wallet is below its reserve. */
@@ -41,16 +41,15 @@ export class Funds {
   private limitLeft: Cc | undefined;
 
   constructor(
-    private readonly means: Means,
+    private readonly input: FundsInput,
     dso: string,
   ) {
-    this.limitLeft = means.policy.runLimit?.minus(means.lockedSoFar);
-    for (const { party, coins } of means.holdings)
-      this.open(
-        party,
-        coins.filter((coin) => coin.dso === dso),
-      );
-    for (const hold of means.holds) this.claim(hold.party, hold);
+    this.limitLeft = input.policy.runLimit?.minus(input.lockedSoFar);
+    for (const { party, coins } of input.holdings) {
+      const spendable = coins.filter((coin) => coin.dso === dso);
+      this.open(party, spendable);
+    }
+    for (const claim of input.pending) this.claim(claim.party, claim);
   }
 
   wallet(party: string): Wallet {
@@ -60,17 +59,17 @@ export class Funds {
   private open(party: string, coins: Coin[]): Wallet {
     // Sorted, so that two runs side by side pick the same coins and only one of them wins.
     coins.sort((a, b) => (a.contractId < b.contractId ? -1 : 1));
-    const held = new Set(this.means.holds.flatMap((hold) => hold.coinIds));
-    const purse = new Purse<Input>(
-      coins.filter((coin) => !held.has(coin.contractId)),
-      coins.filter((coin) => held.has(coin.contractId)),
+    const contested = new Set(this.input.pending.flatMap((claim) => claim.coinIds));
+    const picker = new CoinPicker<Input>(
+      coins.filter((coin) => !contested.has(coin.contractId)),
+      coins.filter((coin) => contested.has(coin.contractId)),
     );
     const balance = sum(coins.map((coin) => coin.amount));
     const wallet = {
-      purse,
+      picker,
       coinCount: coins.length,
       balance,
-      free: balance.minus(this.means.policy.reserve),
+      free: balance.minus(this.input.policy.reserve),
     };
     this.wallets.set(party, wallet);
     return wallet;
@@ -98,7 +97,7 @@ export class Funds {
   /** Says what stands between a deposit and the top-up that it needs. */
   explainShortfall(deposit: Deposit, need: Claim, partlyFunded: boolean): string {
     const { free } = this.wallet(deposit.party);
-    const { reserve, runLimit } = this.means.policy;
+    const { reserve, runLimit } = this.input.policy;
     const causes: string[] = [];
     const remedies: string[] = [];
     if (need.cost.above(free)) {
@@ -114,7 +113,7 @@ export class Funds {
       causes.push(`the wallet has ${inCc(free)}, but in coins too small to make it up`);
       remedies.push(`Send a larger coin to ${shortParty(deposit.party)}, or let the wallet merge them.`);
     }
-    if (this.means.holds.length > 0)
+    if (this.input.pending.length > 0)
       remedies.push('These figures count a submission of unknown outcome as spent.');
     const needs = inCc(need.cost, 'up') + (partlyFunded ? ' more' : '');
     return `${label(deposit)} needs ${needs}; ${causes.join(', and ')}. ${remedies.join(' ')}`;

@@ -16,25 +16,29 @@ export interface RoundCriteria {
   readonly now: number;
   readonly openForMs: number;
   /** Contract ids that the ledger has called archived. */
-  readonly dead: ReadonlySet<string>;
+  readonly archived?: ReadonlySet<string>;
   /** When the ledger called a round not open yet, by its contract id. */
-  readonly premature: ReadonlyMap<string, number>;
+  readonly premature?: ReadonlyMap<string, number>;
 }
+
+export const NO_OPEN_ROUND =
+  'The scan proxy lists no mining round that is still active and has been open for ' +
+  'MINING_ROUND_OPEN_TIME_OFFSET_SECONDS.';
 
 /** How long a round that was not open yet is left alone when there is no other. */
 const PREMATURE_WAIT_MS = 15_000;
 
 /** The newest round that has been open long enough and that the ledger has not refused. */
 export function chooseRound<R extends Round>(rounds: readonly R[], criteria: RoundCriteria): R | undefined {
-  const { now, openForMs, dead, premature } = criteria;
+  const { now, openForMs, archived, premature } = criteria;
   // Rounds close in order, so all before an archived one are archived too.
-  const lastClosed = Math.max(...rounds.map((round) => (dead.has(round.contractId) ? round.number : -1)));
+  const lastClosed = Math.max(...rounds.map((each) => (archived?.has(each.contractId) ? each.number : -1)));
   const open = rounds
     .filter((round) => round.number > lastClosed && round.opensAt + openForMs <= now)
     .sort((a, b) => b.number - a.number);
   return (
-    open.find((round) => !premature.has(round.contractId)) ??
-    open.slice(-1).find((round) => (premature.get(round.contractId) ?? 0) + PREMATURE_WAIT_MS <= now)
+    open.find((round) => !premature?.has(round.contractId)) ??
+    open.slice(-1).find((round) => (premature?.get(round.contractId) ?? 0) + PREMATURE_WAIT_MS <= now)
   );
 }
 

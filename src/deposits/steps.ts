@@ -1,6 +1,6 @@
 import { type Cc, NO_CC, sum } from './amount.ts';
 import type { Coin, Deposit } from './deposit.ts';
-import type { Purse } from './purse.ts';
+import type { CoinPicker } from './coin-picker.ts';
 import { raise, type Raise, roundingSlack } from './raise.ts';
 import { type Round, transferFees } from './round.ts';
 
@@ -30,8 +30,8 @@ export interface Order {
   readonly mayEmptyWallet: boolean;
 }
 
-/** The transfers that fill an order. With none, the purse is as it was. */
-export function planSteps(order: Order, purse: Purse<Input>, round: Round): Step[] {
+/** The transfers that fill an order. With none, the picker is as it was. */
+export function planSteps(order: Order, picker: CoinPicker<Input>, round: Round): Step[] {
   const { deposit } = order;
   const fees = transferFees(round, deposit.lockHolders);
   const overhead = order.mayEmptyWallet ? fees.lock : fees.lock.plus(fees.change);
@@ -47,12 +47,12 @@ export function planSteps(order: Order, purse: Purse<Input>, round: Round): Step
     if (!wanted.added.positive || wanted.after.below(order.floor)) break;
 
     const needed = wanted.added.plus(fees.lock);
-    const inputs = purse.take(needed, round.maxInputs - (previous ? 1 : deposit.lockedCoinIds.length));
+    const inputs = picker.take(needed, round.maxInputs - (previous ? 1 : deposit.lockedCoinIds.length));
     const worth = sum(inputs.map((input) => input.amount));
     const covered = !worth.below(needed);
     const raised = covered ? wanted : raise(deposit, locked, worth.minus(fees.lock), round.price);
     if (!raised.added.positive || raised.after.below(deposit.accrued)) {
-      purse.putBack(inputs);
+      picker.putBack(inputs);
       break;
     }
 
@@ -65,9 +65,9 @@ export function planSteps(order: Order, purse: Purse<Input>, round: Round): Step
 
   const last = steps.at(-1);
   if (!last || last.after.below(order.floor)) {
-    purse.putBack(steps.flatMap((step) => step.inputs));
+    picker.putBack(steps.flatMap((step) => step.inputs));
     return [];
   }
-  if (last.change.positive) purse.addChange({ amount: last.change, changeOf: last });
+  if (last.change.positive) picker.addChange({ amount: last.change, changeOf: last });
   return steps;
 }

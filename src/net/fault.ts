@@ -1,37 +1,26 @@
 import { messageOf, printable } from '../text/printable.ts';
 
-/** What the run does about a fault. */
+/** What a caller can do about a failed request. */
 export type Action =
-  /** It did not commit, and the same command may work later. */
+  /** It had no effect, and the same request may work later. */
   | 'retry'
-  /** It did not commit, because the ledger has moved on: read and plan again. */
+  /** It had no effect, because the server's state has changed: read that again. */
   | 'reread'
-  /** It may have committed, or may yet. */
+  /** It may have had its effect, or may have it yet. */
   | 'unknown'
-  /** This contract cannot be topped up until a person acts. */
+  /** It will not work until a person acts, but other requests may. */
   | 'blocked'
-  /** Nothing more can be done in this run. */
+  /** Other requests will fail too. */
   | 'stop';
 
 export type Trait =
-  /** The whole network is slow or away, so other contracts had better wait too. */
+  /** The server is slow or away for everyone, so other requests had better wait too. */
   | 'congested'
-  /** The ledger probably has the command and is still deciding. */
+  /** The server probably has the request and is still working on it. */
   | 'undecided'
-  /** What is undecided is an earlier submission, not this one. */
-  | 'duplicate'
-  /** The contracts that the error names are archived. */
-  | 'dead-input'
-  /** Another transaction is consuming an input. */
-  | 'locked-input'
-  | 'premature-round'
-  /** The very same command would fail in the same way. */
-  | 'repeatable'
   /** The token or its rights were refused. */
   | 'credentials'
-  /** A stop that concerns one party only. */
-  | 'one-party'
-  /** A stop that a later run may not meet. */
+  /** A stop that may pass by itself. */
   | 'passing';
 
 export interface FaultDetails {
@@ -40,7 +29,7 @@ export interface FaultDetails {
   readonly traits?: readonly Trait[] | undefined;
   readonly status?: number | undefined;
   readonly traceId?: string | undefined;
-  /** The parts of a server's answer that may name contracts or packages, unfit to show; or a socket's error code. */
+  /** Text to search, unfit to show: the parts of an answer that name things, or a socket's error code. */
   readonly evidence?: string | undefined;
 }
 
@@ -78,13 +67,13 @@ export class Fault extends Error {
   }
 }
 
+/** A stop that a later run may not meet. */
+export function passingStop(code: string, message: string): Fault {
+  return new Fault(message, { code, action: 'stop', traits: ['passing'] });
+}
+
 /** Anything but a `Fault` is a defect of this program. It ends the run, and the report is still written. */
 export function asFault(error: unknown): Fault {
-  return error instanceof Fault
-    ? error
-    : new Fault(`Internal error: ${printable(messageOf(error), 300)}`, {
-        code: 'INTERNAL_ERROR',
-        action: 'stop',
-        traits: ['passing'],
-      });
+  if (error instanceof Fault) return error;
+  return passingStop('INTERNAL_ERROR', `Internal error: ${printable(messageOf(error), 300)}`);
 }

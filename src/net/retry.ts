@@ -3,7 +3,7 @@ import type { Logger } from 'pino';
 import type { Backoff } from '../config/config.ts';
 import { Fault } from './fault.ts';
 
-export interface Patience {
+export interface RetryPolicy {
   readonly retries: number;
   readonly backoff: Backoff;
   readonly log: Logger;
@@ -15,7 +15,7 @@ export const READ_RETRIES = 3;
 /** Tries a request that changes nothing. What it throws is a `stop`, so nested retries do not multiply. */
 export async function withRetries<T>(
   request: () => Promise<T>,
-  { retries, backoff, log }: Patience,
+  { retries, backoff, log }: RetryPolicy,
   signal: AbortSignal,
 ): Promise<T> {
   const transient = (error: unknown): error is Fault =>

@@ -5,13 +5,10 @@ import type { Http, HttpRequest } from '../net/http.ts';
 /** With the grace for submissions, this stays within the 30 s that Kubernetes gives after SIGTERM. */
 const TIMEOUT_MS = 10_000;
 
+export type Delivery = Omit<HttpRequest, 'signal'>;
+
 /** Sends a report somewhere. A failure is a warning, which never names the URL: that may be a secret. */
-export async function deliver(
-  setting: string,
-  request: Omit<HttpRequest, 'signal'>,
-  http: Http,
-  log: Logger,
-): Promise<void> {
+export async function deliver(setting: string, request: Delivery, http: Http, log: Logger): Promise<void> {
   const signal = AbortSignal.timeout(TIMEOUT_MS);
   let trouble: string | undefined;
   try {

@@ -11,13 +11,7 @@ export function jsonReport(outcome: Outcome): string {
     exitCode,
     dryRun,
     retries,
-    wallets: outcome.wallets.map(({ party, before, after, needed, available }) => ({
-      party,
-      before,
-      after,
-      needed: needed ?? null,
-      available,
-    })),
+    wallets: outcome.wallets.map((wallet) => ({ ...wallet, needed: wallet.needed ?? null })),
     contracts: outcome.contracts.map(({ contract, ...item }) => ({
       party: contract.party,
       kind: contract.kind,

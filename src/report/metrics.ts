@@ -1,20 +1,19 @@
 import { createHash } from 'node:crypto';
 import { Counter, Gauge, Registry } from 'prom-client';
-import { type ContractOutcome, EXIT, type Outcome, RESULTS } from '../run/outcome.ts';
+import { type ContractOutcome, EXIT, type Outcome, resultCounts } from '../run/outcome.ts';
 import { printable } from '../text/printable.ts';
 
 const PREFIX = 'canton_auto_topup_';
 const SECONDS_PER_DAY = 86_400;
 
-type Sample = readonly [labels: Record<string, string>, value: number | undefined];
+type Labels = Record<string, string>;
+type Sample = readonly [labels: Labels, value: number | undefined];
 
 export const shortHash = (text: string): string =>
   createHash('sha256').update(text).digest('hex').slice(0, 8);
 
 /** Labels that stay the same when a contract's id changes. `key` tells contracts of one name apart. */
-function labelled(
-  contracts: readonly ContractOutcome[],
-): (readonly [Record<string, string>, ContractOutcome])[] {
+function labelled(contracts: readonly ContractOutcome[]): (readonly [Labels, ContractOutcome])[] {
   const twins = new Map<string, number>();
   return contracts.map((row) => {
     const { party, kind, name, lineage } = row.contract;
@@ -73,36 +72,22 @@ export class Metrics {
 
   private recordHoldings({ contracts, wallets }: Outcome): void {
     const rows = labelled(contracts);
-    const each = (name: string, help: string, value: (row: ContractOutcome) => number | undefined): void =>
-      this.set(
-        name,
-        help,
-        rows.map(([labels, row]) => [labels, value(row)]),
-      );
-    each('deposit_cc', 'Locked coin of a contract.', (row) => row.after?.approximate());
-    each('deposit_min_cc', 'Deposit below which a top-up is due.', (row) => row.limits?.min.approximate());
-    each('deposit_max_cc', 'Deposit that a top-up may reach.', (row) => row.limits?.max.approximate());
-    each('deposit_runway_seconds', 'How long a deposit pays its daily fee.', ({ runwayAfter }) =>
-      runwayAfter === undefined ? undefined : runwayAfter * SECONDS_PER_DAY,
-    );
-    this.set(
-      'contract_result',
-      'Always 1, with the result of the last run for a contract.',
-      rows.map(([labels, { result }]) => [{ ...labels, result }, 1]),
-    );
-    this.set(
-      'last_run_contracts',
-      'Contracts of the last run, by result.',
-      Object.keys(RESULTS).map((result) => [
-        { result },
-        contracts.filter((row) => row.result === result).length,
-      ]),
-    );
-    this.set(
-      'wallet_balance_cc',
-      'Unlocked coin of a party.',
-      wallets.map(({ party, after }) => [{ party }, after.approximate()]),
-    );
+    const each = (value: (row: ContractOutcome) => number | undefined): Sample[] =>
+      rows.map(([labels, row]) => [labels, value(row)]);
+    const runways = each(({ runwayAfter }) => runwayAfter && runwayAfter * SECONDS_PER_DAY);
+    const results = rows.map(([labels, { result }]): Sample => [{ ...labels, result }, 1]);
+    const counts = resultCounts(contracts).map(([result, count]): Sample => [{ result }, count]);
+    const balances = wallets.map(({ party, after }): Sample => [{ party }, after.approximate()]);
+    const deposits = each((row) => row.after?.approximate());
+    const minima = each((row) => row.limits?.min.approximate());
+    const maxima = each((row) => row.limits?.max.approximate());
+    this.set('deposit_cc', 'Locked coin of a contract.', deposits);
+    this.set('deposit_min_cc', 'Deposit below which a top-up is due.', minima);
+    this.set('deposit_max_cc', 'Deposit that a top-up may reach.', maxima);
+    this.set('deposit_runway_seconds', 'How long a deposit pays its daily fee.', runways);
+    this.set('contract_result', 'Always 1, with the result of the last run for a contract.', results);
+    this.set('last_run_contracts', 'Contracts of the last run, by result.', counts);
+    this.set('wallet_balance_cc', 'Unlocked coin of a party.', balances);
   }
 
   private set(name: string, help: string, samples: readonly Sample[]): void {
@@ -110,12 +95,8 @@ export class Metrics {
     let gauge: Gauge | undefined;
     for (const [labels, value] of samples) {
       if (value === undefined) continue;
-      gauge ??= new Gauge({
-        name: PREFIX + name,
-        help,
-        labelNames: Object.keys(labels),
-        registers: [this.registry],
-      });
+      const labelNames = Object.keys(labels);
+      gauge ??= new Gauge({ name: PREFIX + name, help, labelNames, registers: [this.registry] });
       gauge.set(labels, value);
     }
   }

@@ -1,6 +1,7 @@
 import type { Config } from '../config/config.ts';
-import { type HttpRequest, under } from '../net/http.ts';
+import { under } from '../net/http.ts';
 import { EXIT, type Outcome } from '../run/outcome.ts';
+import type { Delivery } from './delivery.ts';
 import { Metrics, shortHash } from './metrics.ts';
 
 /** Installations that share a Pushgateway must not overwrite each other. */
@@ -10,11 +11,7 @@ function instanceOf({ parties, policy }: Config): string {
   return `${hint}-${shortHash([...sorted, ...policy.limits.keys()].join())}`;
 }
 
-export async function pushRequest(
-  base: URL,
-  config: Config,
-  outcome: Outcome,
-): Promise<Omit<HttpRequest, 'signal'>> {
+export async function pushRequest(base: URL, config: Config, outcome: Outcome): Promise<Delivery> {
   const metrics = new Metrics(false);
   metrics.record(outcome);
   const ownGroup = base.pathname.includes('/metrics/job');

@@ -1,15 +1,9 @@
 import { type Cc, NO_CC, sum } from '../deposits/amount.ts';
 import { isDeposit, label } from '../deposits/deposit.ts';
-import {
-  allProblems,
-  type ContractOutcome,
-  describeProblem,
-  type Outcome,
-  type Result,
-  type WalletOutcome,
-} from '../run/outcome.ts';
+import type { ContractOutcome, Outcome, Result, WalletOutcome } from '../run/outcome.ts';
+import { allProblems, describeProblem } from '../run/outcome.ts';
 import { printable, shortParty } from '../text/printable.ts';
-import { type Colour, type Layout, layoutFor, PAGE_WIDTH } from './layout.ts';
+import { type Colour, type Layout, layoutFor, PAGE_WIDTH } from '../text/layout.ts';
 
 const GAUGE_CELLS = 8;
 const GAP = '  ';
@@ -109,10 +103,8 @@ function whyDue({ contract }: ContractOutcome): string | undefined {
     : undefined;
 }
 
-function walletLine(
-  { party, before, after, needed, available }: WalletOutcome,
-  { dryRun, wallets }: Outcome,
-): string {
+function walletLine(wallet: WalletOutcome, { dryRun, wallets }: Outcome): string {
+  const { party, before, after, needed, available } = wallet;
   const change = `wallet ${exact(before)} CC, ${dryRun ? 'would be' : 'now'} ${exact(after)} CC`;
   const own =
     wallets.length > 1 && needed ? `; needs ${exact(needed)} of ${exact(available)} CC available` : '';
@@ -138,15 +130,10 @@ function rowsOf(
   const { contracts } = outcome;
   const widest = (title: string, cell: (row: ContractOutcome) => string): number =>
     contracts.reduce((most, row) => Math.max(most, layout.width(cell(row))), title.length);
-  const columns = columnsFor(outcome).map((column) => ({
-    ...column,
-    width: widest(column.title, column.cell),
-  }));
+  const columns = columnsFor(outcome).map((each) => ({ ...each, width: widest(each.title, each.cell) }));
   const room = columns.reduce((rest, { width }) => rest - width - GAP.length, PAGE_WIDTH);
-  const nameWidth = Math.min(
-    room,
-    widest('CONTRACT', ({ contract }) => label(contract)),
-  );
+  const longestName = widest('CONTRACT', ({ contract }) => label(contract));
+  const nameWidth = Math.min(room, longestName);
 
   // Names that are the same, or look it once cut, need the contract id to tell them apart.
   const firstLike = new Map<string, string>();
@@ -183,9 +170,7 @@ export async function tableReport(outcome: Outcome, colour: boolean): Promise<st
   const layout = await layoutFor([...foreign, ...faults], colour);
   const { header, lines } = rowsOf(outcome, layout);
 
-  const urgency = [
-    ...new Set([...contracts.map(({ contract }) => contract.party), ...wallets.map(({ party }) => party)]),
-  ];
+  const urgency = [...contracts.map(({ contract }) => contract.party), ...wallets.map(({ party }) => party)];
   const sections = wallets
     .toSorted((a, b) => urgency.indexOf(a.party) - urgency.indexOf(b.party))
     .map((wallet) => {

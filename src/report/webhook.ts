@@ -1,7 +1,7 @@
 import { label } from '../deposits/deposit.ts';
-import type { HttpRequest } from '../net/http.ts';
 import { countResults, describeProblem, EXIT, type Outcome, RESULTS } from '../run/outcome.ts';
 import { shortParty } from '../text/printable.ts';
+import type { Delivery } from './delivery.ts';
 
 /** Slack cuts a message at 4,000 characters. */
 const MAX_LENGTH = 3500;
@@ -15,11 +15,7 @@ function inert(text: string): string {
     .replaceAll('@', '@\u200b');
 }
 
-export function alertRequest(
-  url: URL,
-  parties: readonly string[],
-  outcome: Outcome,
-): Omit<HttpRequest, 'signal'> {
+export function alertRequest(url: URL, parties: readonly string[], outcome: Outcome): Delivery {
   const { exitCode, error, problems, contracts } = outcome;
   const meaning = exitCode === EXIT.needsPerson ? 'a person must act' : 'work is left for a later run';
   const who = parties.slice(0, 3).map(shortParty).join(', ') + (parties.length > 3 ? ' and others' : '');

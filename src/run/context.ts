@@ -1,6 +1,8 @@
 import type { Logger } from 'pino';
 import type { Network } from '../canton/network.ts';
 import type { Config } from '../config/config.ts';
+import type { Deadline } from './deadline.ts';
+import type { RunRecord } from './record.ts';
 
 export interface Progress {
   readonly done: number;
@@ -13,15 +15,12 @@ export interface RunOptions {
   readonly network: Network;
   readonly dryRun: boolean;
   readonly log: Logger;
-  /** Takes the lines about single contracts, which `status` leaves to its table. */
-  readonly story: Logger;
+  /** Takes the lines about single contracts. `status` silences it, because its table says the same. */
+  readonly contractLog: Logger;
   readonly interrupt: AbortSignal;
   readonly onProgress?: ((progress: Progress) => void) | undefined;
 }
 
-export interface RunContext extends RunOptions {
-  /** Aborts when nothing new may start. */
-  readonly signal: AbortSignal;
-  /** Aborts a little later, when what is in flight is abandoned. */
-  readonly cutOff: AbortSignal;
+export interface RunContext extends RunOptions, Deadline {
+  readonly record: RunRecord;
 }

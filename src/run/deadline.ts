@@ -1,11 +1,13 @@
 import { setMaxListeners } from 'node:events';
-import { Fault } from '../net/fault.ts';
+import { passingStop } from '../net/fault.ts';
 
 /** How long submissions in flight get after a signal or the run's timeout. */
 const GRACE_MS = 5000;
 
 export interface Deadline {
+  /** Aborts when nothing new may start. */
   readonly signal: AbortSignal;
+  /** Aborts a little later, when what is in flight is abandoned. */
   readonly cutOff: AbortSignal;
   /** Cancels whatever still runs. */
   readonly release: () => void;
@@ -18,15 +20,13 @@ export function startDeadline(timeoutMs: number, interrupt: AbortSignal): Deadli
   let grace: NodeJS.Timeout | undefined;
 
   function end(code: string, message: string): void {
-    const reason = new Fault(message, { code, action: 'stop', traits: ['passing'] });
+    const reason = passingStop(code, message);
     soft.abort(reason);
     grace ??= setTimeout(() => hard.abort(reason), GRACE_MS);
   }
   const onInterrupt = (): void => end('INTERRUPTED', 'The run was interrupted.');
-  const timeout = setTimeout(
-    () => end('RUN_TIMEOUT', `The run's ${timeoutMs / 1000} s are up (RUN_TIMEOUT_SECONDS).`),
-    timeoutMs,
-  );
+  const timeIsUp = `The run's ${timeoutMs / 1000} s are up (RUN_TIMEOUT_SECONDS).`;
+  const timeout = setTimeout(() => end('RUN_TIMEOUT', timeIsUp), timeoutMs);
   interrupt.addEventListener('abort', onInterrupt);
   if (interrupt.aborted) onInterrupt();
 

@@ -1,25 +1,22 @@
-import { randomUUID } from 'node:crypto';
 import pLimit from 'p-limit';
-import type { Disclosure, OpenRound } from '../canton/scan-proxy.ts';
-import type { Receipt } from '../canton/top-up-command.ts';
-import { NO_CC, sum } from '../deposits/amount.ts';
-import { type Coin, type Deposit, isDeposit, userServiceFor } from '../deposits/deposit.ts';
-import { stepsOf } from '../deposits/plan.ts';
+import { meaningOf } from '../canton/ledger-fault.ts';
+import { commandFor, type Receipt } from '../canton/top-up-command.ts';
+import { NO_CC } from '../deposits/amount.ts';
+import type { Coin } from '../deposits/deposit.ts';
+import type { Decision } from '../deposits/plan.ts';
 import type { Step } from '../deposits/steps.ts';
 import type { Fault } from '../net/fault.ts';
 import type { RunContext } from './context.ts';
-import { type Entry, outOfRetries } from './entries.ts';
-import { fingerprint, type RunState, type Submission } from './state.ts';
-import { tellCommit, tellFailure, tellRetry } from './story.ts';
+import { logCommit, logFailure, logRetry } from './log-lines.ts';
+import type { Pass } from './next-action.ts';
+import type { TrackedContract } from './tracked-contract.ts';
+import type { Submission } from './unknown-outcomes.ts';
 
 /** A command needs this long to be sequenced while its round is still open. */
 const CLOSING_MARGIN_MS = 30_000;
 
-/** What a step leaves to those that depend on it. */
-interface Handover {
-  readonly successor?: Deposit | undefined;
-  readonly coin?: Coin | undefined;
-}
+/** What a step leaves for the steps that depend on it. */
+type Outputs = Pick<Receipt, 'successor' | 'change'>;
 
 export interface PassResult {
   commits: number;
@@ -32,136 +29,113 @@ export interface PassResult {
 /** Sends the steps of one pass, each as soon as the coins that it spends exist. */
 export class Submitter {
   private readonly result: PassResult = { commits: 0, faults: [], unsent: 0, untried: 0 };
+  private readonly outputs = new Map<Step, Promise<Outputs>>();
   private readonly roundEndsAt: number;
-  /** The plan is out of date, so the rest of it would only waste traffic. */
+  /** The rest of the plan would only waste traffic, so the run must read again first. */
   private halted = false;
   /** A blocked contract has left its share, so a partial top-up could be larger than planned. */
   private coinFreed = false;
 
   constructor(
-    private readonly transfer: { readonly round: OpenRound; readonly rules: Disclosure },
-    private readonly state: RunState,
+    private readonly pass: Pass,
     private readonly context: RunContext,
   ) {
     // A round can outlive its target. If it is the best there is, only the ledger can say that it has closed.
-    const closing = transfer.round.closesAt - CLOSING_MARGIN_MS;
+    const closing = pass.round.closesAt - CLOSING_MARGIN_MS;
     this.roundEndsAt = closing > context.network.ledger.now() ? closing : Infinity;
   }
 
-  async send(entries: readonly Entry[]): Promise<PassResult> {
-    const { config, onProgress } = this.context;
-    const inTurn = pLimit(config.concurrency);
-    const handovers = new Map<Step, Promise<Handover>>();
-    const done = this.state.entries.filter((entry) => entry.phase === 'done').length;
-    const progress = { done, total: done + entries.length };
-    onProgress?.(progress);
+  async send(): Promise<PassResult> {
+    const { config, record, onProgress } = this.context;
+    const { offset, decisions } = this.pass;
+    const limited = pLimit(config.concurrency);
+    let done = record.contracts.filter(({ phase }) => phase === 'done').length;
+    const total = done + decisions.size;
+    onProgress?.({ done, total });
 
-    const perform = async (entry: Entry, step: Step): Promise<Handover> => {
-      const deposit = step.previous ? (await handovers.get(step.previous))?.successor : step.deposit;
+    const perform = async (tracked: TrackedContract, decision: Decision, step: Step): Promise<Outputs> => {
+      const deposit = step.previous ? (await this.outputs.get(step.previous))?.successor : step.deposit;
       const coins: Coin[] = [];
       for (const input of step.inputs) {
-        const coin = 'changeOf' in input ? (await handovers.get(input.changeOf))?.coin : input;
+        const coin = 'changeOf' in input ? (await this.outputs.get(input.changeOf))?.change : input;
         if (coin) coins.push(coin);
       }
-      if (!deposit || coins.length < step.inputs.length) return this.leaveUnsent(entry, []);
-      const handover = await inTurn(() => this.attempt(entry, step, deposit, coins));
-      if (entry.phase === 'done') onProgress?.({ ...progress, done: ++progress.done });
-      return handover;
+      const holdings = record.wallets.get(step.deposit.party)?.holdings;
+      const inputsExist = deposit && holdings && coins.length === step.inputs.length;
+      if (!inputsExist) return this.leaveUnsent(tracked, []);
+      const command = commandFor(deposit, step, coins, holdings, this.pass);
+      const outputs = await limited(() => this.attempt({ tracked, decision, step, command, offset }));
+      if (tracked.phase === 'done') onProgress?.({ done: ++done, total });
+      return outputs;
     };
-    for (const entry of entries) {
-      for (const step of stepsOf(entry.decision)) handovers.set(step, perform(entry, step));
+    for (const [tracked, decision] of decisions) {
+      for (const step of decision.steps) this.outputs.set(step, perform(tracked, decision, step));
     }
-    await Promise.all(handovers.values());
+    await Promise.all(this.outputs.values());
     return this.result;
   }
 
-  private async attempt(entry: Entry, step: Step, deposit: Deposit, coins: Coin[]): Promise<Handover> {
-    const { state } = this;
-    const { config, network, story, signal, cutOff } = this.context;
-    this.halted ||= signal.aborted || state.stop !== undefined || network.ledger.now() >= this.roundEndsAt;
-    const retry = entry.failures > 0;
-    const spent = outOfRetries(entry, state.retriesUsed, config.retryBudget);
-    const couldGrow = this.coinFreed && entry.decision?.funding?.shortfall !== undefined;
-    if (this.halted || spent || couldGrow || state.refusalOf(deposit.party)) {
-      return this.leaveUnsent(entry, coins);
-    }
-    const submission = this.prepare(entry, step, deposit, coins);
-    if (entry.hopelessCommand !== undefined && entry.hopelessCommand === fingerprint(submission.command)) {
-      entry.phase = 'rejected';
-      return this.leaveUnsent(entry, coins);
+  private async attempt(submission: Submission): Promise<Outputs> {
+    const { tracked, command } = submission;
+    const { network, record, contractLog, signal, cutOff } = this.context;
+    if (!this.maySend(submission)) return this.leaveUnsent(tracked, command.coins);
+    if (record.isKnownToFail(command)) {
+      record.recordNoOtherCommand(tracked);
+      return this.leaveUnsent(tracked, command.coins);
     }
 
-    if (retry) tellRetry(story, deposit, ++state.retriesUsed, config.retryBudget);
-    const answer = await network.ledger.submit(submission.command, signal, cutOff);
+    record.retries.recordAttempt(tracked);
+    if (record.retries.isRetry(tracked)) logRetry(contractLog, command.deposit, record.retries);
+    const answer = await network.ledger.submit(command, signal, cutOff);
     if ('receipt' in answer) return this.committed(submission, answer.receipt);
-    if (retry && !answer.sent) state.retriesUsed--;
+    if (!answer.sent) record.retries.recordNotSent(tracked);
     return this.failed(submission, answer.fault, answer.sent);
   }
 
-  private prepare(entry: Entry, step: Step, deposit: Deposit, coins: Coin[]): Submission {
-    const { round, rules } = this.transfer;
-    const holdings = this.state.wallets.get(deposit.party)?.holdings;
-    const service = deposit.needsUserService && holdings ? userServiceFor(deposit, holdings) : undefined;
-    const funding = entry.decision?.funding;
-    return {
-      entry,
-      step,
-      offset: this.state.offset,
-      finish: step === funding?.steps.at(-1) ? { shortfall: funding.shortfall } : undefined,
-      command: {
-        deposit,
-        coins,
-        raise: { added: step.added, after: step.after, amountUsd: step.amountUsd },
-        userServiceId: service?.contractId,
-        rules,
-        round: round.disclosure,
-        submissionId: randomUUID(),
-      },
-    };
+  private maySend({ tracked, decision, command }: Submission): boolean {
+    const { network, record, signal } = this.context;
+    const runIsEnding = signal.aborted || record.stop !== undefined;
+    const roundIsClosing = network.ledger.now() >= this.roundEndsAt;
+    this.halted ||= runIsEnding || roundIsClosing;
+    const couldGetMore = this.coinFreed && decision.shortfall !== undefined;
+    if (this.halted || couldGetMore) return false;
+    return record.retries.allows(tracked) && !record.problemOf(command.deposit.party);
   }
 
-  private committed(submission: Submission, receipt: Receipt): Handover {
-    const { step, command } = submission;
-    const successor = receipt.successor && isDeposit(receipt.successor) ? receipt.successor : undefined;
-    const change = receipt.change?.amount ?? NO_CC;
-    // An answer without events does not mean that there was no change.
-    const cost = successor ? sum(command.coins.map((coin) => coin.amount)).minus(change) : undefined;
-    this.state.credit(submission, receipt, successor, cost);
-    tellCommit(this.context.story, submission, receipt);
+  private committed(submission: Submission, receipt: Receipt): Outputs {
+    const { step } = submission;
+    const { successor, change } = receipt;
+    this.context.record.recordCommit(submission, receipt);
+    logCommit(this.context.contractLog, submission, receipt);
     this.result.commits++;
     // The later steps rest on this one's figures.
-    this.halted ||= change.below(step.change) || successor?.locked.compare(step.after) !== 0;
-    return { successor, coin: receipt.change };
+    const lessChange = step.change.above(change?.amount ?? NO_CC);
+    this.halted ||= lessChange || successor?.locked.compare(step.after) !== 0;
+    return { successor, change };
   }
 
-  private failed(submission: Submission, fault: Fault, sent: boolean): Handover {
-    const { state } = this;
-    state.learn(submission, fault, this.context.network.ledger.now());
+  private failed(submission: Submission, fault: Fault, sent: boolean): Outputs {
+    const { record, contractLog } = this.context;
+    if (fault.action === 'unknown') record.recordUnknownOutcome(submission, fault);
+    else record.recordRejection(submission, fault, sent);
     this.result.faults.push(fault);
-    // With the token refused twice, the ledger would answer no question about it either.
-    if (sent && fault.code !== 'UNAUTHENTICATED') {
-      state.attempts.add({
-        ...submission,
-        fault,
-        undecidedSince: fault.is('undecided') ? Date.now() : undefined,
-      });
-    }
     if (fault.action === 'stop') return {};
-    tellFailure(this.context.story, submission, fault);
-    submission.entry.failures++;
-    this.halted ||= fault.action === 'reread' || fault.is('congested') || fault.is('dead-input');
+    logFailure(contractLog, submission, fault);
+    const ledgerHasChanged = fault.action === 'reread' || meaningOf(fault) === 'archived-input';
+    this.halted ||= ledgerHasChanged || fault.is('congested');
     this.coinFreed ||= fault.action === 'blocked';
-    return fault.action === 'unknown' ? {} : handOn(submission.command.coins);
+    // The coin of a submission that may still commit is not passed on.
+    return fault.action === 'unknown' ? {} : passOn(submission.command.coins);
   }
 
-  private leaveUnsent(entry: Entry, coins: readonly Coin[]): Handover {
+  private leaveUnsent(tracked: TrackedContract, coins: readonly Coin[]): Outputs {
     this.result.unsent++;
-    if (entry.failures === 0) this.result.untried++;
-    return handOn(coins);
+    if (!this.context.record.retries.isRetry(tracked)) this.result.untried++;
+    return passOn(coins);
   }
 }
 
 /** An unspent coin can stand in for the smaller change that it would have left. */
-function handOn(coins: readonly Coin[]): Handover {
-  return coins.length === 1 ? { coin: coins[0] } : {};
+function passOn(coins: readonly Coin[]): Outputs {
+  return coins.length === 1 ? { change: coins[0] } : {};
 }

@@ -4,6 +4,7 @@ import { HoldingsBuilder } from '../../src/canton/holdings-builder.ts';
 import { ScanProxy } from '../../src/canton/scan-proxy.ts';
 import { submissionBody } from '../../src/canton/top-up-command.ts';
 import { cc, NO_CC } from '../../src/deposits/amount.ts';
+import { KINDS } from '../../src/deposits/deposit.ts';
 import { plan } from '../../src/deposits/plan.ts';
 import { depositOf } from '../../src/sandbox/choices.ts';
 import { divide, format, parse, total } from '../../src/sandbox/decimal.ts';
@@ -102,23 +103,9 @@ async function stage({
   };
 
   function planNow() {
-    const holdings = new HoldingsBuilder(ACME);
+    const holdings = new HoldingsBuilder(ACME, KINDS);
     for (const contract of store.active(TEMPLATES)) holdings.add(createdEvent(contract, [ACME]));
-    const contenders = holdings.contracts.map((contract) => ({
-      contract,
-      holdings,
-      begun: false,
-      turn: 'now',
-    }));
-    return plan({
-      policy,
-      round,
-      now: Date.now(),
-      contenders,
-      holdings: [holdings],
-      holds: [],
-      lockedSoFar: NO_CC,
-    });
+    return plan({ policy, round, now: Date.now(), holdings: [holdings], pending: [], lockedSoFar: NO_CC });
   }
 
   /** Throws if the sandbox rejects a step. */
@@ -151,7 +138,7 @@ async function stage({
   return { world, holders, min: parse(min), max: parse(max), planNow, carryOut };
 }
 
-const stepsOf = (planned) => [...planned.values()].flatMap(({ funding }) => funding?.steps ?? []);
+const stepsOf = (planned) => planned.flatMap(({ steps }) => steps);
 
 test('the sandbox accepts every step, and the result keeps within every limit', async () => {
   const seen = { steps: 0, chained: 0, inSteps: 0, partial: 0 };
@@ -182,8 +169,7 @@ test('the sandbox accepts every step, and the result keeps within every limit', 
       const rounding = billing ? 3n * (divide(1n, parse(situation.price)) + 1n) : 0n;
       const full = (cap < max ? cap : max) - rounding;
       const lifted = min + (billing ? 0n : parse(accrued));
-      const { shortfall } = [...planned].find(([{ contract }]) => contract.contractId === holder.id)[1]
-        .funding;
+      const { shortfall } = planned.find(({ contract }) => contract.contractId === holder.id);
       expect(after).toBeGreaterThanOrEqual(shortfall && lifted < full ? lifted : full);
       if (shortfall) expect(situation.allowPartial).toBe(true);
       seen.partial += Number(Boolean(shortfall));
@@ -211,7 +197,7 @@ test('with coin enough, one plan fills every due deposit and the next has nothin
     };
     const { planNow, carryOut } = await stage(rich);
     await carryOut(stepsOf(planNow()));
-    expect([...planNow().values()].filter(({ verdict }) => verdict.state === 'due')).toEqual([]);
+    expect(planNow().filter(({ verdict }) => verdict.state === 'due')).toEqual([]);
   });
   await fc.assert(property, OPTIONS);
 });

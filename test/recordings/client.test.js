@@ -37,8 +37,8 @@ const asJson = (value) => JSON.parse(JSON.stringify(value));
 /** Each recorded error: its file and position, then its code, what the run does about it, and a trait. */
 const ERRORS = [
   ['already-in-flight', 0, 'SUBMISSION_ALREADY_IN_FLIGHT', 'unknown', 'duplicate'],
-  ['archived-round', 0, 'LOCAL_VERDICT_INACTIVE_CONTRACTS', 'reread', 'dead-input'],
-  ['coin-gone', 0, 'CONTRACT_NOT_FOUND', 'reread', 'dead-input'],
+  ['archived-round', 0, 'LOCAL_VERDICT_INACTIVE_CONTRACTS', 'reread', 'archived-input'],
+  ['coin-gone', 0, 'CONTRACT_NOT_FOUND', 'reread', 'archived-input'],
   ['counterparty-down', 0, 'HTTP_503', 'unknown', 'undecided'],
   ['disconnected', 0, 'NOT_CONNECTED_TO_ANY_SYNCHRONIZER', 'retry', 'congested'],
   ['list-too-long', 0, 'JSON_API_MAXIMUM_LIST_ELEMENTS_NUMBER_REACHED', 'blocked'],
@@ -75,7 +75,7 @@ describeRecorded('the client', () => {
         action,
         exchange.reply.traceId,
       ]);
-      if (trait) expect(fault.details.traits).toContain(trait);
+      if (trait) expect([fault.details.meaning, ...(fault.details.traits ?? [])]).toContain(trait);
     },
   );
 

@@ -58,11 +58,16 @@ export async function startRun(sandbox, environment, random) {
     ? pino({ base: null }, { write: (line) => process.stderr.write(line) })
     : SILENT;
   const network = connect(config, http, { retries: READ_RETRIES, backoff: config.backoff, log });
-  self.finished = run({ config, network, dryRun: false, log, story: log, interrupt: controller.signal }).then(
-    (outcome) => {
-      if (!self.killed)
-        Object.assign(self, { report: JSON.parse(jsonReport(outcome)), endOffset: sandbox.store.offset });
-    },
-  );
+  self.finished = run({
+    config,
+    network,
+    dryRun: false,
+    log,
+    contractLog: log,
+    interrupt: controller.signal,
+  }).then((outcome) => {
+    if (!self.killed)
+      Object.assign(self, { report: JSON.parse(jsonReport(outcome)), endOffset: sandbox.store.offset });
+  });
   return self;
 }

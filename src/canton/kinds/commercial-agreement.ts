@@ -12,12 +12,8 @@ export const commercialAgreement: KindOnLedger = {
 
   identify(payload) {
     const operator = textOf(payload.operator);
-    return {
-      payer: textOf(payload.user),
-      name: operator ?? '(unnamed)',
-      lineage: JSON.stringify([operator, textOf(payload.feeReceiver)]),
-      operator,
-    };
+    const lineage = JSON.stringify([operator, textOf(payload.feeReceiver)]);
+    return { payer: textOf(payload.user), name: operator ?? '(unnamed)', lineage, operator };
   },
 
   terms: z.pipe(

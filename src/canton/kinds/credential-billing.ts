@@ -10,9 +10,8 @@ export const credentialBilling: KindOnLedger = {
   companions: [USER_SERVICE],
 
   identify(payload) {
-    const [operator, issuer, credentialId] = [payload.operator, payload.issuer, payload.credentialId].map(
-      textOf,
-    );
+    const [operator, issuer] = [textOf(payload.operator), textOf(payload.issuer)];
+    const credentialId = textOf(payload.credentialId);
     const createdAt = textOf((payload.billingState as Payload | null | undefined)?.createdAt);
     return {
       payer: textOf(payload.holder),

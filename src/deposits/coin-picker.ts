@@ -1,13 +1,13 @@
 import { type Cc, NO_CC } from './amount.ts';
 
 /** Picks the inputs of successive transfers from one party's coins, each coin at most once. */
-export class Purse<C extends { readonly amount: Cc }> {
+export class CoinPicker<C extends { readonly amount: Cc }> {
   /** Ascending by amount. */
   private readonly coins: C[];
   /** Spent later, because its transfer must wait for the one that makes it. */
   private readonly change: C[] = [];
 
-  /** `contested` coins may be locked by a submission in doubt, and are spent last. */
+  /** `contested` coins may be locked by a submission of unknown outcome, and are spent last. */
   constructor(
     coins: readonly C[],
     private readonly contested: C[],

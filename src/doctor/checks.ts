@@ -1,0 +1,35 @@
+import { type Doctor, failure, type Finding } from './findings.ts';
+import * as holdings from './holdings.ts';
+import * as ledger from './ledger.ts';
+import * as scan from './scan-proxy.ts';
+import * as signIn from './sign-in.ts';
+
+type Check = (doctor: Doctor) => Finding[] | Promise<Finding[]>;
+
+/** In order: a name, the check, and advice for when its request fails. */
+const CHECKS: readonly (readonly [string, Check, string?])[] = [
+  ['discovery', signIn.checkDiscovery, 'Check OAUTH_OIDC_CONF_URL.'],
+  ['token', signIn.checkToken],
+  ['scan token', signIn.checkScanToken, 'Check SP_OAUTH_AUDIENCE.'],
+  ['ledger', ledger.checkVersion, 'Check JSON_API_URL.'],
+  ['ledger access', ledger.checkAccess],
+  ['actAs', ledger.checkRights],
+  ['package', ledger.checkPackages],
+  ['scan proxy', scan.checkRules, 'Check SP_API_URL.'],
+  ['round', scan.checkRound],
+  ['clock', ledger.checkClock],
+  ['contracts', holdings.checkContracts],
+  ['UserService', holdings.checkUserServices],
+  ['wallet', holdings.checkWallets],
+  ['caps', holdings.checkCaps],
+  ['contract', holdings.checkBlocked],
+];
+
+/** Goes on after a failure wherever it can. Submits nothing. */
+export async function* runChecks(doctor: Doctor): AsyncGenerator<[name: string, Finding]> {
+  for (const [name, check, advice] of CHECKS) {
+    const run = async (): Promise<Finding[]> => check(doctor);
+    for (const finding of await run().catch((error: unknown) => [failure(error, advice)]))
+      yield [name, finding];
+  }
+}

@@ -1,0 +1,48 @@
+import type { Network } from '../canton/network.ts';
+import type { Disclosure, OpenRound } from '../canton/scan-proxy.ts';
+import type { Config } from '../config/config.ts';
+import type { Holdings, Kind } from '../deposits/deposit.ts';
+import type { Decision } from '../deposits/plan.ts';
+import { asFault } from '../net/fault.ts';
+import { EXIT, exitFor } from '../run/outcome.ts';
+
+export interface Finding {
+  readonly status: 'ok' | 'warn' | 'skip' | 'fail';
+  readonly text: string;
+  readonly exitCode?: number;
+}
+
+/** What a check works with. `found` is what the checks before it have established. */
+export interface Doctor {
+  readonly config: Config;
+  readonly network: Network;
+  readonly signal: AbortSignal;
+  readonly found: Partial<{
+    provider: true;
+    token: string;
+    scanToken: string;
+    version: string;
+    offset: number;
+    parties: readonly string[];
+    kinds: Kind[];
+    rules: Disclosure;
+    round: OpenRound;
+    holdings: Holdings[];
+    decisions: Decision[];
+  }>;
+}
+
+export const ok = (text: string): Finding => ({ status: 'ok', text });
+export const warn = (text: string): Finding => ({ status: 'warn', text });
+export const needs = (missing: string): Finding => ({ status: 'skip', text: `needs ${missing}` });
+export const fail = (text: string): Finding => ({ status: 'fail', text, exitCode: EXIT.needsPerson });
+
+/** `advice` is left out when the message already names a setting. */
+export function failure(error: unknown, advice = ''): Finding {
+  const fault = asFault(error);
+  const namesSetting = /\b(OAUTH_\w+|\w+_URL)\b/.test(fault.message);
+  return {
+    ...fail(namesSetting ? fault.message : `${fault.message} ${advice}`.trim()),
+    exitCode: exitFor(fault),
+  };
+}

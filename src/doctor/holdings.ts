@@ -1,0 +1,78 @@
+// The checks of what the parties have: contracts, services, wallets and caps.
+import { inCc, NO_CC, sum, toCc } from '../deposits/amount.ts';
+import { capAdvice, noUserService } from '../deposits/assess.ts';
+import { balanceOf, type Holdings, isDeposit, label, userServiceFor } from '../deposits/deposit.ts';
+import { plan } from '../deposits/plan.ts';
+import { shortParty } from '../text/printable.ts';
+import { type Doctor, fail, failure, type Finding, needs, ok, warn } from './findings.ts';
+
+export async function checkContracts({ config, network, signal, found }: Doctor): Promise<Finding[]> {
+  const { parties = [], kinds, offset = 0, round } = found;
+  if (!kinds) return [needs('the packages')];
+  const holdings: Holdings[] = [];
+  const read = async (party: string): Promise<Finding> => {
+    const own = await network.ledger.holdings({ party, kinds, offset, signal });
+    holdings.push(own);
+    const text = `${shortParty(party)} pays for ${own.contracts.length}`;
+    return own.contracts.length > 0 ? ok(text) : warn(`${text}. Is ISSUER right?`);
+  };
+  const findings: Finding[] = [];
+  for (const party of parties) findings.push(await read(party).catch(failure));
+  const input = { policy: config.policy, round, now: network.ledger.now(), pending: [], lockedSoFar: NO_CC };
+  found.decisions = plan({ ...input, holdings }).filter(({ verdict }) => verdict.state !== 'skipped');
+  found.holdings = holdings;
+  return findings;
+}
+
+function hasBillings({ config, found }: Doctor): boolean {
+  return config.policy.limits.has('CredentialBilling') && Boolean(found.holdings?.length);
+}
+
+function missingServices({ found: { decisions = [], holdings = [] } }: Doctor): string[] {
+  const deposits = decisions.map(({ contract }) => contract).filter(isDeposit);
+  const unserved = holdings.flatMap((own) =>
+    deposits.filter((one) => one.party === own.party && one.needsUserService && !userServiceFor(one, own)),
+  );
+  return [...new Set(unserved.map(noUserService))];
+}
+
+export function checkUserServices(doctor: Doctor): Finding[] {
+  const missing = missingServices(doctor).map(fail);
+  return hasBillings(doctor) && missing.length === 0
+    ? [ok('every billing has one with its operator')]
+    : missing;
+}
+
+export function checkWallets({ config, found: { decisions = [], holdings = [], round } }: Doctor): Finding[] {
+  const { reserve } = config.policy;
+  return holdings.map(({ party, coins }) => {
+    const own = decisions.filter(({ contract }) => contract.party === party);
+    const balance = balanceOf(coins, round?.dso);
+    const kept = reserve.positive ? `, with a reserve of ${inCc(reserve)}` : '';
+    const needed = round ? `; due deposits need ${inCc(sum(own.map((each) => each.needs)), 'up')}` : '';
+    const text = `${shortParty(party)} has ${inCc(balance)}${kept}${needed}`;
+    const shortfall = own.find((each) => each.shortfall)?.shortfall;
+    if (shortfall) return fail(`${text}. ${shortfall}`);
+    return balance.above(reserve) ? ok(text) : warn(`${text}. Send coin before a deposit falls due.`);
+  });
+}
+
+export function checkCaps(doctor: Doctor): Finding[] {
+  const { decisions = [], round } = doctor.found;
+  if (!hasBillings(doctor)) return [];
+  if (!round) return [needs('a round')];
+  const low = decisions.flatMap(({ contract, limits }) => {
+    const cap = isDeposit(contract) && contract.cap ? toCc(contract.cap, round.price) : undefined;
+    return limits && cap?.below(limits.min) ? warn(`${label(contract)}: ${capAdvice(cap, limits)}`) : [];
+  });
+  return low.length > 0 ? low : [ok('no billing is capped below its minimum')];
+}
+
+export function checkBlocked(doctor: Doctor): Finding[] {
+  const told = missingServices(doctor);
+  return (doctor.found.decisions ?? []).flatMap(({ contract, verdict }) =>
+    verdict.state === 'blocked' && !told.includes(verdict.reason)
+      ? fail(`${label(contract)}: ${verdict.reason}`)
+      : [],
+  );
+}

@@ -1,0 +1,90 @@
+import type { Disclosure, OpenRound } from '../canton/scan-proxy.ts';
+import type { Contract } from '../deposits/deposit.ts';
+import { type Decision, plan } from '../deposits/plan.ts';
+import { chooseRound, NO_OPEN_ROUND, type Round } from '../deposits/round.ts';
+import { passingStop } from '../net/fault.ts';
+import type { RunContext } from './context.ts';
+import { logDecision } from './log-lines.ts';
+import type { Observer } from './observe.ts';
+import { track, type TrackedContract } from './tracked-contract.ts';
+
+type Decisions = ReadonlyMap<TrackedContract, Decision>;
+
+/** The submissions that are planned from one read of the ledger. */
+export interface Pass {
+  readonly offset: number;
+  readonly round: OpenRound;
+  readonly rules: Disclosure;
+  /** Only those with steps, most urgent first. */
+  readonly decisions: Decisions;
+  /** Others have coin set aside, and get their retry after this pass. */
+  readonly othersPostponed: boolean;
+}
+
+export type Next =
+  | { readonly action: 'finish' }
+  | { readonly action: 'wait'; readonly reason: string }
+  | ({ readonly action: 'submit' } & Pass);
+
+/** Plans from the last read, and says what comes next. */
+export async function nextAction(observer: Observer, context: RunContext): Promise<Next> {
+  const { offset, rounds, scanFault } = observer;
+  const { config, network, record, dryRun, signal } = context;
+  const { archived, prematureRounds: premature } = record;
+  const now = network.ledger.now();
+  const round = chooseRound(rounds, { now, openForMs: config.roundOpenForMs, archived, premature });
+
+  // Plan once to see who gets coin, and again if some of those must let others go first.
+  const whole = planFrom(context, round, []);
+  const postponed = record.retries.mustWait([...withSteps(whole).keys()]);
+  const staged = postponed.length > 0 ? planFrom(context, round, postponed) : whole;
+  const all = withSteps(staged).size > 0 ? staged : whole;
+  for (const [{ decision: last }, decision] of all) {
+    if (last?.verdict.state !== decision.verdict.state) logDecision(context.contractLog, decision);
+  }
+  record.recordPlan(all, round?.price);
+
+  const decisions = withSteps(all);
+  const steps = [...decisions.values()].flatMap((decision) => decision.steps);
+  if (record.unknown.worthWaiting(steps, config.requestTimeoutMs)) {
+    return { action: 'wait', reason: 'The ledger has not decided on a submission yet.' };
+  }
+  const unpriced = [...all].filter(([, { verdict }]) => verdict.state === 'unpriced');
+  if (steps.length === 0 && unpriced.every(([each]) => isGivenUp(each, context))) return { action: 'finish' };
+  if (scanFault) throw scanFault;
+  if (!round && dryRun) throw passingStop('NO_OPEN_ROUND', NO_OPEN_ROUND);
+  if (!round) return { action: 'wait', reason: NO_OPEN_ROUND };
+  if (dryRun) return { action: 'finish' };
+
+  const rules = await network.scan.amuletRules(signal);
+  return archived.has(rules.contractId)
+    ? { action: 'wait', reason: 'The scan proxy still serves AmuletRules that are archived.' }
+    : { action: 'submit', offset, round, rules, decisions, othersPostponed: postponed.length > 0 };
+}
+
+function planFrom(context: RunContext, round: Round | undefined, postponed: TrackedContract[]): Decisions {
+  const { config, network, record } = context;
+  const byVersion = new Map(record.contracts.map((tracked) => [tracked.current, tracked]));
+  const where = (test: (tracked: TrackedContract) => boolean): Set<Contract> =>
+    new Set(record.contracts.filter(test).map(({ current }) => current));
+  const decisions = plan({
+    ...record.funds(),
+    policy: config.policy,
+    round,
+    now: network.ledger.now(),
+    finished: where(({ phase }) => phase === 'done'),
+    begun: where(({ phase }) => phase === 'begun'),
+    givenUp: where((tracked) => isGivenUp(tracked, context)),
+    postponed: new Set(postponed.map(({ current }) => current)),
+  });
+  return new Map(decisions.map((each) => [byVersion.get(each.contract) ?? track(each.contract), each]));
+}
+
+function withSteps(decisions: Decisions): Decisions {
+  return new Map([...decisions].filter(([, { steps }]) => steps.length > 0));
+}
+
+function isGivenUp(tracked: TrackedContract, { record }: RunContext): boolean {
+  const stillListedThoughArchived = record.archived.has(tracked.current.contractId);
+  return tracked.phase === 'rejected' || !record.retries.allows(tracked) || stillListedThoughArchived;
+}

@@ -1,0 +1,100 @@
+// Turns the run's record into its outcome: a result for each contract, and the exit code.
+import { type Cc, NO_CC, sum } from '../deposits/amount.ts';
+import { type Contract, isDeposit, runwayDays } from '../deposits/deposit.ts';
+import type { Step } from '../deposits/steps.ts';
+import type { RunContext } from './context.ts';
+import type { ContractOutcome, Outcome, Problem } from './outcome.ts';
+import { allProblems, EXIT, exitFor, RESULTS, worstExit } from './outcome.ts';
+import { type TrackedContract, updateIdsOf } from './tracked-contract.ts';
+
+export function outcomeOf(context: RunContext, startedAt: number): Outcome {
+  const { config, dryRun, record } = context;
+  const { price, problems, stop } = record;
+  const mayCommit = new Set(record.unknown.mayCommit().map(({ tracked }) => tracked));
+  const plannedSteps = ({ decision }: TrackedContract): readonly Step[] =>
+    dryRun && decision ? decision.steps : [];
+
+  const contracts = record.contracts.map((tracked): ContractOutcome => {
+    const { first, current, decision } = tracked;
+    const planned = sum(plannedSteps(tracked).map((step) => step.added));
+    const lapsed = decision && 'lapsed' in decision.verdict;
+    const runway = (version: Contract, more: Cc): number | undefined =>
+      isDeposit(version) && price
+        ? runwayDays(version, lapsed ? NO_CC : version.locked.plus(more), price)
+        : undefined;
+    return {
+      contract: current,
+      ...resultOf(tracked, mayCommit.has(tracked), context),
+      before: isDeposit(first) ? first.locked : undefined,
+      after: isDeposit(current) ? current.locked.plus(planned) : undefined,
+      added: tracked.added.plus(planned),
+      limits: decision?.limits,
+      runwayBefore: runway(first, NO_CC),
+      runwayAfter: runway(current, planned),
+      updateIds: updateIdsOf(tracked),
+    };
+  });
+
+  const wallets = [...record.wallets].map(([party, { before, balance, needed }]) => {
+    const steps = record.contracts.filter(({ current }) => current.party === party).flatMap(plannedSteps);
+    const after = balance.minus(sum(steps.map((step) => step.cost)));
+    return { party, before, after, needed, available: before.minus(config.policy.reserve).atLeast(NO_CC) };
+  });
+
+  const counted = allProblems({ problems, error: stop }).filter((problem) => leavesWork(problem, context));
+  const exitCodes = contracts.map(({ result }) => RESULTS[result]);
+  const exitCode = worstExit([...exitCodes, ...counted.map(({ fault }) => exitFor(fault))]);
+  const partyProblems = config.parties.map((party) => record.problemOf(party));
+  const error = stop ?? (partyProblems.includes(undefined) ? undefined : partyProblems[0]);
+  const traffic = record.contracts.flatMap((each) => each.commits).flatMap((each) => each.trafficBytes ?? []);
+
+  return {
+    exitCode,
+    dryRun,
+    retries: { used: record.retries.used, budget: record.retries.size },
+    wallets,
+    contracts,
+    locked: sum(contracts.map(({ added }) => added)),
+    problems: problems.filter(({ fault }) => fault !== error),
+    error: exitCode === EXIT.done ? undefined : error,
+    trafficBytes: traffic.length > 0 ? traffic.reduce((total, bytes) => total + bytes) : undefined,
+    startedAt,
+    endedAt: Date.now(),
+  };
+}
+
+/** An outage or a signal that comes after the read leaves no work but what the contracts' results show. */
+function leavesWork({ party, fault }: Problem, { record: { wallets } }: RunContext): boolean {
+  const neverRead = party === undefined ? wallets.size === 0 : !wallets.has(party);
+  return neverRead || fault.needsPerson || fault.code === 'INTERNAL_ERROR';
+}
+
+type Judgement = Pick<ContractOutcome, 'result' | 'reason'>;
+
+function resultOf(tracked: TrackedContract, mayCommit: boolean, { record, dryRun }: RunContext): Judgement {
+  const { phase, decision, lastFault, shortfall, current } = tracked;
+  if (phase === 'done') return { result: shortfall ? 'underfunded' : 'topped-up', reason: shortfall };
+  const verdict = decision?.verdict ?? { state: 'unpriced' };
+  if (verdict.state !== 'due' && verdict.state !== 'unpriced') {
+    const paid = tracked.added.positive && verdict.state !== 'blocked';
+    return paid ? { result: 'topped-up' } : { result: verdict.state, reason: verdict.reason };
+  }
+
+  const lastError = lastFault ? ` Last error: ${lastFault.message}` : '';
+  if (mayCommit)
+    return { result: 'failed', reason: `A submission may still commit; the next run will show.${lastError}` };
+  if (phase === 'rejected') return { result: 'blocked', reason: lastFault?.message };
+  const nothingLeftToSend = dryRun || decision?.steps.length === 0;
+  if (decision?.shortfall && nothingLeftToSend) return { result: 'underfunded', reason: decision.shortfall };
+  if (verdict.state === 'due' && dryRun) return { result: 'planned' };
+
+  const stop = record.problemOf(current.party) ?? record.stop;
+  if (stop) {
+    const reason = stop.message + (lastFault === stop ? '' : lastError);
+    return { result: stop.needsPerson ? 'blocked' : 'failed', reason };
+  }
+  const why = record.archived.has(current.contractId)
+    ? 'The ledger has replaced it; the next run will see by what.'
+    : 'The retry budget is spent.';
+  return { result: 'failed', reason: why + lastError };
+}

@@ -1,0 +1,56 @@
+import type { Commit } from '../canton/top-up-command.ts';
+import { type Cc, NO_CC } from '../deposits/amount.ts';
+import { type Contract, isDeposit } from '../deposits/deposit.ts';
+import type { Decision } from '../deposits/plan.ts';
+import type { Fault } from '../net/fault.ts';
+
+/** One contract through a run. Every change on the ledger replaces it by a version with a new id. */
+export interface TrackedContract {
+  readonly first: Contract;
+  readonly current: Contract;
+  /** `begun`: some steps of its top-up have committed. `done`: all have. `rejected`: retrying cannot help. */
+  readonly phase: 'open' | 'begun' | 'done' | 'rejected';
+  readonly decision?: Decision;
+  /** Why a finished top-up stopped short of the ceiling. */
+  readonly shortfall?: string | undefined;
+  readonly added: Cc;
+  readonly commits: readonly Commit[];
+  readonly lastFault?: Fault;
+}
+
+export function track(contract: Contract): TrackedContract {
+  return { first: contract, current: contract, phase: 'open', added: NO_CC, commits: [] };
+}
+
+export function updateIdsOf({ commits }: TrackedContract): string[] {
+  return commits.flatMap(({ updateId }) => updateId ?? []);
+}
+
+/** The same for all versions of a contract, and for its twins: other contracts with the same lasting fields. */
+export const lineageOf = (contract: Contract): string => contract.kind + contract.lineage;
+
+const amountOf = (contract: Contract): Cc => (isDeposit(contract) ? contract.locked : NO_CC);
+
+/** Finds each tracked contract's version in a new read. One that has none has ended. */
+export function matchVersions(
+  tracked: readonly TrackedContract[],
+  read: readonly Contract[],
+): { versions: Map<TrackedContract, Contract>; fresh: Contract[] } {
+  const unmatched = new Map(read.map((contract) => [contract.contractId, contract]));
+  const versions = new Map<TrackedContract, Contract>();
+  const replaced = new Map<string, TrackedContract[]>();
+  // Twins that changed at the same time can be told apart only by their amounts, so both sides are sorted.
+  for (const each of tracked.toSorted((a, b) => amountOf(b.current).compare(amountOf(a.current)))) {
+    const same = unmatched.get(each.current.contractId);
+    unmatched.delete(each.current.contractId);
+    if (same) versions.set(each, same);
+    else replaced.set(lineageOf(each.current), [...(replaced.get(lineageOf(each.current)) ?? []), each]);
+  }
+  const fresh: Contract[] = [];
+  for (const contract of [...unmatched.values()].sort((a, b) => amountOf(a).compare(amountOf(b)))) {
+    const predecessor = replaced.get(lineageOf(contract))?.pop();
+    if (predecessor) versions.set(predecessor, contract);
+    else fresh.push(contract);
+  }
+  return { versions, fresh };
+}
