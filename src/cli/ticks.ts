@@ -16,14 +16,14 @@ export interface Ticks {
  * Given a zone, node-cron drops an hour at each daylight-saving change, so it only supplies a beat in UTC.
  */
 export async function startTicks(
-  { cron, timezone }: Schedule,
+  { expression, timezone }: Schedule,
   log: Logger,
   onTick: () => void,
 ): Promise<Ticks> {
   const offsetAt = offsets(timezone);
   // These two are never started. They only answer questions about the schedule.
-  const inZone = createTask(cron, onTick, { timezone });
-  const wallClock = createTask(cron, onTick, { timezone: 'UTC' });
+  const inZone = createTask(expression, onTick, { timezone });
+  const wallClock = createTask(expression, onTick, { timezone: 'UTC' });
   let lastOffset = offsetAt(new Date());
 
   function onBeat({ date }: { date: Date }): void {
@@ -40,7 +40,7 @@ export async function startTicks(
     onTick();
   }
 
-  const beat = createTask(`${parse(cron).second.join()} * * * * *`, onBeat, {
+  const beat = createTask(`${parse(expression).second.join()} * * * * *`, onBeat, {
     timezone: 'UTC',
     suppressMissedWarning: true,
   });

@@ -1,19 +1,15 @@
 import { inCc } from '../deposits/amount.ts';
 import type { Kind } from '../deposits/deposit.ts';
 import type { Limits, Policy } from '../deposits/limits.ts';
-import { messageOf, printable } from '../text/printable.ts';
-import { type Environment, SettingsReader } from './settings.ts';
+import { readSchedule, type Schedule } from './schedule.ts';
+import { type Environment, type SettingName, SettingsReader } from './settings.ts';
 import { readSignIn, type SignIn } from './sign-in.ts';
+
+export type { Schedule };
 
 export interface Backoff {
   readonly minMs: number;
   readonly maxMs: number;
-}
-
-export interface Schedule {
-  readonly cron: string;
-  readonly timezone: string;
-  readonly port: number | undefined;
 }
 
 export interface Config {
@@ -47,8 +43,9 @@ const KIND_SETTINGS = {
 export async function readConfig(
   environment: Environment,
   mode: Mode,
-): Promise<{ config: Config | undefined; faults: string[] }> {
-  const settings = new SettingsReader(environment);
+  places?: Environment,
+): Promise<{ config: Config | undefined; faults: string[]; warnings: string[] }> {
+  const settings = new SettingsReader(environment, places);
   const service = { once: false, service: true, configured: !settings.get('APP_EXECUTION_MODE_SCRIPT') }[
     mode
   ];
@@ -61,6 +58,8 @@ export async function readConfig(
     'SP_API_URL',
     'the validator API, as in http://validator-app:5003/api/validator',
   );
+  warnOfCredentials(settings, 'JSON_API_URL', ledgerUrl);
+  warnOfCredentials(settings, 'SP_API_URL', scanUrl);
   const signIn = readSignIn(settings);
   const rest = {
     policy: await readPolicy(settings),
@@ -79,12 +78,21 @@ export async function readConfig(
   settings.get('LOG_LEVEL');
   settings.get('LOG_FORMAT');
 
-  const { faults } = settings;
+  const { faults, warnings } = settings;
   const complete = faults.length === 0 && parties && ledgerUrl && scanUrl && signIn;
   return {
     config: complete ? Object.freeze({ ...rest, parties, ledgerUrl, scanUrl, signIn }) : undefined,
     faults,
+    warnings,
   };
+}
+
+function warnOfCredentials(settings: SettingsReader, name: SettingName, url: URL | undefined): void {
+  if (!url?.username && !url?.password) return;
+  settings.warn(
+    name,
+    'has a user name or password. The bearer token is sent in their place, so remove them.',
+  );
 }
 
 async function readPolicy(settings: SettingsReader): Promise<Policy> {
@@ -92,6 +100,7 @@ async function readPolicy(settings: SettingsReader): Promise<Policy> {
   const path = settings.get('TOPUP_RULES_FILE');
   const file = path === undefined ? undefined : (await import('./rules-file.ts')).readRules(path, limits);
   settings.faults.push(...(file?.faults ?? []).map((fault) => `TOPUP_RULES_FILE: ${fault}`));
+  settings.warnings.push(...(file?.warnings ?? []).map((warning) => `TOPUP_RULES_FILE: ${warning}`));
   return Object.freeze({
     limits,
     rules: file?.rules ?? [],
@@ -130,28 +139,4 @@ function readBackoff(settings: SettingsReader): Backoff {
     settings.fault('TOPUP_RETRY_MIN_DELAY_MS', `(${minMs}) is above TOPUP_RETRY_MAX_DELAY_MS (${maxMs})`);
   }
   return { minMs: Math.min(minMs, maxMs), maxMs };
-}
-
-async function readSchedule(settings: SettingsReader): Promise<Schedule | undefined> {
-  const cron = settings.require('AUTO_TOPUP_CRON_SCHEDULE', 'when the service runs, as in "0 0 * * *"');
-  const timezone = settings.get('AUTO_TOPUP_CRON_TIMEZONE');
-  const port = settings.get('HTTP_PORT');
-  try {
-    Intl.DateTimeFormat('en', { timeZone: timezone });
-  } catch {
-    settings.fault(
-      'AUTO_TOPUP_CRON_TIMEZONE',
-      `is "${printable(timezone)}": write a zone such as Europe/Zurich`,
-    );
-  }
-  if (cron === undefined) return undefined;
-  try {
-    (await import('node-cron')).parse(cron);
-  } catch (error) {
-    settings.fault(
-      'AUTO_TOPUP_CRON_SCHEDULE',
-      `is "${printable(cron)}": ${printable(messageOf(error))}; write 5 fields, or 6 with seconds`,
-    );
-  }
-  return { cron, timezone, port };
 }

@@ -1,35 +1,47 @@
 import { existsSync } from 'node:fs';
-import { parse } from 'dotenv';
-import { distance } from 'fastest-levenshtein';
 import { messageOf, printable } from '../text/printable.ts';
-import { type Environment, isSetting, SETTINGS } from './settings.ts';
-import { readTextFile } from './text-file.ts';
+import { type Assignment, type EnvFile, parseEnvFile } from './env-file.ts';
+import { mayBeForeign, nearest, variableFor } from './names.ts';
+import { type Environment, SETTINGS } from './settings.ts';
+import { firstFew, readTextFile } from './text-file.ts';
 
 export interface Gathered {
-  /** Trimmed and unquoted; an empty variable is absent. */
+  /** The program's variables, trimmed and unquoted; an empty one is absent. */
   readonly environment: Environment;
+  /** File and line of each value that comes from the env file. */
+  readonly places?: Environment;
   readonly faults: string[];
   readonly warnings: string[];
 }
 
+const SETTING_NAMES = Object.keys(SETTINGS);
+
 /** The real environment over the env file: the named one, or `.env` if there is one. */
 export function gatherEnvironment(real: Environment, file: string | undefined): Gathered {
   const path = file ?? (existsSync('.env') ? '.env' : undefined);
-  const fromFile = path === undefined ? { environment: {}, faults: [], warnings: [] } : readEnvFile(path);
-  const environment = { ...tidy(fromFile.environment, String), ...tidy(real, unquote) };
-  const misspelt = Object.keys(environment).flatMap((name) => {
-    const meant = isSetting(name) ? undefined : nearest(name, Object.keys(SETTINGS));
-    return meant ? [`${printable(name)} is not a setting and has no effect. Did you mean ${meant}?`] : [];
-  });
-  return { environment, faults: fromFile.faults, warnings: [...fromFile.warnings, ...misspelt] };
+  const { assignments, faults, warnings } = readEnvFile(path);
+  const inherited = Object.entries(real)
+    .map(([name, text = '']) => ({ name, value: unquote(text.trim()).trim() }))
+    .filter(({ value }) => value !== '');
+  const chosen = new Map([
+    ...byVariable(assignments, faults, warnings),
+    ...byVariable(inherited, faults, warnings),
+  ]);
+  const set = [...chosen].filter(([, { value }]) => value !== '');
+  return {
+    environment: Object.fromEntries(set.map(([variable, { value }]) => [variable, value])),
+    places: Object.fromEntries(set.map(([variable, { place }]) => [variable, place])),
+    faults: firstFew(faults),
+    warnings: firstFew(warnings),
+  };
 }
 
-function tidy(environment: Environment, clean: (text: string) => string): Environment {
-  return Object.fromEntries(
-    Object.entries(environment)
-      .map(([name, text = '']) => [name, clean(text.trim()).trim()] as const)
-      .filter(([, text]) => text !== ''),
-  );
+function readEnvFile(path: string | undefined): EnvFile {
+  try {
+    return parseEnvFile(path === undefined ? '' : readTextFile(path), path ?? '');
+  } catch (error) {
+    return { assignments: [], faults: [`--dotenv: ${messageOf(error)}`], warnings: [] };
+  }
 }
 
 /** `docker --env-file` hands over the quotes as part of the value. */
@@ -37,52 +49,30 @@ function unquote(text: string): string {
   return text.replace(/^(["'])(.*)\1$/s, '$2');
 }
 
-/** The known name that `name` is a slip of the fingers away from. */
-export function nearest(name: string, known: readonly string[]): string | undefined {
-  const typed = name.toUpperCase();
-  const letters = (word: string): string => word.split('').sort().join('');
-  let best: string | undefined;
-  let least = Infinity;
-  for (const candidate of known) {
-    const meant = candidate.toUpperCase();
-    const allowed = Math.min(4, Math.max(1, Math.floor(meant.length / 6)));
-    if (Math.abs(typed.length - meant.length) > allowed) continue;
-    const edits = distance(typed, meant);
-    const swapped = edits === 2 && letters(typed) === letters(meant);
-    if ((edits <= allowed || swapped) && edits < least) [best, least] = [candidate, edits];
-  }
-  return best;
-}
-
-function readEnvFile(path: string): Gathered {
-  const faults: string[] = [];
-  const warnings: string[] = [];
-  let text: string;
-  try {
-    text = readTextFile(path);
-  } catch (error) {
-    return { environment: {}, faults: [`--dotenv: ${messageOf(error)}`], warnings };
-  }
-
-  const environment = parse(text);
-  const seen = new Set<string>();
-  text.split('\n').forEach((line, index) => {
-    const [, name = '', rest = ''] = /^\s*(?:export\s+|set\s+|\$env:)?(\w+)(.*)$/is.exec(line) ?? [];
-    if (!isSetting(name)) return;
-    const place = `${printable(path, 300)}:${index + 1}`;
-    const written = /^(?:\s*=|:(?=\s))(.*)$/s.exec(rest)?.[1];
-    if (written === undefined || !(name in environment)) {
-      // dotenv passes over such a line in silence, and it may be a spending limit.
-      faults.push(`${name} at ${place} is not written as ${name}=value`);
-    } else if (/^\s*["'`]/.test(written)) {
-      if (!/^\s*(["'`]).*\1\s*(#.*)?$/s.test(written))
-        faults.push(`${name} at ${place} has an unclosed quote`);
-    } else {
-      // As in a shell, only a # after a space starts a comment; dotenv would cut a secret at any #.
-      environment[name] = written.replace(/\s#.*$/s, '');
+/** What one source, the file or the real environment, gives each variable. */
+function byVariable(source: Assignment[], faults: string[], warnings: string[]): Map<string, Assignment> {
+  const chosen = new Map<string, Assignment>();
+  const located = ({ name, place }: Assignment): string => printable(name) + (place ? ` at ${place}` : '');
+  for (const assignment of source) {
+    const { name, value, place } = assignment;
+    const variable = place === undefined && mayBeForeign(name) ? undefined : variableFor(name);
+    if (variable === undefined) {
+      const meant = value === '' ? undefined : nearest(name, SETTING_NAMES);
+      if (meant)
+        warnings.push(`${located(assignment)} is not a setting and has no effect. Did you mean ${meant}?`);
+      continue;
     }
-    if (seen.has(name)) warnings.push(`${name} is set again at ${place}; the last value counts.`);
-    seen.add(name);
-  });
-  return { environment, faults, warnings };
+    const earlier = chosen.get(variable);
+    if (earlier?.name === name) {
+      warnings.push(`${variable} is set again at ${place ?? ''}; the last value counts.`);
+    } else if (earlier && earlier.value !== '' && earlier.value !== value) {
+      faults.push(
+        `${variable} has two values, from ${located(earlier)} and ${located(assignment)}; keep one`,
+      );
+    } else if (name !== variable) {
+      warnings.push(`${located(assignment)} is read as ${variable}.`);
+    }
+    chosen.set(variable, assignment);
+  }
+  return chosen;
 }

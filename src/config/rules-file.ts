@@ -1,19 +1,19 @@
-import { isNode, LineCounter, parseDocument, visit } from 'yaml';
 import * as z from 'zod/mini';
 import { inCc } from '../deposits/amount.ts';
 import { type Kind, KINDS } from '../deposits/deposit.ts';
-import type { Limits, Rule } from '../deposits/limits.ts';
+import type { Limits, Pattern, Rule } from '../deposits/limits.ts';
 import { messageOf, printable } from '../text/printable.ts';
-import { nearest } from './environment.ts';
-import { readTextFile } from './text-file.ts';
-import { amount, decimal, flag, oneOf, pattern } from './values.ts';
+import { nearest } from './names.ts';
+import { firstFew } from './text-file.ts';
+import { amount, decimal, flag, groupingWarning, oneOf, pattern } from './values.ts';
+import { readYamlFile } from './yaml-file.ts';
 
 const matchSchema = z.strictObject(
   {
     kind: z.optional(
       z.pipe(
         oneOf(...KINDS),
-        z.transform((kind) => new RegExp(`^${kind}$`)),
+        z.transform((kind): Pattern => ({ test: (text) => text === kind })),
       ),
     ),
     party: z.optional(pattern),
@@ -41,51 +41,39 @@ const fileSchema = z.strictObject(
 
 const KEYS = [fileSchema, ruleSchema, matchSchema].flatMap((schema) => Object.keys(schema.shape));
 
-/** The rules of a file, or its faults, each with its place. */
-export function readRules(
-  path: string,
-  limits: ReadonlyMap<Kind, Limits>,
-): { rules: Rule[]; faults: string[] } {
-  const lineCounter = new LineCounter();
-  const at = (offset: number): string => `${printable(path, 300)}:${lineCounter.linePos(offset).line}`;
-  try {
-    const text = readTextFile(path);
-    const undecodable = /^[^#\n]*\uFFFD/m.exec(text);
-    // The failsafe schema keeps every scalar as text, so that no amount passes through a float.
-    const document = parseDocument(text, {
-      lineCounter,
-      schema: 'failsafe',
-      prettyErrors: false,
-      logLevel: 'error',
-    });
-    const faults = document.errors.map((error) => `${at(error.pos[0])}: ${printable(error.message)}`);
-    visit(document, {
-      Alias(_key, alias) {
-        if (!alias.resolve(document))
-          faults.push(`${at(alias.range?.[0] ?? 0)}: quote a pattern that starts with *`);
-      },
-    });
-    if (faults.length > 0 && text.includes('\u00a0'))
-      faults.push(`${at(text.indexOf('\u00a0'))}: replace the no-break space with a plain one`);
-    if (undecodable) faults.push(`${at(undecodable.index)}: this is not UTF-8; save the file as UTF-8`);
-    if (faults.length > 0) return { rules: [], faults };
+const NUMBER_KEYS = ['min', 'max', 'minDays', 'maxDays'] as const;
 
-    const placeOf = (keys: PropertyKey[]): string => {
-      const node = document.getIn(keys, true);
-      if (isNode(node) && node.range) return at(node.range[0]);
-      return keys.length > 0 ? placeOf(keys.slice(0, -1)) : at(0);
-    };
-    const parsed = fileSchema.safeParse(document.toJS());
-    if (!parsed.success) {
-      return { rules: [], faults: parsed.error.issues.flatMap((issue) => describe(issue, placeOf)) };
-    }
+export interface RulesFile {
+  readonly rules: Rule[];
+  readonly faults: string[];
+  readonly warnings: string[];
+}
+
+/** The rules of a file, or its faults, each with its place. */
+export function readRules(path: string, limits: ReadonlyMap<Kind, Limits>): RulesFile {
+  const refused = (faults: string[]): RulesFile => ({ rules: [], faults: firstFew(faults), warnings: [] });
+  try {
+    const { data, faults, placeOf } = readYamlFile(path, Object.keys(fileSchema.shape));
+    if (faults.length > 0) return refused(faults);
+    const parsed = fileSchema.safeParse(data);
+    if (!parsed.success) return refused(parsed.error.issues.flatMap((issue) => describe(issue, placeOf)));
+
     const rules = parsed.data.rules.map((rule, index) => ({ ...rule, place: placeOf(['rules', index]) }));
+    const warnings = (data as z.input<typeof fileSchema>).rules.flatMap((written, index) =>
+      NUMBER_KEYS.flatMap((key) => {
+        const warning = groupingWarning(written[key] ?? '');
+        return warning ? [`${placeOf(['rules', index, key])}: ${key} ${warning}`] : [];
+      }),
+    );
     return {
       rules,
-      faults: rules.flatMap((rule) => conflicts(rule, limits).map((why) => `${rule.place}: ${why}`)),
+      faults: firstFew(
+        rules.flatMap((rule) => conflicts(rule, limits).map((why) => `${rule.place}: ${why}`)),
+      ),
+      warnings: firstFew([...new Set(warnings)]),
     };
   } catch (error) {
-    return { rules: [], faults: [messageOf(error)] };
+    return refused([messageOf(error)]);
   }
 }
 

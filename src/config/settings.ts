@@ -1,5 +1,17 @@
 import type * as z from 'zod/mini';
-import { amount, flag, oneOf, parties, seconds, text, url, type Value, wholeNumber } from './values.ts';
+import {
+  amount,
+  cron,
+  flag,
+  groupingWarning,
+  oneOf,
+  parties,
+  seconds,
+  text,
+  url,
+  type Value,
+  wholeNumber,
+} from './values.ts';
 
 interface Setting {
   readonly value: Value<unknown>;
@@ -14,7 +26,7 @@ const DAY_MS = 86_400_000;
 export const SETTINGS = {
   // The interface of Digital Asset's Auto TopUp application.
   APP_EXECUTION_MODE_SCRIPT: { value: flag, default: 'true' },
-  AUTO_TOPUP_CRON_SCHEDULE: { value: text },
+  AUTO_TOPUP_CRON_SCHEDULE: { value: cron },
   ENABLE_CREDENTIAL_BILLING_TOPUP: { value: flag, default: 'false' },
   CREDENTIAL_BILLING_TOPUP_MIN_AMULET_BALANCE: { value: amount },
   CREDENTIAL_BILLING_TOPUP_MAX_AMULET_BALANCE: { value: amount },
@@ -66,23 +78,27 @@ type Reading<N extends SettingName> = (typeof SETTINGS)[N] extends { default: st
   ? ValueOf<N>
   : ValueOf<N> | undefined;
 
-export function isSetting(name: string): name is SettingName {
-  return Object.hasOwn(SETTINGS, name);
-}
-
 /** Reads settings and gathers their faults, so that all can be shown at once. */
 export class SettingsReader {
   readonly faults: string[] = [];
+  readonly warnings: string[] = [];
   private readonly refused = new Set<SettingName>();
 
-  constructor(private readonly environment: Environment) {}
+  constructor(
+    private readonly environment: Environment,
+    private readonly places: Environment = {},
+  ) {}
 
   /** A faulty setting reads as its default, so that checking can go on. */
   get<N extends SettingName>(name: N): Reading<N> {
     const setting: Setting = SETTINGS[name];
     const given = this.environment[name];
     const result = given === undefined ? undefined : setting.value.safeParse(given);
-    if (result?.success) return result.data as Reading<N>;
+    if (result?.success) {
+      const warning = setting.value === text ? undefined : groupingWarning(given ?? '');
+      if (warning) this.warn(name, warning);
+      return result.data as Reading<N>;
+    }
     if (result) this.fault(name, result.error.issues.map((issue) => issue.message).join('; '));
     return (setting.default === undefined ? undefined : setting.value.parse(setting.default)) as Reading<N>;
   }
@@ -101,7 +117,16 @@ export class SettingsReader {
   }
 
   fault(name: SettingName, message: string): void {
-    if (!this.refused.has(name)) this.faults.push(`${name} ${message}`);
+    if (!this.refused.has(name)) this.faults.push(`${this.located(name)} ${message}`);
     this.refused.add(name);
+  }
+
+  warn(name: SettingName, message: string): void {
+    this.warnings.push(`${this.located(name)} ${message}`);
+  }
+
+  private located(name: SettingName): string {
+    const place = this.places[name];
+    return place === undefined ? name : `${name} at ${place}`;
   }
 }

@@ -4,9 +4,10 @@ import type { SettingName, SettingsReader } from './settings.ts';
 import { readSecretFile } from './text-file.ts';
 
 /** Each `read` goes to the file again, if there is one, so that rotation works. */
-export type ClientCredential =
+export type ClientCredential = { readonly setting: SettingName } & (
   | { readonly method: 'client_secret_post' | 'client_secret_basic'; readonly read: () => string }
-  | { readonly method: 'private_key_jwt'; readonly read: () => PrivateKey };
+  | { readonly method: 'private_key_jwt'; readonly read: () => PrivateKey }
+);
 
 export interface OidcSignIn {
   readonly via: 'oidc';
@@ -27,7 +28,7 @@ export function readSignIn(settings: SettingsReader): SignIn | undefined {
   }
   const discoveryUrl = settings.require(
     'OAUTH_OIDC_CONF_URL',
-    "the URL of the provider's discovery document",
+    "the provider's issuer URL, or that of its discovery document",
   );
   const clientId = settings.require('OAUTH_CLIENT_ID', 'the client that signs in');
   const credential = readCredential(settings);
@@ -44,7 +45,7 @@ function readCredential(settings: SettingsReader): ClientCredential | undefined 
   if (method === 'private_key_jwt') {
     settings.require('OAUTH_PRIVATE_KEY_FILE', 'private_key_jwt signs with it');
     const read = fileReader(settings, 'OAUTH_PRIVATE_KEY_FILE', readPrivateKey);
-    return read && { method, read };
+    return read && { setting: 'OAUTH_PRIVATE_KEY_FILE', method, read };
   }
   if (settings.has('OAUTH_PRIVATE_KEY_FILE')) {
     settings.fault('OAUTH_PRIVATE_KEY_FILE', 'needs OAUTH_CLIENT_AUTH_METHOD=private_key_jwt');
@@ -55,10 +56,10 @@ function readCredential(settings: SettingsReader): ClientCredential | undefined 
       settings.fault('OAUTH_CLIENT_SECRET', 'and OAUTH_CLIENT_SECRET_FILE are both set; keep one');
     }
     const read = fileReader(settings, 'OAUTH_CLIENT_SECRET_FILE', readSecretFile);
-    return read && { method, read };
+    return read && { setting: 'OAUTH_CLIENT_SECRET_FILE', method, read };
   }
   const secret = settings.require('OAUTH_CLIENT_SECRET', "the client's secret, or OAUTH_CLIENT_SECRET_FILE");
-  return secret === undefined ? undefined : { method, read: () => secret };
+  return secret === undefined ? undefined : { setting: 'OAUTH_CLIENT_SECRET', method, read: () => secret };
 }
 
 /** Tries the file once now, so that a wrong path is a settings fault. */

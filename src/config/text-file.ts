@@ -1,7 +1,9 @@
-import { readFileSync, statSync } from 'node:fs';
+import { closeSync, openSync, readSync } from 'node:fs';
 import { messageOf, printable } from '../text/printable.ts';
 
-const MAX_BYTES = 4 * 1024 * 1024;
+export const MAX_FILE_BYTES = 4 * 1024 * 1024;
+const CHUNK_BYTES = 64 * 1024;
+const MAX_MESSAGES = 50;
 
 const CAUSES: Partial<Record<string, string>> = {
   ENOENT: 'it does not exist',
@@ -12,9 +14,10 @@ const CAUSES: Partial<Record<string, string>> = {
 /** A file's text, in any Unicode form that an editor or PowerShell saves, with plain line ends. */
 export function readTextFile(path: string): string {
   try {
-    if (statSync(path).size > MAX_BYTES) throw new Error('it is larger than 4 MiB');
-    const bytes = readFileSync(path);
-    const text = new TextDecoder(encodingOf(bytes)).decode(bytes);
+    const bytes = readBytes(path);
+    const encoding = encodingOf(bytes);
+    if (encoding !== 'utf-8') refuseAppendedUtf8(bytes);
+    const text = new TextDecoder(encoding).decode(bytes);
     if (text.includes('\0')) throw new Error('it is not UTF-8 or UTF-16 text');
     // Joining files leaves a byte-order mark at the start of a later line.
     return text.replace(/\r+\n?/g, '\n').replace(/^\uFEFF+/gm, '');
@@ -24,10 +27,43 @@ export function readTextFile(path: string): string {
   }
 }
 
+/** A pipe has no size to ask for, so the limit is kept while reading. */
+function readBytes(path: string): Buffer {
+  const descriptor = openSync(path, 'r');
+  try {
+    const buffer = Buffer.alloc(CHUNK_BYTES);
+    const chunks: Buffer[] = [];
+    for (let size = 0; size <= MAX_FILE_BYTES;) {
+      const count = readSync(descriptor, buffer);
+      if (count === 0) return Buffer.concat(chunks);
+      chunks.push(Buffer.from(buffer.subarray(0, count)));
+      size += count;
+    }
+    throw new Error('it is larger than 4 MiB');
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** A setting that another shell added to a UTF-16 file would be decoded as Chinese characters. */
+function refuseAppendedUtf8(bytes: Buffer): void {
+  const raw = bytes.toString('latin1');
+  const start = raw.search(/[a-z]{2}_[a-z_]{3,50} ?=|ISSUER=/i);
+  if (start < 0) return;
+  const line = raw.slice(0, start).split('\n').length;
+  throw new Error(`it is UTF-16, but line ${line} is UTF-8; save it in one encoding`);
+}
+
 function encodingOf([first, second]: Buffer): string {
   if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
   return 'utf-8';
+}
+
+/** The wrong file altogether has a fault on every line, which would flood the log. */
+export function firstFew(messages: string[]): string[] {
+  const more = messages.length - MAX_MESSAGES;
+  return more > 0 ? [...messages.slice(0, MAX_MESSAGES), `${more} more are not shown.`] : messages;
 }
 
 /** A mounted secret, without the newline that it usually ends in. */

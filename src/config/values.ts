@@ -2,9 +2,12 @@
 import Big from 'big.js';
 import * as z from 'zod/mini';
 import { type Cc, cc } from '../deposits/amount.ts';
+import type { Pattern } from '../deposits/limits.ts';
 import { printable } from '../text/printable.ts';
 
 export type Value<T> = z.ZodMiniType<T, string>;
+
+const MAX_PATTERN_LENGTH = 2000;
 
 class Refusal extends Error {}
 
@@ -34,6 +37,9 @@ export const text = value((text) => {
   return text;
 });
 
+/** A crontab may have tabs between its fields. */
+export const cron = value((text) => text.replace(/\s+/g, ' '));
+
 export const flag = value((text) => {
   if (/^(true|yes|1)$/i.test(text)) return true;
   if (/^(false|no|0)$/i.test(text)) return false;
@@ -50,7 +56,7 @@ export function oneOf<const T extends string>(...choices: T[]): Value<T> {
 
 function readNumber(text: string): Big {
   // Helm writes a million as 1e+06.
-  if (/^\+?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?$/i.test(text)) return new Big(text.replace(/^\+/, ''));
+  if (/^\+?(\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,2})?$/i.test(text)) return new Big(text.replace(/^\+/, ''));
   if (/^-[\d.]/.test(text)) return refuse(text, 'it must not be negative');
   if (/^\d[\d.,_'’\s]*$/.test(text)) {
     return refuse(
@@ -59,6 +65,18 @@ function readNumber(text: string): Big {
     );
   }
   return refuse(text, 'write a plain number, as in 1000');
+}
+
+/** To half the world 45.000 is forty-five thousand. Completes "NAME …" for a number that looks so. */
+export function groupingWarning(text: string): string | undefined {
+  const [, whole, fraction] = /^\+?([1-9]\d{0,2})\.(\d{3})$/.exec(text.trim()) ?? [];
+  if (!whole || !fraction) return undefined;
+  const read = new Big(`${whole}.${fraction}`).toFixed();
+  const unambiguous = read.endsWith(`.${fraction}`) ? `${read}0` : read;
+  return (
+    `is ${whole}.${fraction}, which is read as ${read}: the point marks decimals. ` +
+    `Write ${whole}${fraction} if you mean thousands, or else ${unambiguous}.`
+  );
 }
 
 export const decimal = value(readNumber);
@@ -88,13 +106,33 @@ export const seconds = value((text) => {
     : refuse(text, 'write seconds, above 0 and up to 86400');
 });
 
+export const ENCODE_CREDENTIALS =
+  'has a user name or password that a URL cannot hold as it is, or a bad host after it; percent-encode ' +
+  'them: %2F for /, %3F for ?, %23 for #, %40 for @, %25 for % and %20 for a space';
+
 /** A URL can carry a password or be a secret itself, so the message does not repeat it. */
 export const url = value((text) => {
-  if (!/^https?:\/\/[^\s/]\S*$/i.test(text) || !URL.canParse(text)) {
-    throw new Refusal('is not a URL that starts with http:// or https://');
+  const parsed = /^https?:\/\/[^\s/]\S*$/i.test(text) && URL.canParse(text) ? new URL(text) : undefined;
+  if (/^https?:\/\/.*@/is.test(text) && !(parsed && hasSoundCredentials(text, parsed))) {
+    throw new Refusal(ENCODE_CREDENTIALS);
   }
-  return new URL(text);
+  if (!parsed) throw new Refusal('is not a URL that starts with http:// or https://');
+  return parsed;
 });
+
+function hasSoundCredentials(text: string, { username, password, hostname }: URL): boolean {
+  try {
+    decodeURIComponent(`${username}:${password}`);
+  } catch {
+    return false;
+  }
+  // In http://me:12/ab@host the parser takes "me" for the host, and the password would be shown as a path.
+  const [, authority = '', rest = ''] = /^\w+:\/\/([^/\\?#]*)(.*)$/.exec(text) ?? [];
+  if (!authority.includes(':') || !rest.includes('@')) return true;
+  // An @ is at home in a Pushgateway's path, in a query's value, and behind a host that is plainly one.
+  const plainHost = /[.[]|^localhost$/.test(hostname) && !authority.endsWith(':');
+  return rest.startsWith('/') && (plainHost || rest.includes('@base64/') || /^[^@?]*\?[^@=]+=/.test(rest));
+}
 
 export const parties = value((text) => {
   const ids = text.split(',').map((id) => id.trim());
@@ -108,8 +146,12 @@ export const parties = value((text) => {
 });
 
 /** `*` stands for any text and `?` for one character. */
-export const pattern = value((text) => {
+export const pattern = value((written): Pattern => {
+  const text = written.normalize('NFC');
   if (text === '') throw new Refusal('is empty; write "*" to match everything');
+  // A comparison is far cheaper than a regular expression, which counts with thousands of rules.
+  if (!/[*?]/.test(text)) return { test: (subject) => subject === text };
+  if (text.length > MAX_PATTERN_LENGTH) throw new Refusal(`is longer than ${MAX_PATTERN_LENGTH} characters`);
   const source = text
     .replace(/[\\^$.+()[\]{}|/]/g, '\\$&')
     .replaceAll('?', '.')

@@ -9,10 +9,15 @@ export interface Limits {
 
 const MATCH_FIELDS = ['kind', 'party', 'credentialId', 'issuer', 'operator'] as const;
 
+/** Takes text in Unicode's composed form, NFC. */
+export interface Pattern {
+  test(text: string): boolean;
+}
+
 export interface Rule {
   /** File and line, for messages. */
   readonly place: string;
-  readonly match: Partial<Record<(typeof MATCH_FIELDS)[number], RegExp | undefined>>;
+  readonly match: Partial<Record<(typeof MATCH_FIELDS)[number], Pattern | undefined>>;
   readonly skip?: boolean | undefined;
   readonly min?: Cc | undefined;
   readonly max?: Cc | undefined;
@@ -31,13 +36,23 @@ export interface Policy {
 }
 
 export function ruleFor(contract: Identity, rules: readonly Rule[]): Rule | undefined {
-  return rules.find(({ match }) =>
-    MATCH_FIELDS.every((field) => {
-      const pattern = match[field];
-      const text = contract[field];
-      return !pattern || (text !== undefined && pattern.test(text));
-    }),
+  if (rules.length === 0) return undefined;
+  // An accented letter has two encodings that look the same.
+  const [kind, party, credentialId, issuer, operator] = MATCH_FIELDS.map((field) =>
+    contract[field]?.normalize('NFC'),
   );
+  return rules.find(
+    ({ match }) =>
+      holds(match.credentialId, credentialId) &&
+      holds(match.issuer, issuer) &&
+      holds(match.operator, operator) &&
+      holds(match.party, party) &&
+      holds(match.kind, kind),
+  );
+}
+
+function holds(pattern: Pattern | undefined, text: string | undefined): boolean {
+  return !pattern || (text !== undefined && pattern.test(text));
 }
 
 /** A deposit's limits in CC; undefined when they are given in days and the price is unknown. */

@@ -1,4 +1,4 @@
-import { amount, flag, pattern, wholeNumber } from '../../src/config/values.ts';
+import { amount, flag, pattern, url, wholeNumber } from '../../src/config/values.ts';
 
 test.each([
   ['TRUE', true],
@@ -43,4 +43,14 @@ test.each([
   ['(a|b)+', '(a|b)+', true],
 ])('the pattern %s against %j is %s', (text, subject, expected) => {
   expect(pattern.parse(text).test(subject)).toBe(expected);
+});
+
+test.each([
+  'https://example.com/webhookb2/1a-2b@3c-4d/IncomingWebhook/5e',
+  'https://hooks.example.com:8443/notify/ops@example.com',
+  'http://pushgateway:9091/metrics/job@base64/YQ',
+  'http://hooks:8080/notify?to=ops@example.com',
+  'http://me:p@ss@hooks:8080/',
+])('takes the URL %s, whose @ misleads no parser', (text) => {
+  expect(url.safeParse(text).success).toBe(true);
 });

@@ -1,7 +1,7 @@
 import { party } from '../../src/sandbox/templates.ts';
 import { drop } from '../support/interceptors.js';
 import { file } from '../support/program.js';
-import { FULL, scene } from '../support/scene.js';
+import { FULL, names, scene } from '../support/scene.js';
 
 const rules = (text) => ({ TOPUP_RULES_FILE: file('rules.yaml', text) });
 
@@ -69,6 +69,84 @@ test('a rule can skip a contract that would be blocked', async () => {
 });
 
 test.each([
+  ['composed', 'caf\u00e9', 'decomposed', 'cafe\u0301'],
+  ['decomposed', 'cafe\u0301', 'composed', 'caf\u00e9'],
+])('a %s pattern (%s) matches a %s credentialId', async (_, typed, __, onLedger) => {
+  const s = await scene({ due: [onLedger, `${onLedger}-1`, `x${onLedger}`] });
+  const patterns = [typed, `${typed}-*`, 'xcaf?'].map((credentialId) => ({
+    match: { credentialId },
+    skip: true,
+  }));
+  const { results } = await s.run(rules(JSON.stringify({ rules: patterns })));
+  expect([Object.values(results), s.submissions()]).toEqual([Array(3).fill('skipped'), []]);
+});
+
+test("reads merge keys: a rule's own keys win, then the first mapping that has one", async () => {
+  const s = await scene({ due: ['a', 'b', 'c', 'd'] });
+  const { code } = await s.run(
+    rules(`defaults: &defaults { min: 500, max: 2000 }
+x-spare: &spare { max: 1 }
+shared:
+  large: &large { <<: *defaults, max: 4000 }
+rules:
+  - { match: { credentialId: a }, <<: *defaults }
+  - max: 3000
+    <<: *defaults
+    match: { credentialId: b }
+  - &c { match: { credentialId: c }, <<: [*large, *defaults] }
+  - { <<: *c, match: { credentialId: d } }
+`),
+  );
+  expect([code, ...[s.a, s.b, s.c, s.d].map((holder) => Number(s.world.deposit(holder)))]).toEqual([
+    0, 2000, 3000, 4000, 4000,
+  ]);
+});
+
+describe('within the memory that the chart gives', () => {
+  const runWith = async (text) => {
+    const s = await scene();
+    const result = await s.run({
+      ...rules(text),
+      NODE_OPTIONS: '--max-old-space-size=160',
+      LOG_LEVEL: 'error',
+    });
+    return { code: result.code, error: result.report.error?.message, deposit: s.world.deposit(s.gold) };
+  };
+  const rule = (id) => `  - match: { credentialId: ${id} }\n    min: 500\n    max: *max\n`;
+  const many = (count) => `x-max: &max 2000\nrules:\n${names(count).map(rule).join('')}${rule('gold')}`;
+
+  test('reads 5,000 rules that all use one anchor', async () => {
+    expect(await runWith(many(5000))).toEqual({ code: 0, deposit: '2000.0000000000' });
+  });
+
+  const levels = Array.from({ length: 30 }, (_, n) => n);
+  test.each([
+    ['4 MB of rules', () => many(60_000), /is too long: the limit is about/],
+    [
+      'an alias bomb',
+      () => `a0: &a0 x\n${levels.map((n) => `a${n + 1}: &a${n + 1} [*a${n}, *a${n}, *a${n}]`).join('\n')}`,
+      /yaml:\d+: with its aliases written out/,
+    ],
+    [
+      'a bomb of merge keys',
+      () => `a0: &a0 {}\n${levels.map((n) => `a${n + 1}: &a${n + 1} { <<: [*a${n}, *a${n}] }`).join('\n')}`,
+      /with its aliases written out/,
+    ],
+    [
+      'many aliases of a long text',
+      () => `a: &a ${'x'.repeat(1e6)}\nrules: [${'*a, '.repeat(9)}]`,
+      /with its aliases written out/,
+    ],
+  ])('refuses %s', async (_, text, message) => {
+    expect(await runWith(text())).toMatchObject({ code: 2, error: expect.stringMatching(message) });
+  });
+});
+
+test.each([
+  ['defaults: &unused { max: 5 }\nrules: []', /yaml:1: unknown key "defaults"/],
+  ['rules:\n  - match: {}\n    <<: 5', /yaml:3: << takes a mapping/],
+  ['rules: &all\n  - *all', /yaml:2: no anchor &all ends before this/],
+  ['d: &d\n  mni: 5\nrules:\n  - { match: {}, <<: *d }', /yaml:2: unknown key "mni"/],
   ['rules:\n  - match: {}\n    mindays: 3', /rules\.yaml:3: unknown key "mindays"; did you mean minDays/],
   ['rules:\n  - match:\n      credential: a', /rules\.yaml:3: unknown key "credential"/],
   [

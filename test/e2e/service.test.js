@@ -96,11 +96,14 @@ describeIf(spawnSync('unshare', [...UNSHARE, 'true']).status === 0, 'a PID names
   });
 });
 
-test('a schedule that never comes is exit 2', async () => {
-  const s = await scene();
-  const { code, stderr } = await s.command(['daemon'], { AUTO_TOPUP_CRON_SCHEDULE: '0 0 31 2 *' });
-  expect([code, stderr]).toEqual([2, expect.stringContaining('AUTO_TOPUP_CRON_SCHEDULE')]);
-});
+test.each(['0 0 31 2 *', '0 0 1 * 1#2', '70/5 * * * *'])(
+  'the schedule %s never comes, and is exit 2',
+  async (cron) => {
+    const s = await scene();
+    const { code, stderr } = await s.command(['daemon'], { AUTO_TOPUP_CRON_SCHEDULE: cron });
+    expect([code, stderr]).toEqual([2, expect.stringContaining('AUTO_TOPUP_CRON_SCHEDULE')]);
+  },
+);
 
 test('a port that is taken is exit 2', async () => {
   const s = await scene();
@@ -131,6 +134,23 @@ describe('at an awkward time', () => {
     expect(count(service, 'Run finished')).toBe(1);
     return logs.findLast(({ msg }) => msg.startsWith('The next run')).msg;
   }
+
+  test.each([
+    ['0 0/6 * * *', '2027-01-10T17:00'],
+    ['? 5/20,7\t1/12 ? FEB/3 *', '2027-02-01T00:05'],
+    ['0 0 * * MON/2', '2027-01-10T23:00'],
+  ])('reads %j as Kubernetes does', async (cron, next) => {
+    const { stderr } = await stop(await startAt('2027-01-10T11:30:00Z', cron));
+    expect(stderr).toContain(`The next run is at ${next}`);
+    expect(stderr).not.toContain('match both');
+  });
+
+  test('with both day fields it waits for a day that matches both, and warns', async () => {
+    const { stderr } = await stop(await startAt('2027-01-10T11:30:00Z', '0 0 1,15 * 3'));
+    expect(stderr).toMatch(
+      /days that match both.*CronJob runs on days that match either[^]*next run is at 2027-08-31T22:00/,
+    );
+  });
 
   test('a tick that the process sleeps through still runs', async () => {
     const service = await startAt('2027-01-10T10:59:57Z', '0 12 * * *');

@@ -122,14 +122,14 @@ test('warns of a misspelt variable and names the nearest real one', async () => 
   const s = await scene();
   const { code, logs } = await s.run({
     MAX_RETRY_TOPUP_CUONT: '3',
-    dry_run: 'true',
+    dry_rum: 'true',
     USER: 'me',
     HTTP_HOST_NAME: 'x',
   });
   expect(code).toBe(0);
   expect(logs.map(({ msg }) => msg).filter((msg) => msg.includes('Did you mean'))).toEqual([
     'MAX_RETRY_TOPUP_CUONT is not a setting and has no effect. Did you mean MAX_RETRY_TOPUP_COUNT?',
-    'dry_run is not a setting and has no effect. Did you mean DRY_RUN?',
+    'dry_rum is not a setting and has no effect. Did you mean DRY_RUN?',
   ]);
 });
 

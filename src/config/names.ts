@@ -1,0 +1,42 @@
+// Which variable a name stands for, however it is typed.
+import { distance } from 'fastest-levenshtein';
+import { SETTINGS } from './settings.ts';
+
+export const PROXY_VARIABLES = ['HTTP_PROXY', 'HTTPS_PROXY', 'ALL_PROXY', 'NO_PROXY'];
+
+/** Every variable that the program reads, in capitals. */
+export const VARIABLES = [...Object.keys(SETTINGS), ...PROXY_VARIABLES, 'NODE_EXTRA_CA_CERTS'];
+
+/** Other programs use these words too. None of them limits spending. */
+const COMMON = new Set(['ISSUER', 'LOG_LEVEL', 'LOG_FORMAT', 'HTTP_PORT']);
+
+const bare = (name: string): string => name.replace(/[^\p{L}\d]/gu, '').toUpperCase();
+const BY_BARE_NAME = new Map(VARIABLES.map((name) => [bare(name), name]));
+
+/** `DRY_RUN` for `dry_run`, `dry-run` or `dryRun`. A proxy variable in lower case is a variable of its own. */
+export function variableFor(typed: string): string | undefined {
+  const name = BY_BARE_NAME.get(bare(typed));
+  return name && PROXY_VARIABLES.includes(name) && typed === name.toLowerCase() ? typed : name;
+}
+
+/** Whether a name such as `log_level` may well be meant for another program. */
+export function mayBeForeign(typed: string): boolean {
+  return !COMMON.has(typed) && COMMON.has(variableFor(typed) ?? '');
+}
+
+/** The known name that `name` is a slip of the fingers away from. */
+export function nearest(name: string, known: readonly string[]): string | undefined {
+  const typed = name.toUpperCase();
+  const letters = (word: string): string => word.split('').sort().join('');
+  let best: string | undefined;
+  let least = Infinity;
+  for (const candidate of known) {
+    const allowed = Math.min(4, Math.max(1, Math.floor(candidate.length / 6)));
+    if (Math.abs(typed.length - candidate.length) > allowed) continue;
+    const meant = candidate.toUpperCase();
+    const edits = distance(typed, meant);
+    const swapped = edits === 2 && letters(typed) === letters(meant);
+    if ((edits <= allowed || swapped) && edits < least) [best, least] = [candidate, edits];
+  }
+  return best;
+}

@@ -1,0 +1,38 @@
+// Files that were written for dotenv must mean the same here.
+import { parse } from 'dotenv';
+import fc from 'fast-check';
+import { parseEnvFile } from '../../src/config/env-file.ts';
+
+const word = fc.string({ unit: fc.constantFrom(...'an =:$/\\ü'), maxLength: 8 });
+const quoted = (quote, inside) =>
+  fc
+    .array(fc.oneof(word, fc.constantFrom('#', ' # ', '\n', `\\${quote}x`, ...inside)), { maxLength: 4 })
+    .map((parts) => `${quote}${parts.join('')}.${quote}`);
+const line = fc
+  .tuple(
+    fc.constantFrom('', '  ', 'export ', '\n', '# a note\n'),
+    fc.constantFrom('A', 'b_1', 'c.d-e'),
+    fc.constantFrom('=', ' = ', ': '),
+    fc.oneof(
+      word.map((text) => `x${text}`),
+      quoted('"', "'"),
+      quoted("'", '"'),
+      quoted('`', '"\''),
+    ),
+    fc.constantFrom('', '  ', ' # a note'),
+  )
+  .map((parts) => parts.join(''));
+
+test('reads names and values as dotenv does', () => {
+  fc.assert(
+    fc.property(fc.array(line, { maxLength: 5 }), (lines) => {
+      const text = lines.join('\n');
+      const { assignments, faults, warnings } = parseEnvFile(text, '.env');
+      expect([...faults, ...warnings]).toEqual([]);
+      expect(Object.fromEntries(assignments.map(({ name, value }) => [name, value]))).toEqual(
+        Object.fromEntries(Object.entries(parse(text)).map(([name, value]) => [name, value.trim()])),
+      );
+    }),
+    { numRuns: 500, seed: 1 },
+  );
+});
