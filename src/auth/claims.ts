@@ -1,4 +1,5 @@
 import * as z from 'zod/mini';
+import type { SignIn } from '../config/sign-in.ts';
 import { parseJson } from '../net/http.ts';
 import { printable } from '../text/printable.ts';
 
@@ -28,33 +29,66 @@ export function secondsLeft(token: string): number | undefined {
   return exp === undefined ? undefined : Math.round(exp - Date.now() / 1000);
 }
 
+function show(claim: string | string[] | undefined): string {
+  return claim === undefined ? 'none' : `"${printable([claim].flat().join(', '), 200)}"`;
+}
+
 export function describeToken(token: string): string {
   const claims = claimsOf(token);
   if (!claims) return 'not a JWT';
-  const show = (claim: string | string[] | undefined): string =>
-    claim === undefined ? 'none' : `"${printable([claim].flat().join(', '), 200)}"`;
   const left = secondsLeft(token);
   const life =
     left === undefined ? 'no expiry' : left > 0 ? `${left} s of life left` : `expired ${-left} s ago`;
   return `subject ${show(claims.sub)}, audience ${show(claims.aud)}, scope ${show(claims.scope)}, ${life}`;
 }
 
-/** The server masks why it refuses a token, so the token's own claims are all there is to go by. */
-export function likelyCauses(token: string, audienceSetting: string, limitsLife: boolean): string {
+/** What is known of a server that takes tokens. */
+export interface TokenTerms {
+  readonly signIn: SignIn;
+  readonly audienceSetting: 'OAUTH_AUDIENCE' | 'SP_OAUTH_AUDIENCE';
+  readonly limitsTokenLife: boolean;
+}
+
+/** Says so when the provider has left the audience that was asked for out of a JWT. */
+export function audienceMismatch(
+  token: string,
+  { signIn, audienceSetting }: Omit<TokenTerms, 'limitsTokenLife'>,
+): string | undefined {
   const claims = claimsOf(token);
-  const left = secondsLeft(token);
+  if (!claims || signIn.via === 'file') return undefined;
+  const wanted = audienceSetting === 'OAUTH_AUDIENCE' ? signIn.audience : signIn.scanAudience;
+  if (wanted === undefined || [claims.aud].flat().includes(wanted)) return undefined;
+  const setting = wanted === signIn.audience ? 'OAUTH_AUDIENCE' : audienceSetting;
+  return (
+    `The token's audience is ${show(claims.aud)}, not ${setting} (${show(wanted)}). ` +
+    `Have the provider add it, which in Keycloak takes an audience mapper, or correct ${setting}.`
+  );
+}
+
+/** The server masks why it refuses a token, so the token's own claims are all there is to go by. */
+export function likelyCauses(token: string, terms: TokenTerms): string {
+  const description = `The token: ${describeToken(token)}.`;
+  const mismatch = audienceMismatch(token, terms);
+  if (mismatch) return `${mismatch} ${description}`;
+
+  const [audience, scope] =
+    terms.signIn.via === 'file'
+      ? ['OAUTH_TOKEN_FILE', 'OAUTH_TOKEN_FILE']
+      : [terms.audienceSetting, 'OAUTH_SCOPE'];
   const causes = [
-    `the audience is not the expected one (${audienceSetting})`,
-    'the scope is not the expected one (OAUTH_SCOPE)',
+    `the audience is not the expected one (${audience})`,
+    `the scope is not the expected one (${scope})`,
     "the server does not trust the provider's signing key",
   ];
-  if (left !== undefined && left <= 0) causes.unshift('the token has expired, or a clock is wrong');
-  // A token of exactly five minutes fails too when the provider's clock is ahead.
-  if (claims && limitsLife && (left ?? Infinity) > DEFAULT_MAX_LIFE_SECONDS - 5) {
-    causes.unshift(
-      'its remaining life is above the 5 minutes that Canton 3.4 and later allow by default ' +
-        '(shorten it at the provider, or raise ledger-api.max-token-lifetime)',
-    );
+  const left = secondsLeft(token) ?? Infinity;
+  if (left <= 0) causes.unshift('the token has expired, or a clock is wrong');
+  if (claimsOf(token) && terms.limitsTokenLife) {
+    const limit = 'the 5 minutes that Canton 3.4 and later allow by default';
+    const remedy =
+      "(shorten it at the provider, or raise ledger-api.max-token-lifetime; Canton's own image has no limit)";
+    if (left > DEFAULT_MAX_LIFE_SECONDS) causes.unshift(`its remaining life is above ${limit} ${remedy}`);
+    else if (left > DEFAULT_MAX_LIFE_SECONDS - 5)
+      causes.push(`the provider's clock is ahead, which puts its life above ${limit} ${remedy}`);
   }
-  return `The token: ${describeToken(token)}. Likely causes: ${causes.join('; ')}.`;
+  return `${description} Likely causes: ${causes.join('; ')}.`;
 }

@@ -1,6 +1,9 @@
 import * as z from 'zod/mini';
 import { Fault } from '../net/fault.ts';
-import { type Http, parseJson, shown } from '../net/http.ts';
+import { type Http, type HttpReply, isTransientStatus, parseJson, shown, under } from '../net/http.ts';
+import { discoveryFault } from './provider-faults.ts';
+
+const WELL_KNOWN = '/.well-known/openid-configuration';
 
 const metadataSchema = z.object({
   issuer: z.string().check(z.minLength(1)),
@@ -9,32 +12,37 @@ const metadataSchema = z.object({
 
 export type ProviderMetadata = z.output<typeof metadataSchema>;
 
-export function isTransientStatus(status: number): boolean {
-  return status >= 500 || status === 408 || status === 429;
+interface Answer {
+  readonly address: URL;
+  readonly reply: HttpReply;
+  readonly metadata: ProviderMetadata | undefined;
 }
 
-/** The issuer may differ from the URL: inside a cluster, a provider is reached by another name. */
+/**
+ * `url` is the discovery document, or the issuer that has it under itself.
+ * The issuer that it names may differ: inside a cluster, a provider is reached by another name.
+ */
 export async function discover(url: URL, http: Http, signal: AbortSignal): Promise<ProviderMetadata> {
-  const { status, text } = await http.send({
-    method: 'GET',
-    url,
-    headers: { accept: 'application/json' },
-    signal,
-  });
-  if (isTransientStatus(status)) {
-    throw new Fault(`The identity provider answered ${shown(url)} with HTTP ${status}.`, {
-      code: 'PROVIDER_UNAVAILABLE',
-      action: 'retry',
+  const ask = async (address: URL): Promise<Answer> => {
+    const reply = await http.send({
+      method: 'GET',
+      url: address,
+      headers: { accept: 'application/json' },
+      signal,
     });
-  }
-  const metadata = status === 200 ? metadataSchema.safeParse(parseJson(text)).data : undefined;
-  if (!metadata) {
-    throw new Fault(
-      `${shown(url)} (HTTP ${status}) is not a discovery document with an issuer and a token_endpoint. ` +
-        'OAUTH_OIDC_CONF_URL normally ends in /.well-known/openid-configuration; redirects are not followed.',
-      { code: 'DISCOVERY_FAILED', action: 'stop' },
-    );
-  }
+    const metadata = reply.status === 200 ? metadataSchema.safeParse(parseJson(reply.text)).data : undefined;
+    return { address, reply, metadata };
+  };
+  const first = await ask(url);
+  const last =
+    first.metadata || url.pathname.includes('/.well-known/') ? first : await ask(under(url, WELL_KNOWN));
+  if (last.metadata) return withoutDowngrade(url, last.metadata);
+  // A server in trouble at the first address may have the document there, whatever it says of the second.
+  const { address, reply } = isTransientStatus(first.reply.status) ? first : last;
+  throw discoveryFault(address, reply);
+}
+
+function withoutDowngrade(url: URL, metadata: ProviderMetadata): ProviderMetadata {
   const endpoint = new URL(metadata.token_endpoint);
   if (url.protocol === 'https:' && endpoint.protocol !== 'https:') {
     throw new Fault(

@@ -2,15 +2,19 @@ import { subtle } from 'node:crypto';
 import * as client from 'openid-client';
 import * as z from 'zod/mini';
 import type { OidcSignIn } from '../config/sign-in.ts';
-import { Fault } from '../net/fault.ts';
-import { type Http, type HttpReply, parseJson, shown } from '../net/http.ts';
+import { type Http, type HttpReply, type HttpRequest, parseJson } from '../net/http.ts';
 import { type RetryPolicy, withRetries } from '../net/retry.ts';
-import { excerpt, messageOf, redact } from '../text/printable.ts';
+import { messageOf } from '../text/printable.ts';
 import { secondsLeft } from './claims.ts';
-import { discover, isTransientStatus, type ProviderMetadata } from './discovery.ts';
+import { discover, type ProviderMetadata } from './discovery.ts';
+import { afterRetries, concernsClient, credentialsIn, tokenFault } from './provider-faults.ts';
 import { type Grant, readCredential } from './token-source.ts';
 
-const oauthErrorSchema = z.object({ error: z.string(), error_description: z.optional(z.string()) });
+const grantSchema = z.object({
+  access_token: z.string(),
+  token_type: z.optional(z.unknown()),
+  expires_in: z.optional(z.unknown()),
+});
 
 /** The client-credentials grant against one identity provider. */
 export class OidcClient {
@@ -24,11 +28,7 @@ export class OidcClient {
   ) {}
 
   discover(signal: AbortSignal): Promise<ProviderMetadata> {
-    this.metadata ??= withRetries(
-      () => discover(this.signIn.discoveryUrl, this.http, signal),
-      this.retryPolicy,
-      signal,
-    );
+    this.metadata ??= this.persist(() => discover(this.signIn.discoveryUrl, this.http, signal), signal);
     return this.metadata.catch((error: unknown) => {
       this.metadata = undefined;
       throw error;
@@ -38,22 +38,13 @@ export class OidcClient {
   async grant(audience: string | undefined, signal: AbortSignal): Promise<Grant> {
     const metadata = await this.discover(signal);
     const ask = (assertionAudience: keyof ProviderMetadata): Promise<Grant> =>
-      withRetries(
-        () => this.request(metadata, audience, metadata[assertionAudience], signal),
-        this.retryPolicy,
-        signal,
-      );
+      this.persist(() => this.request(metadata, audience, metadata[assertionAudience], signal), signal);
     try {
       return await ask(this.assertionAudience);
     } catch (error) {
       // The provider may have moved its endpoint since a long-running service looked.
       this.metadata = undefined;
-      if (
-        this.signIn.credential.method !== 'private_key_jwt' ||
-        !(error instanceof Fault && error.needsPerson)
-      ) {
-        throw error;
-      }
+      if (this.signIn.credential.method !== 'private_key_jwt' || !concernsClient(error)) throw error;
       // Providers disagree on whether an assertion is addressed to the issuer or to the token endpoint.
       const other = this.assertionAudience === 'issuer' ? 'token_endpoint' : 'issuer';
       const grant = await ask(other);
@@ -62,13 +53,18 @@ export class OidcClient {
     }
   }
 
+  private persist<T>(request: () => Promise<T>, signal: AbortSignal): Promise<T> {
+    return withRetries(request, this.retryPolicy, signal).catch(afterRetries);
+  }
+
   private async request(
     metadata: ProviderMetadata,
     audience: string | undefined,
     assertionAudience: string,
     signal: AbortSignal,
   ): Promise<Grant> {
-    const { clientId, scope } = this.signIn;
+    const { signIn } = this;
+    const { clientId, scope } = signIn;
     const { authenticate, secrets } = await this.authentication(assertionAudience);
     const configuration = new client.Configuration(metadata, clientId, undefined, authenticate);
     // eslint-disable-next-line @typescript-eslint/no-deprecated -- discovery has already refused a downgrade
@@ -80,9 +76,9 @@ export class OidcClient {
       const form = (body as URLSearchParams).toString();
       secrets.push(...(headers.authorization?.split(' ').slice(1) ?? []));
       secrets.push(...(/client_secret=([^&]+)/.exec(form)?.slice(1) ?? []));
-      exchange = this.http.send({ method, url: new URL(url), headers, body: form, signal });
+      exchange = this.send({ method, url: new URL(url), headers, body: form, signal });
       const { status, text } = await exchange;
-      return new Response(text, { status, headers: { 'content-type': 'application/json' } });
+      return new Response(accessTokenOnly(text), { status, headers: { 'content-type': 'application/json' } });
     };
 
     try {
@@ -95,8 +91,21 @@ export class OidcClient {
     } catch (error) {
       if (!exchange) throw error;
       // Awaiting it again throws the network's own fault, which the library has wrapped.
-      throw refusal(new URL(metadata.token_endpoint), await exchange, secrets, error);
+      const reply = await exchange;
+      secrets.push(...credentialsIn(signIn.discoveryUrl));
+      const endpoint = new URL(metadata.token_endpoint);
+      throw tokenFault({ signIn, endpoint, audience, secrets }, reply, messageOf(error));
     }
+  }
+
+  /** The discovery URL's credentials are sent only on demand, since a provider would take them for the client's. */
+  private async send(request: HttpRequest): Promise<HttpReply> {
+    const reply = await this.http.send(request);
+    const { origin, username, password } = this.signIn.discoveryUrl;
+    const gatewayAsks = reply.status === 401 && /^basic\b/i.test(String(reply.headers['www-authenticate']));
+    const canAnswer = username !== '' && origin === request.url.origin && !request.headers?.authorization;
+    if (!gatewayAsks || !canAnswer) return reply;
+    return this.http.send({ ...request, url: Object.assign(new URL(request.url), { username, password }) });
   }
 
   private async authentication(aud: string): Promise<{ authenticate: client.ClientAuth; secrets: string[] }> {
@@ -124,21 +133,8 @@ export class OidcClient {
   }
 }
 
-function refusal(endpoint: URL, { status, text }: HttpReply, secrets: string[], error: unknown): Fault {
-  const oauth = oauthErrorSchema.safeParse(parseJson(text)).data;
-  // A success that the library rejects may still hold a token, so its body is never quoted.
-  const words = oauth
-    ? [oauth.error, oauth.error_description].filter(Boolean).join(': ')
-    : status < 300
-      ? `no usable token (${messageOf(error)})`
-      : text;
-  const answer = `${shown(endpoint)} answered HTTP ${status}: ${excerpt(redact(words, secrets)).replace(/\.$/, '')}.`;
-  if (isTransientStatus(status) || (status < 300 && !oauth)) {
-    return new Fault(`The identity provider at ${answer}`, { code: 'PROVIDER_UNAVAILABLE', action: 'retry' });
-  }
-  return new Fault(
-    `Sign-in was refused. ${answer} Check OAUTH_CLIENT_ID, its secret or key, OAUTH_CLIENT_AUTH_METHOD, ` +
-      'OAUTH_AUDIENCE and OAUTH_SCOPE.',
-    { code: 'SIGN_IN_REFUSED', action: 'stop', traits: ['credentials'] },
-  );
+/** Only the access token is used, so the library gets nothing else to find fault with, such as an id_token. */
+function accessTokenOnly(text: string): string {
+  const grant = grantSchema.safeParse(parseJson(text)).data;
+  return grant ? JSON.stringify({ ...grant, expires_in: grant.expires_in ?? undefined }) : text;
 }

@@ -1,5 +1,5 @@
 import type * as z from 'zod/mini';
-import { likelyCauses } from '../auth/claims.ts';
+import { likelyCauses, type TokenTerms } from '../auth/claims.ts';
 import type { TokenSource } from '../auth/token-source.ts';
 import { Fault } from '../net/fault.ts';
 import { type Http, type HttpReply, parseJson, shown, under, validated } from '../net/http.ts';
@@ -7,12 +7,10 @@ import { type RetryPolicy, withRetries } from '../net/retry.ts';
 import { redact } from '../text/printable.ts';
 import { faultOf } from './errors.ts';
 
-export interface Server {
+export interface Server extends TokenTerms {
   readonly name: string;
   readonly url: URL;
   readonly urlSetting: string;
-  readonly audienceSetting: string;
-  readonly limitsTokenLife: boolean;
   readonly tokens: TokenSource;
 }
 
@@ -47,7 +45,7 @@ export class Api {
 
   /** A refused token earns one fresh token and one more try. */
   async signedIn<T>(request: (token: string) => Promise<T>, signal: AbortSignal): Promise<T> {
-    const { tokens, audienceSetting, limitsTokenLife } = this.server;
+    const { tokens } = this.server;
     for (let fresh = false; ; fresh = true) {
       const token = await tokens.get(signal);
       signal.throwIfAborted();
@@ -57,8 +55,7 @@ export class Api {
         if (!(error instanceof Fault)) throw error;
         if (error.code === 'ACCESS_TOKEN_EXPIRED') tokens.discard(token);
         if (error.code !== 'UNAUTHENTICATED') throw error;
-        if (fresh)
-          throw error.with({}, `${error.message} ${likelyCauses(token, audienceSetting, limitsTokenLife)}`);
+        if (fresh) throw error.with({}, `${error.message} ${likelyCauses(token, this.server)}`);
         tokens.discard(token);
       }
     }

@@ -26,7 +26,8 @@ export function connect(config: Config, http: Http, retryPolicy: RetryPolicy): N
     name: 'the ledger',
     url: config.ledgerUrl,
     urlSetting: 'JSON_API_URL',
-    audienceSetting: 'OAUTH_AUDIENCE',
+    signIn: config.signIn,
+    audienceSetting: 'OAUTH_AUDIENCE' as const,
     limitsTokenLife: true,
     tokens: identity.ledgerTokens,
   };
@@ -34,7 +35,8 @@ export function connect(config: Config, http: Http, retryPolicy: RetryPolicy): N
     name: 'the scan proxy',
     url: config.scanUrl,
     urlSetting: 'SP_API_URL',
-    audienceSetting: 'SP_OAUTH_AUDIENCE',
+    signIn: config.signIn,
+    audienceSetting: 'SP_OAUTH_AUDIENCE' as const,
     limitsTokenLife: false,
     tokens: identity.scanTokens,
   };

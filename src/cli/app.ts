@@ -5,6 +5,7 @@ import type { Environment } from '../config/settings.ts';
 import { readTextFile } from '../config/text-file.ts';
 import type { Http } from '../net/http.ts';
 import { NodeHttp } from '../net/node-http.ts';
+import { adoptProxies } from '../net/proxies.ts';
 import { READ_RETRIES } from '../net/retry.ts';
 import { messageOf } from '../text/printable.ts';
 import { openTerminal, type Terminal } from './terminal.ts';
@@ -32,8 +33,6 @@ export interface Start {
   readonly warnings: readonly string[];
 }
 
-const PROXY_VARIABLES = ['HTTP_PROXY', 'HTTPS_PROXY', 'ALL_PROXY', 'NO_PROXY'];
-
 export function environmentFor(flags: Flags): Gathered {
   return gatherEnvironment(process.env, flags.dotenv);
 }
@@ -42,12 +41,13 @@ export function environmentFor(flags: Flags): Gathered {
 export async function start(gathered: Gathered, mode: Mode, readRetries = READ_RETRIES): Promise<Start> {
   const { environment } = gathered;
   const terminal = await openTerminal(environment);
-  const { config, ...read } = await readConfig(environment, mode);
+  const { config, ...read } = await readConfig(environment, mode, gathered.places);
+  const proxies = adoptProxies(environment);
   // Without the file, every required setting would be listed too, and bury the cause.
   const unreadable = gathered.faults.some((fault) => fault.startsWith('--dotenv'));
-  const faults = [...gathered.faults, ...(unreadable ? [] : read.faults), ...adoptProxies(environment)];
+  const faults = [...gathered.faults, ...(unreadable ? [] : read.faults), ...proxies.faults];
   const extraCa = readExtraCa(environment, faults);
-  const warnings = [...gathered.warnings];
+  const warnings = [...gathered.warnings, ...read.warnings, ...proxies.warnings];
   if (!config || faults.length > 0) return { terminal, app: undefined, faults, warnings };
 
   if (config.signIn.via === 'oidc' && config.signIn.discoveryUrl.protocol === 'http:') {
@@ -57,22 +57,6 @@ export async function start(gathered: Gathered, mode: Mode, readRetries = READ_R
   const network = connect(config, http, { retries: readRetries, backoff: config.backoff, log: terminal.log });
   const app = { ...terminal, config, http, network, interrupt: onSignals(terminal) };
   return { terminal, app, faults, warnings };
-}
-
-/** The proxy library reads the process's environment, so it is made to match the gathered one. */
-function adoptProxies(environment: Environment): string[] {
-  const names = PROXY_VARIABLES.flatMap((name) => [name, name.toLowerCase()]);
-  return names.flatMap((name) => {
-    const value = environment[name];
-    process.env[name] = value ?? '';
-    if (value === undefined || /^no_/i.test(name)) return [];
-    // As curl does, take a proxy without a scheme for a plain one.
-    const url = value.includes('://') ? value : `http://${value}`;
-    process.env[name] = url;
-    const usable = /^https?:/i.test(url) && URL.canParse(url);
-    if (!usable && /^all_/i.test(name)) process.env[name] = '';
-    return usable || /^all_/i.test(name) ? [] : [`${name} is not the URL of an http:// or https:// proxy`];
-  });
 }
 
 /** Node reads this variable itself, but before the env file is read, and with any quotes left on. */

@@ -1,8 +1,12 @@
 import type * as z from 'zod/mini';
+import manifest from '../../package.json' with { type: 'json' };
 import { printable } from '../text/printable.ts';
 import { Fault } from './fault.ts';
 
 export const MAX_REPLY_BYTES = 32 * 1024 * 1024;
+
+/** Some firewalls refuse a request without one. */
+export const USER_AGENT = { 'user-agent': `${manifest.name}/${manifest.version}` };
 
 export interface HttpRequest {
   readonly method: string;
@@ -16,6 +20,8 @@ export interface HttpReply {
   readonly status: number;
   readonly headers: Readonly<Record<string, string | string[] | undefined>>;
   readonly text: string;
+  /** The host and port of the HTTP proxy that forwarded it, and so may have written it. A tunnel cannot. */
+  readonly proxy?: string | undefined;
 }
 
 export interface StreamRequest extends Omit<HttpRequest, 'method'> {
@@ -41,6 +47,10 @@ export function under(base: URL, path: string): URL {
 /** A URL without the parts that may hold a secret. */
 export function shown(url: URL): string {
   return printable(url.origin + url.pathname, 300);
+}
+
+export function isTransientStatus(status: number): boolean {
+  return status >= 500 || status === 408 || status === 429;
 }
 
 export function parseJson(text: string): unknown {

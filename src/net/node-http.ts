@@ -1,8 +1,16 @@
 import http from 'node:http';
-import { getProxyForUrl } from 'proxy-from-env';
 import { Fault } from './fault.ts';
-import { type Http, type HttpReply, type HttpRequest, MAX_REPLY_BYTES, type StreamRequest } from './http.ts';
-import { connectionFault, timedOut, tooLarge } from './network-faults.ts';
+import {
+  type Http,
+  type HttpReply,
+  type HttpRequest,
+  MAX_REPLY_BYTES,
+  type StreamRequest,
+  USER_AGENT,
+} from './http.ts';
+import { isUnderLocalhost, lookup } from './localhost.ts';
+import { connectionFault, ProxyRefusal, timedOut, tooLarge } from './network-faults.ts';
+import { proxyFor } from './proxies.ts';
 import { type Route, routeTo } from './route.ts';
 
 /** The callbacks of one request in progress. The first to end it wins. */
@@ -23,14 +31,18 @@ export class NodeHttp implements Http {
 
   async send({ method, url, headers, body, signal }: HttpRequest): Promise<HttpReply> {
     const client = url.protocol === 'https:' ? await import('node:https') : http;
-    const route = await this.route(url, false);
-    return this.exchange(url, signal, (exchange) => {
-      const request = client.request(url, { method, headers, ...route }, (reply) =>
-        collect(url, reply, exchange),
-      );
+    const proxy = url.protocol === 'http:' ? proxyFor(url) : '';
+    const answer = await this.routed<HttpReply>(url, false, signal, (route, exchange) => {
+      const options = { method, headers: { ...headers, ...USER_AGENT }, ...route };
+      const request = client.request(url, options, (reply) => {
+        if (proxy && reply.statusCode === 407)
+          exchange.fail(new ProxyRefusal(407, reply.statusMessage ?? ''));
+        else collect(url, reply, exchange);
+      });
       request.on('error', exchange.fail).end(body);
       return () => request.destroy();
     });
+    return proxy ? { ...answer, proxy: new URL(proxy).host } : answer;
   }
 
   async stream({
@@ -42,9 +54,13 @@ export class NodeHttp implements Http {
     signal,
   }: StreamRequest): Promise<HttpReply | undefined> {
     const { WebSocket } = await import('ws');
-    const route = await this.route(url, true);
-    return this.exchange<HttpReply | undefined>(url, signal, (exchange) => {
-      const options = { headers, ...route, maxPayload: MAX_REPLY_BYTES, perMessageDeflate: false };
+    return this.routed<HttpReply | undefined>(url, true, signal, (route, exchange) => {
+      const options = {
+        headers: { ...headers, ...USER_AGENT },
+        ...route,
+        maxPayload: MAX_REPLY_BYTES,
+        perMessageDeflate: false,
+      };
       const socket = new WebSocket(url, protocol, options);
       const abandon = (): void => socket.removeAllListeners('message').terminate();
       socket.on('open', () => socket.send(body));
@@ -71,6 +87,28 @@ export class NodeHttp implements Http {
     });
   }
 
+  private async routed<T>(
+    url: URL,
+    upgrade: boolean,
+    signal: AbortSignal,
+    start: (route: Route, exchange: Exchange<T>) => () => void,
+  ): Promise<T> {
+    const route = await this.route(url, upgrade);
+    const over = (chosen: Route): Promise<T> =>
+      this.exchange<T>(url, signal, (exchange) => start(chosen, exchange));
+    if (!isUnderLocalhost(url.hostname)) return over(route);
+    try {
+      return await over({ ...route, lookup });
+    } catch (refused) {
+      if (!(refused instanceof Fault && refused.names('ECONNREFUSED'))) throw refused;
+      // Nothing was sent. Inside a container, such a name may be another container's alias.
+      return over(route).catch((error: unknown) => {
+        const unknownName = error instanceof Fault && (error.names('ENOTFOUND') || error.names('EAI_AGAIN'));
+        throw unknownName ? refused : error;
+      });
+    }
+  }
+
   /** Runs one request under the timeout and the signal. `start` returns how to cancel it. */
   private exchange<T>(
     url: URL,
@@ -90,14 +128,14 @@ export class NodeHttp implements Http {
         if (ended) return;
         end();
         cancel();
-        reject(error instanceof Fault ? error : connectionFault(url, error, getProxyForUrl(url.href)));
+        reject(error instanceof Fault ? error : connectionFault(url, error, proxyFor(url)));
       };
       const succeed = (result: T): void => {
         end();
         resolve(result);
       };
       const onAbort = (): void => fail(signal.reason);
-      const timer = setTimeout(() => fail(timedOut(url, this.timeoutMs)), this.timeoutMs);
+      const timer = setTimeout(() => fail(timedOut(url, this.timeoutMs, proxyFor(url))), this.timeoutMs);
       signal.addEventListener('abort', onAbort);
       try {
         cancel = start({ succeed, fail, restartTimeout: () => timer.refresh() });

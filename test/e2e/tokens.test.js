@@ -39,6 +39,29 @@ test('a short-lived token with the wrong audience is not blamed on its life', as
   expect(report.error.message).not.toContain('5 minutes');
 });
 
+test.each([300, 3600])(
+  'leads with an audience that is not OAUTH_AUDIENCE, in a token of %i s',
+  async (life) => {
+    const s = await scene();
+    s.sandbox.identity.lifeSeconds = life;
+    const body = { access_token: s.sandbox.identity.issue('account'), token_type: 'Bearer' };
+    s.sandbox.intercept('token', () => ({ status: 200, body }));
+    const { code, report } = await s.run();
+    expect(code).toBe(3);
+    expect(report.error.message).toMatch(
+      /Trace id \w+\. The token's audience is "account", not OAUTH_AUDIENCE \("https:\/\/canton.network.global"\).*audience mapper/,
+    );
+    expect(report.error.message).not.toContain('5 minutes');
+  },
+);
+
+test('a refused token of exactly 5 minutes is blamed on its life last', async () => {
+  const s = await scene();
+  s.sandbox.identity.lifeSeconds = 299;
+  const { report } = await s.run({ OAUTH_AUDIENCE: 'wrong' });
+  expect(report.error.message).toMatch(/Likely causes: the audience.*signing key; .*5 minutes/);
+});
+
 test('a masked 403 is exit 3, naming actAs and the trace id', async () => {
   const s = await scene({ due: names(3) });
   const denial = maskedError(403);
@@ -177,13 +200,4 @@ test.each([
   const { code, stdout, stderr } = await s.run({ OAUTH_CLIENT_SECRET: secret, LOG_LEVEL: 'trace' });
   expect(code).not.toBe(0);
   expect(stdout + stderr).not.toMatch(/sec(%2F|\/)ret|an-opaque-token|eyJ/);
-});
-
-test('says so when the discovery URL serves something else', async () => {
-  const s = await scene();
-  const { code, report } = await s.run({ OAUTH_OIDC_CONF_URL: s.sandbox.origin });
-  expect([code, report.error.message]).toEqual([
-    3,
-    expect.stringContaining('/.well-known/openid-configuration'),
-  ]);
 });

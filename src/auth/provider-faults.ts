@@ -1,0 +1,154 @@
+// What a failed request to the identity provider means, and which settings it points to.
+import * as z from 'zod/mini';
+import type { OidcSignIn } from '../config/sign-in.ts';
+import { Fault } from '../net/fault.ts';
+import { type HttpReply, isTransientStatus, parseJson, shown } from '../net/http.ts';
+import { excerpt, redact } from '../text/printable.ts';
+
+const oauthErrorSchema = z.union([
+  // A gateway's JSON may have an "error" too, such as "Forbidden".
+  z.object({ error: z.string().check(z.regex(/^[a-z_]+$/)), error_description: z.nullish(z.string()) }),
+  // Okta answers so for a client that it does not know.
+  z.pipe(
+    z.object({ errorCode: z.string(), errorSummary: z.string() }),
+    z.transform(({ errorCode, errorSummary }) => ({ error: errorCode, error_description: errorSummary })),
+  ),
+]);
+
+type OauthError = z.output<typeof oauthErrorSchema>;
+type Subject = 'client' | 'grant' | 'scope' | 'audience' | 'unknown';
+
+/** Against "error: description", in this order. Keycloak's unauthorized_client and Auth0's access_denied have several meanings. */
+const SUBJECTS: readonly (readonly [RegExp, Subject])[] = [
+  [
+    /^unsupported_grant_type|^(unauthorized|invalid)_client.*(service account|grant type|client.credentials grant)/is,
+    'grant',
+  ],
+  [/^(unauthorized|invalid)_client|^access_denied: unauthorized$/i, 'client'],
+  [/^invalid_scope|^invalid_request.*\bscope\b/is, 'scope'],
+  [
+    /^invalid_(target|resource)|^access_denied.*(audience|service not enabled|not authorized to access)/is,
+    'audience',
+  ],
+];
+
+/** An ingress may answer for a provider that is restarting, so these are tried again before a person is called. */
+const WRONG_ANSWERS = ['DISCOVERY_FAILED', 'TOKEN_ENDPOINT_FAILED'];
+
+export interface TokenRequest {
+  readonly signIn: OidcSignIn;
+  readonly endpoint: URL;
+  readonly audience: string | undefined;
+  /** What a server's echo of the request must not show. */
+  readonly secrets: readonly string[];
+}
+
+/** For what the retries have given up on. */
+export function afterRetries(error: unknown): never {
+  throw error instanceof Fault && WRONG_ANSWERS.includes(error.code) ? error.with({ traits: [] }) : error;
+}
+
+/** Whether a refusal may be about how the client proved who it is. */
+export function concernsClient(error: unknown): boolean {
+  return (
+    error instanceof Fault &&
+    error.code === 'SIGN_IN_REFUSED' &&
+    (error.names('client') || error.names('unknown'))
+  );
+}
+
+export function discoveryFault(url: URL, reply: HttpReply): Fault {
+  const answer = answerOf(url, reply, reply.text, credentialsIn(url));
+  if (isTransientStatus(reply.status)) return unavailable(answer, reply);
+  return new Fault(
+    `${answer} That is not a discovery document: the URL is wrong, or ${inFront(reply)} answered. ` +
+      "OAUTH_OIDC_CONF_URL is the issuer's URL, with or without /.well-known/openid-configuration.",
+    { code: 'DISCOVERY_FAILED', action: 'retry' },
+  );
+}
+
+/** `why` is the library's reason for rejecting the reply. */
+export function tokenFault(request: TokenRequest, reply: HttpReply, why: string): Fault {
+  const { status, text } = reply;
+  const oauth = oauthErrorSchema.safeParse(parseJson(text)).data;
+  // A success that the library rejects may still hold a token, so only a web page is quoted.
+  const mayHoldToken = status < 300 && !oauth && (!/^\s*</.test(text) || /access.?token/i.test(text));
+  const words = oauth ? wordsOf(oauth) : mayHoldToken ? `no usable token (${why})` : text;
+  const answer = answerOf(request.endpoint, reply, words, request.secrets);
+  if (isTransientStatus(status)) return unavailable(answer, reply, oauth !== undefined);
+
+  const notOauth = `That is not an OAuth answer, so ${inFront(reply)} may have given it.`;
+  if (oauth || status === 400 || status === 401) {
+    const subject = (oauth && SUBJECTS.find(([sign]) => sign.test(wordsOf(oauth)))?.[1]) ?? 'unknown';
+    const message = ['Sign-in was refused.', answer, !oauth && notOauth, remedyFor(subject, request)];
+    return new Fault(message.filter(Boolean).join(' '), {
+      code: 'SIGN_IN_REFUSED',
+      action: 'stop',
+      traits: ['credentials'],
+      evidence: subject,
+    });
+  }
+  // Providers meter tokens, so one that came in a form that cannot be used is not asked for again.
+  const issued = mayHoldToken && text.includes('access_token');
+  const remedy = issued
+    ? 'Have the provider issue bearer tokens, as JSON.'
+    : `${notOauth} Check that this token endpoint, which OAUTH_OIDC_CONF_URL names, is open to this program.`;
+  return new Fault(`${answer} ${remedy}`, {
+    code: 'TOKEN_ENDPOINT_FAILED',
+    action: issued ? 'stop' : 'retry',
+  });
+}
+
+/** The password of a URL, in each form that a server could echo. */
+export function credentialsIn({ username, password }: URL): string[] {
+  if (password === '') return [];
+  const basic = Buffer.from(decodeURIComponent(`${username}:${password}`)).toString('base64');
+  return [basic, password, decodeURIComponent(password)];
+}
+
+function remedyFor(subject: Subject, { signIn, audience }: TokenRequest): string {
+  const audienceSetting = audience === signIn.audience ? 'OAUTH_AUDIENCE' : 'SP_OAUTH_AUDIENCE';
+  const { setting, method } = signIn.credential;
+  switch (subject) {
+    case 'client':
+      return `Check OAUTH_CLIENT_ID and ${setting}, and that the client may use ${method} (OAUTH_CLIENT_AUTH_METHOD).`;
+    case 'grant':
+      return 'Allow the client OAUTH_CLIENT_ID the client-credentials grant, which Keycloak calls service accounts.';
+    case 'scope':
+      return 'Check OAUTH_SCOPE.';
+    case 'audience':
+      return `Check ${audienceSetting} and OAUTH_SCOPE, and that the client may ask for that audience.`;
+    case 'unknown':
+      return `Check OAUTH_CLIENT_ID, ${setting}, OAUTH_CLIENT_AUTH_METHOD, ${audienceSetting} and OAUTH_SCOPE.`;
+  }
+}
+
+function wordsOf({ error, error_description }: OauthError): string {
+  return [error, error_description].filter(Boolean).join(': ');
+}
+
+function answerOf(
+  url: URL,
+  { status, headers }: HttpReply,
+  words: string,
+  secrets: readonly string[],
+): string {
+  const { location } = headers;
+  const redirects =
+    status >= 300 && status < 400 && typeof location === 'string' && URL.canParse(location, url.href);
+  const quote = redirects
+    ? `a redirect to ${redact(shown(new URL(location, url)), secrets)}, which is not followed`
+    : excerpt(redact(words, secrets)).replace(/\.$/, '') || 'no text';
+  return `${shown(url)} answered HTTP ${status}: ${quote}.`;
+}
+
+function inFront({ proxy }: HttpReply): string {
+  return `${proxy ? `the proxy ${proxy} (HTTP_PROXY, NO_PROXY) or ` : ''}something in front of the identity provider`;
+}
+
+function unavailable(answer: string, reply: HttpReply, fromProvider = false): Fault {
+  const cause = fromProvider
+    ? 'The identity provider is in trouble, or limits requests.'
+    : `Either the provider at OAUTH_OIDC_CONF_URL is in trouble, or ${inFront(reply)} answered.`;
+  return new Fault(`${answer} ${cause}`, { code: 'PROVIDER_UNAVAILABLE', action: 'retry' });
+}
