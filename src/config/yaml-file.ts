@@ -31,7 +31,7 @@ export function readYamlFile(path: string, ownKeys: readonly string[]): YamlFile
   const shownPath = printable(path, 300);
   if (hasTooManyTokens(text)) {
     throw new Error(
-      `${shownPath} is too long: the limit is about 6,000 rules. Cover several contracts with a * pattern`,
+      `${shownPath} is too long: the limit is about 5,000 rules. Cover several contracts with a * pattern`,
     );
   }
   const lineCounter = new LineCounter();
@@ -58,6 +58,8 @@ export function readYamlFile(path: string, ownKeys: readonly string[]): YamlFile
 }
 
 function hasTooManyTokens(text: string): boolean {
+  // A text of many lines is one token, which the parser then splits.
+  if (text.split('\n', MAX_TOKENS + 1).length > MAX_TOKENS) return true;
   const tokens = new Lexer().lex(text);
   for (let count = 0; count <= MAX_TOKENS; count++) if (tokens.next().done) return false;
   return true;

@@ -121,6 +121,7 @@ describe('within the memory that the chart gives', () => {
 
   const levels = Array.from({ length: 30 }, (_, n) => n);
   test.each([
+    ['a text of a million lines', () => `x-note: |\n${' x\n'.repeat(1.3e6)}`, /is too long/],
     ['4 MB of rules', () => many(60_000), /is too long: the limit is about/],
     [
       'an alias bomb',
