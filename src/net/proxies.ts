@@ -41,10 +41,10 @@ function faultInProxy(text: string): string | undefined {
   return url ? undefined : 'is not the URL of an http:// or https:// proxy';
 }
 
-/** The proxy's URL, or an empty text for a direct connection. A name is not resolved to match a range. */
+/** The proxy's URL, or an empty text for a direct connection. No name but localhost matches a range. */
 export function proxyFor(url: URL): string {
   const proxy = isUnderLocalhost(url.hostname) ? '' : getProxyForUrl(url.href);
-  const address = url.hostname.replace(/^\[|\]$/g, '');
+  const address = url.hostname === 'localhost' ? '127.0.0.1' : url.hostname.replace(/^\[|\]$/g, '');
   if (!proxy || !isIP(address)) return proxy;
   return exemptions().some((entry) => rangeOf(entry)?.check(address, familyOf(address))) ? '' : proxy;
 }

@@ -171,6 +171,16 @@ describe('NO_PROXY', () => {
     expect(stderr.match(/NO_PROXY has \S+/g) ?? []).toHaveLength(used ? 2 : 0);
   });
 
+  test('127.0.0.0/8 covers the name localhost too', async () => {
+    const [s, through] = [await scene(), await proxy()];
+    const { code } = await s.run({
+      OAUTH_OIDC_CONF_URL: s.env.OAUTH_OIDC_CONF_URL.replace('127.0.0.1', 'localhost'),
+      HTTP_PROXY: through.address,
+      NO_PROXY: '127.0.0.0/8',
+    });
+    expect([code, through.ports.size]).toEqual([0, 0]);
+  });
+
   describeIf(
     Object.values(networkInterfaces())
       .flat()
