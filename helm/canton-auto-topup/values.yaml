@@ -1,3 +1,13 @@
+# False renders nothing. A parent chart can name it in its dependency's condition.
+enabled: true
+
+# What a parent chart shares with its subcharts.
+global: {}
+#   # Replaces the host in image.repository, or goes in front of a name that has none.
+#   imageRegistry: mirror.example.com
+#   # Added to imagePullSecrets.
+#   imagePullSecrets: [mirror-login]
+
 image:
   # Required: where you pushed the image that the Dockerfile builds.
   repository: ''
@@ -6,6 +16,8 @@ image:
   digest: ''
   pullPolicy: IfNotPresent
 imagePullSecrets: []
+# Replaces the chart's name in names and selectors. Set it before the first install: a selector cannot change.
+nameOverride: ''
 fullnameOverride: ''
 
 # CronJob, or Deployment for the long-running service.
@@ -75,6 +87,8 @@ securityContext:
     drop: [ALL]
 
 serviceAccountName: ''
+# Variables as a pod takes them, for every workload. Any setting can come from here, and wins over the other values.
+# If RUN_TIMEOUT_SECONDS comes by valueFrom, give it in settings too, for the CronJob's deadline.
 extraEnv: []
 extraVolumes: []
 extraVolumeMounts: []
@@ -89,7 +103,7 @@ affinity: {}
 topologySpreadConstraints: []
 priorityClassName: ''
 
-# For Deployments. A CronJob pushes its metrics instead: set PUSHGATEWAY_URL.
+# Needs the Prometheus Operator, and is for Deployments. A CronJob pushes its metrics instead: set PUSHGATEWAY_URL.
 serviceMonitor:
   enabled: false
   interval: 60s
@@ -102,6 +116,7 @@ networkPolicy:
   # Rules for the participant, the validator, the identity provider and the monitoring. DNS is allowed.
   egress: []
 
+# Needs the Prometheus Operator.
 prometheusRule:
   enabled: false
   labels: {}

@@ -1,30 +1,49 @@
 import { spawnSync } from 'node:child_process';
-import { readdirSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parseAllDocuments } from 'yaml';
-import { file, ROOT } from '../support/program.js';
+import { parse, parseAllDocuments } from 'yaml';
+import { file, folder, ROOT } from '../support/program.js';
 
 export const CHART = join(ROOT, 'helm/canton-auto-topup');
 export const EXAMPLES = readdirSync(join(CHART, 'ci')).map((name) => name.replace('-values.yaml', ''));
 
-/** Runs Helm on an example, with `values` laid over it. No command here talks to a cluster. */
-export function helm(command, example, values = {}) {
-  const files = [
-    ...(example ? [join(CHART, `ci/${example}-values.yaml`)] : []),
-    file('values.json', JSON.stringify(values)),
-  ];
-  const args = [...command, CHART, '--namespace', 'canton', ...files.flatMap((path) => ['--values', path])];
-  return spawnSync('helm', args, { encoding: 'utf8' });
+const examplePath = (example) => join(CHART, `ci/${example}-values.yaml`);
+export const valuesOf = (example) => parse(readFileSync(examplePath(example), 'utf8'));
+
+/** Helm's arguments for an example, with `values` laid over it. */
+export function helmArgs(command, example, values = {}, chart = CHART) {
+  const files = [...(example ? [examplePath(example)] : []), file('values.json', JSON.stringify(values))];
+  return [...command, chart, '--namespace', 'canton', ...files.flatMap((path) => ['--values', path])];
 }
 
-export function render(example, values, release = 'canton-auto-topup') {
-  const { status, stdout, stderr } = helm(['template', release], example, values);
+/** No command that is run this way talks to a cluster. */
+export function helm(...args) {
+  return spawnSync('helm', helmArgs(...args), { encoding: 'utf8' });
+}
+
+export function objectsOf({ status, stdout, stderr }) {
   expect([status, stderr]).toEqual([0, '']);
-  const objects = parseAllDocuments(stdout).flatMap((document) => document.toJS() ?? []);
-  return { text: stdout, objects, of: (kind) => objects.filter((object) => object.kind === kind) };
+  const all = parseAllDocuments(stdout).flatMap((document) => document.toJS() ?? []);
+  const tests = all.filter(({ metadata }) => metadata.annotations?.['helm.sh/hook'] === 'test');
+  const objects = all.filter((object) => !tests.includes(object));
+  return { text: stdout, objects, tests, of: (kind) => objects.filter((object) => object.kind === kind) };
 }
 
-export const podOf = ({ spec }) => (spec.jobTemplate?.spec ?? spec).template;
+export const render = (example, values, release = 'canton-auto-topup') =>
+  objectsOf(helm(['template', release], example, values));
+
+/** Renders a parent chart that has this one under `alias`. */
+export function renderParent(alias, values) {
+  const parent = folder();
+  const dependencies = [{ name: 'canton-auto-topup', version: '*', alias }];
+  const manifest = { apiVersion: 'v2', name: 'parent', version: '1.0.0', dependencies };
+  writeFileSync(join(parent, 'Chart.yaml'), JSON.stringify(manifest));
+  cpSync(CHART, join(parent, 'charts/canton-auto-topup'), { recursive: true });
+  return objectsOf(helm(['template', 'prod'], undefined, values, parent));
+}
+
+export const podOf = (object) =>
+  object.kind === 'Pod' ? object : (object.spec.jobTemplate?.spec ?? object.spec).template;
 
 export const envOf = (workload) =>
   Object.fromEntries(podOf(workload).spec.containers[0].env.map(({ name, value }) => [name, value]));

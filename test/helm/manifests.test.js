@@ -5,12 +5,21 @@ import {
 import { Deployment } from 'kubernetes-models/apps/v1';
 import { CronJob } from 'kubernetes-models/batch/v1';
 import { NetworkPolicy } from 'kubernetes-models/networking.k8s.io/v1';
-import { ConfigMap, Service } from 'kubernetes-models/v1';
+import { ConfigMap, Pod, Service } from 'kubernetes-models/v1';
 import { SETTINGS } from '../../src/config/settings.ts';
 import { describeWith } from '../support/requirements.js';
 import { envOf, EXAMPLES, helm, podOf, render } from './chart.js';
 
-const MODELS = { ConfigMap, CronJob, Deployment, NetworkPolicy, PrometheusRule, Service, ServiceMonitor };
+const MODELS = {
+  ConfigMap,
+  CronJob,
+  Deployment,
+  NetworkPolicy,
+  Pod,
+  PrometheusRule,
+  Service,
+  ServiceMonitor,
+};
 const validate = (objects) => objects.forEach((object) => new MODELS[object.kind](object).validate());
 
 describeWith('helm')('the chart', () => {
@@ -19,10 +28,12 @@ describeWith('helm')('the chart', () => {
     (example) => {
       const lint = helm(['lint', '--strict'], example);
       expect([lint.status, lint.stdout]).toEqual([0, expect.not.stringMatching(/WARNING|ERROR/)]);
-      const { objects, of } = render(example);
-      validate(objects);
-      const pods = [...of('CronJob'), ...of('Deployment')].map(podOf);
-      expect(pods).not.toEqual([]);
+      const { objects, tests, of } = render(example);
+      validate([...objects, ...tests]);
+      const workloads = [...of('CronJob'), ...of('Deployment')];
+      expect(workloads).not.toEqual([]);
+      expect(tests).toHaveLength(workloads.length);
+      const pods = [...workloads, ...tests].map(podOf);
       for (const { spec } of pods) {
         expect(spec).toMatchObject({
           automountServiceAccountToken: false,
@@ -174,34 +185,40 @@ describeWith('helm')('the chart', () => {
     expect(of('Service')[0].metadata.labels).toMatchObject(of('ServiceMonitor')[0].spec.selector.matchLabels);
   });
 
-  test.each([
-    [{ shedule: '0 0 * * *' }, 'shedule'],
-    [{ cronJob: { backofLimit: 1 } }, 'backofLimit'],
-    [{ settings: { MAX_RETRY_TOPUP_CUONT: 1 } }, 'MAX_RETRY_TOPUP_CUONT'],
-    [{ settings: { OAUTH_CLIENT_SECRET: 'x' } }, 'OAUTH_CLIENT_SECRET'],
-    [{ settings: { MAX_AMULET_PER_RUN: '1,000' } }, 'MAX_AMULET_PER_RUN'],
-    [{ settings: { CREDENTIAL_BILLING_TOPUP_MIN_AMULET_BALANCE: 20000 } }, 'is above'],
-    [
-      { settings: { ENABLE_COMMERCIAL_AGREEMENT_TOPUP: true } },
-      'COMMERCIAL_AGREEMENT_TOPUP_MIN_AMULET_BALANCE',
-    ],
-    [{ settings: { ENABLE_CREDENTIAL_BILLING_TOPUP: false } }, 'must be true'],
-    [{ rules: [{ match: {}, mindays: 1 }] }, 'mindays'],
-    [{ parties: [] }, 'parties'],
-    [{ existingSecret: '' }, 'existingSecret'],
-    [{ schedule: '0 0 0 * * *' }, 'five fields'],
-    [{ networkPolicy: { enabled: true } }, 'egress'],
-    [{ parties: [], workloads: [{ name: 'a' }] }, 'parties'],
-    [{ parties: [], workloads: Array(2).fill({ name: 'a', parties: ['a::1'] }) }, 'two workloads are named'],
-    [{ parties: [], workloads: ['a', 'b'].map((name) => ({ name, parties: ['a::1'] })) }, 'a::1 is in two'],
-  ])('refuses %j', (values, cause) => {
-    const { status, stderr } = helm(['template', 'x'], 'cronjob', values);
-    expect([status, stderr]).toEqual([1, expect.stringContaining(cause)]);
+  test('lets extraEnv win over a setting, a derived variable and itself, with no name twice', () => {
+    const extraEnv = [
+      { name: 'OAUTH_CLIENT_ID', valueFrom: { secretKeyRef: { name: 'auth', key: 'client-id' } } },
+      { name: 'ISSUER', value: 'other::1' },
+      { name: 'RUN_TIMEOUT_SECONDS', value: '2000' },
+    ];
+    const overruled = { name: 'RUN_TIMEOUT_SECONDS', value: '1' };
+    const [job] = render('cronjob', { extraEnv: [overruled, ...extraEnv] }).of('CronJob');
+    const { env } = podOf(job).spec.containers[0];
+    expect(env.filter(({ name }) => extraEnv.some((extra) => extra.name === name))).toEqual(extraEnv);
+    expect(job.spec.jobTemplate.spec.activeDeadlineSeconds).toBe(2120);
   });
 
-  test('refuses to install without values, and names what is missing', () => {
-    const { status, stderr } = helm(['template', 'x']);
-    expect(status).toBe(1);
-    for (const missing of ['repository', 'parties', 'JSON_API_URL']) expect(stderr).toContain(missing);
+  test.each(['CronJob', 'Deployment'])('takes every setting of a %s from extraEnv alone', (mode) => {
+    const extraEnv = Object.keys(SETTINGS).map((name) => ({
+      name,
+      valueFrom: { secretKeyRef: { name: 'all', key: name } },
+    }));
+    const [workload] = render(undefined, { image: { repository: 'topup' }, mode, extraEnv }).of(mode);
+    expect(podOf(workload).spec.containers[0].env).toEqual(extraEnv);
+  });
+
+  test('gives helm test a pod that the network policy covers, and that no Service or Deployment takes', () => {
+    const { tests, of } = render('deployment', { podAnnotations: { note: 'a' }, podLabels: { team: 'b' } });
+    const [{ metadata, spec }] = tests;
+    const selects = (labels) =>
+      Object.entries(labels).every(([key, value]) => metadata.labels[key] === value);
+    expect([
+      selects(of('NetworkPolicy')[0].spec.podSelector.matchLabels),
+      selects(of('Service')[0].spec.selector),
+      selects(of('Deployment')[0].spec.selector.matchLabels),
+    ]).toEqual([true, false, false]);
+    expect(metadata).toMatchObject({ annotations: { note: 'a' }, labels: { team: 'b' } });
+    expect(spec).toMatchObject({ restartPolicy: 'Never', volumes: podOf(of('Deployment')[0]).spec.volumes });
+    expect(spec.containers[0]).not.toHaveProperty('livenessProbe');
   });
 });

@@ -16,6 +16,8 @@ function startPod(workload, sources) {
   } = podOf(workload).spec;
   const root = folder();
   const env = { ...sources[container.envFrom?.[0].secretRef.name], ...envOf(workload) };
+  for (const { name, valueFrom } of container.env.filter((variable) => variable.valueFrom))
+    env[name] = sources[valueFrom.secretKeyRef.name][valueFrom.secretKeyRef.key];
   for (const { name, mountPath } of container.volumeMounts ?? []) {
     const { configMap, secret } = volumes.find((volume) => volume.name === name);
     mkdirSync(join(root, mountPath), { recursive: true });
@@ -41,6 +43,24 @@ describeWith('helm')("the chart's environment", () => {
     const { code, stderr } = await startPod(job, { 'auto-topup': secretOf(s) }).done;
     expect([code, s.world.deposit(s.gold)]).toEqual([0, '10000.0000000000']);
     expect(stderr).not.toContain('is not a setting');
+  });
+
+  test("signs in with a Splice validator's Secret: doctor for helm test, then the CronJob", async () => {
+    const s = await scene();
+    const { tests, of } = render('splice', { settings: urlsOf(s) });
+    const secrets = (clientSecret) => ({
+      'splice-app-validator-ledger-api-auth': {
+        url: s.env.OAUTH_OIDC_CONF_URL,
+        'client-id': s.env.OAUTH_CLIENT_ID,
+        'client-secret': clientSecret,
+        audience: s.env.OAUTH_AUDIENCE,
+      },
+    });
+    expect((await startPod(tests[0], secrets('not-the-secret')).done).code).toBe(3);
+    const doctor = await startPod(tests[0], secrets(s.env.OAUTH_CLIENT_SECRET)).done;
+    expect([doctor.code, doctor.stdout, s.submissions()]).toEqual([0, expect.stringMatching(/^OK/), []]);
+    const { code } = await startPod(of('CronJob')[0], secrets(s.env.OAUTH_CLIENT_SECRET)).done;
+    expect([code, s.world.deposit(s.gold)]).toEqual([0, '10000.0000000000']);
   });
 
   test('runs each of several workloads, and pushes under the labels that the alerts select', async () => {

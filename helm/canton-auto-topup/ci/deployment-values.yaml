@@ -1,4 +1,5 @@
 # The service, with rules, a private CA, a secret that rotates, monitoring and a network policy.
+# It needs the Prometheus Operator, for serviceMonitor and prometheusRule.
 image:
   repository: registry.example.com/canton-auto-topup
 mode: Deployment

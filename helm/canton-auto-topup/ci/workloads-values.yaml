@@ -1,4 +1,5 @@
 # Two CronJobs in an Istio mesh, each with its own party, schedule and secret, that push their metrics.
+# It needs the Prometheus Operator, for prometheusRule.
 image:
   repository: registry.example.com/canton-auto-topup
 settings:

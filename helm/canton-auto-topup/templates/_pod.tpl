@@ -19,16 +19,46 @@
   {{- $group := printf "/metrics/job/%s/namespace/%s" .workload.fullname .root.Release.Namespace -}}
   {{- $_ := set $env "PUSHGATEWAY_URL" (print (trimSuffix "/" $env.PUSHGATEWAY_URL) $group) -}}
 {{- end -}}
+{{- /* The last of a name wins. Server-side apply refuses a name that comes twice. */ -}}
+{{- $extra := list -}}
+{{- $taken := list -}}
+{{- range reverse ($values.extraEnv | default list) -}}
+  {{- if not (has .name $taken) -}}
+    {{- $extra = prepend $extra . -}}
+    {{- $taken = append $taken .name -}}
+  {{- end -}}
+{{- end -}}
 {{- $list := list -}}
 {{- range $name, $value := $env -}}
-  {{- $list = append $list (dict "name" $name "value" $value) -}}
+  {{- if not (has $name $taken) -}}
+    {{- $list = append $list (dict "name" $name "value" $value) -}}
+  {{- end -}}
 {{- end -}}
-{{- toYaml (concat $list $values.extraEnv) -}}
+{{- toYaml (concat $list $extra) -}}
 {{- end -}}
 
+{{- define "topup.image" -}}
+{{- $image := .Values.image -}}
+{{- $repository := $image.repository -}}
+{{- with (.Values.global).imageRegistry -}}
+  {{- $prefix := printf "%s/" (trimSuffix "/" .) -}}
+  {{- if not (hasPrefix $prefix $repository) -}}
+    {{- /* As Docker reads a name, its first part is a host if it has a dot or a port, or is localhost. */ -}}
+    {{- $repository = print $prefix (regexReplaceAll "^(localhost|[^/]*[.:][^/]*)/" $repository "") -}}
+  {{- end -}}
+{{- end -}}
+{{- if $image.digest -}}
+{{ $repository }}@{{ $image.digest }}
+{{- else -}}
+{{ $repository }}:{{ $image.tag | default .Chart.AppVersion }}
+{{- end -}}
+{{- end -}}
+
+{{/* With "command" in its scope, the pod runs that command once instead of the workload's own. */}}
 {{- define "topup.pod" -}}
 {{- $values := .root.Values -}}
-{{- $service := eq .workload.mode "Deployment" -}}
+{{- $command := .command | default (ternary "daemon" "run" (eq .workload.mode "Deployment")) -}}
+{{- $service := eq $command "daemon" -}}
 {{- $ca := $values.privateCa -}}
 
 {{- $volumes := list -}}
@@ -52,6 +82,12 @@
   {{- $mounts = append $mounts (dict "name" .name "mountPath" (printf "/etc/canton-auto-topup/%s" .name) "readOnly" true) -}}
 {{- end -}}
 
+{{- /* Charts differ on whether the global list holds names or objects. */ -}}
+{{- $pullSecrets := list -}}
+{{- range concat (($values.global).imagePullSecrets | default list) ($values.imagePullSecrets | default list) -}}
+  {{- $pullSecrets = append $pullSecrets (ternary (dict "name" .) . (kindIs "string" .)) -}}
+{{- end -}}
+
 metadata:
   labels: {{- include "topup.labels" (dict "root" .root "workload" .workload "labels" $values.podLabels) | nindent 4 }}
   {{- with $annotations }}
@@ -63,20 +99,19 @@ spec:
   enableServiceLinks: false
   terminationGracePeriodSeconds: 30
   securityContext: {{- toYaml $values.podSecurityContext | nindent 4 }}
-  {{- range $key := list "serviceAccountName" "imagePullSecrets" "nodeSelector" "tolerations" "affinity" "topologySpreadConstraints" "priorityClassName" }}
+  {{- range $key := list "serviceAccountName" "nodeSelector" "tolerations" "affinity" "topologySpreadConstraints" "priorityClassName" }}
   {{- with get $values $key }}
   {{- toYaml (dict $key .) | nindent 2 }}
   {{- end }}
   {{- end }}
+  {{- with uniq $pullSecrets }}
+  imagePullSecrets: {{- toYaml . | nindent 4 }}
+  {{- end }}
   containers:
-    - name: {{ .root.Chart.Name }}
-      {{- if $values.image.digest }}
-      image: {{ printf "%s@%s" $values.image.repository $values.image.digest | quote }}
-      {{- else }}
-      image: {{ printf "%s:%s" $values.image.repository ($values.image.tag | default .root.Chart.AppVersion) | quote }}
-      {{- end }}
+    - name: {{ include "topup.name" .root | quote }}
+      image: {{ include "topup.image" .root | quote }}
       imagePullPolicy: {{ $values.image.pullPolicy }}
-      args: [{{ ternary "daemon" "run" $service }}]
+      args: [{{ $command }}]
       terminationMessagePolicy: FallbackToLogsOnError
       securityContext: {{- toYaml $values.securityContext | nindent 8 }}
       resources: {{- toYaml .workload.resources | nindent 8 }}

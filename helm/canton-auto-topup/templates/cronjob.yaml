@@ -7,6 +7,7 @@ kind: CronJob
 metadata: {{- include "topup.metadata" $scope | nindent 2 }}
 spec:
   {{- $job := $.Values.cronJob }}
+  {{- $timeout := coalesce (include "topup.number" .effective.RUN_TIMEOUT_SECONDS) .settings.RUN_TIMEOUT_SECONDS 900 }}
   schedule: {{ quote .schedule }}
   timeZone: {{ quote .timeZone }}
   suspend: {{ .suspend }}
@@ -19,7 +20,7 @@ spec:
       labels: {{- include "topup.labels" $scope | nindent 8 }}
     spec:
       backoffLimit: {{ int64 $job.backoffLimit }}
-      activeDeadlineSeconds: {{ add (.settings.RUN_TIMEOUT_SECONDS | default 900 | ceil | int64) $job.deadlineMarginSeconds }}
+      activeDeadlineSeconds: {{ add ($timeout | ceil | int64) $job.deadlineMarginSeconds }}
       template: {{- include "topup.pod" $scope | nindent 8 }}
 {{- end }}
 {{- end }}

@@ -1,4 +1,4 @@
-{{- if .Values.prometheusRule.enabled }}
+{{- if and (include "topup.enabled" .) .Values.prometheusRule.enabled }}
 {{- $limits := .Values.prometheusRule }}
 {{- $window := mulf $limits.noSuccessHours 3600 | int64 }}
 {{- /* Someone else chooses a contract's name, and a chat would read <!channel> in it as a mention. */}}
@@ -10,7 +10,7 @@ spec:
   groups:
     {{- range include "topup.workloads" . | fromJsonArray }}
     {{- $own := printf "job=%q, namespace=%q" .fullname $.Release.Namespace }}
-    - name: {{ .fullname }}
+    - name: {{ quote .fullname }}
       rules:
         # Looks back over the window, so that it survives a restart and also fires when nothing reports at all.
         - alert: CantonAutoTopupNoRecentSuccess
@@ -18,7 +18,7 @@ spec:
           for: 90m
           labels:
             severity: critical
-            job: {{ .fullname }}
+            job: {{ quote .fullname }}
             namespace: {{ quote $.Release.Namespace }}
           annotations:
             summary: No run of {{ .fullname }} has ended with exit code 0 in {{ include "topup.text" $limits.noSuccessHours }} hours.

@@ -4,7 +4,7 @@
 ---
 apiVersion: v1
 kind: Service
-metadata: {{- include "topup.metadata" $scope | nindent 2 }}
+metadata: {{- include "topup.metadata" (dict "root" $ "workload" $workload "name" (include "topup.serviceName" .)) | nindent 2 }}
 spec:
   selector: {{- include "topup.selector" $scope | nindent 4 }}
   ports:

@@ -12,5 +12,10 @@ spec:
     - port: http
       path: /metrics
       interval: {{ $.Values.serviceMonitor.interval }}
+      {{- if ne (include "topup.serviceName" .) .fullname }}
+      # The job label would be the Service's name, but the alerts select the workload's.
+      relabelings:
+        - { action: replace, targetLabel: job, replacement: {{ quote .fullname }} }
+      {{- end }}
 {{- end }}
 {{- end }}

@@ -1,0 +1,45 @@
+{{/* The workloads as a JSON array, each complete. Sprig's merge would drop a 0 or false, so keys are set one by one. */}}
+{{- define "topup.workloads" -}}
+{{- $all := list -}}
+{{- if include "topup.enabled" . -}}
+  {{- range $entry := .Values.workloads | default (list dict) -}}
+    {{- $workload := pick $.Values "mode" "parties" "schedule" "timeZone" "suspend" "existingSecret" "fileSecret" "rules" "resources" -}}
+    {{- range $key, $value := $entry -}}
+      {{- $_ := set $workload $key $value -}}
+    {{- end -}}
+    {{- $settings := dict -}}
+    {{- range $layer := list $.Values.settings ($entry.settings | default dict) -}}
+      {{- range $key, $value := $layer -}}
+        {{- $_ := set $settings $key (include "topup.text" $value) -}}
+      {{- end -}}
+    {{- end -}}
+    {{- $_ := set $workload "settings" $settings -}}
+
+    {{- /* The settings with extraEnv laid over them. A value that only the pod will know holds "$(". */ -}}
+    {{- $effective := deepCopy $settings -}}
+    {{- range $.Values.extraEnv -}}
+      {{- $_ := set $effective .name (ternary (printf "$(%s)" .name) (.value | default "" | trim | trimAll `"'`) (not (empty .valueFrom))) -}}
+    {{- end -}}
+    {{- $_ := set $workload "effective" $effective -}}
+
+    {{- /* A CronJob's name has at most 52 characters, and the entry's own part must survive the cut. */ -}}
+    {{- $fullname := include "topup.fullname" $ -}}
+    {{- with $entry.name -}}
+      {{- $fullname = printf "%s-%s" ($fullname | trunc (int (sub 51 (len .))) | trimSuffix "-" | trimSuffix ".") . -}}
+    {{- end -}}
+    {{- $_ := set $workload "fullname" $fullname -}}
+    {{- $_ := set $workload "name" ($entry.name | default "main") -}}
+    {{- $all = append $all $workload -}}
+  {{- end -}}
+{{- end -}}
+{{- toJson $all -}}
+{{- end -}}
+
+{{/* These take an effective setting. Each is empty unless the value is known, and of its sort. */}}
+{{- define "topup.isTrue" -}}
+{{- regexFind "(?i)^(true|yes|1)$" (default "" .) -}}
+{{- end -}}
+
+{{- define "topup.number" -}}
+{{- regexFind "^[0-9]+(\\.[0-9]+)?([eE][+-]?[0-9]+)?$" (default "" .) -}}
+{{- end -}}
