@@ -1,6 +1,7 @@
 // Bundles the program into dist/. Each dynamic import becomes a file that loads on demand.
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { bundleContents, cycloneDx, licenceTexts } from './bundle-contents.js';
 
 rmSync('dist', { recursive: true, force: true });
 
@@ -22,13 +23,7 @@ const { metafile } = await build({
   },
 });
 
-// The bundle redistributes these packages, and their licences ask for their text to come along.
-const packages = new Set(
-  Object.keys(metafile.inputs).flatMap((path) => path.match(/^.*node_modules\/(@[^/]+\/)?[^/]+/g) ?? []),
-);
-const notices = [...packages].sort().map((folder) => {
-  const { name, version, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
-  const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
-  return `${name} ${version} (${license})\n\n${file ? readFileSync(`${folder}/${file}`, 'utf8') : ''}`;
-});
-writeFileSync('dist/THIRD-PARTY-LICENSES.txt', notices.join(`\n${'-'.repeat(72)}\n\n`));
+const { program, libraries } = bundleContents(metafile);
+writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licenceTexts(libraries));
+// Image scanners find the file by this ending.
+writeFileSync(`dist/${program.name}.cdx.json`, cycloneDx(program, libraries));

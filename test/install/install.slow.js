@@ -1,6 +1,7 @@
 // Installs the package outside the checkout. npm works from the cache that `npm ci` has filled.
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, readdirSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { folder, program, ROOT } from '../support/program.js';
 import { FULL, scene } from '../support/scene.js';
@@ -56,6 +57,9 @@ test.each([
       'docs',
       'package.json',
     ]);
+    expect(readdirSync(join(prefix, modules, 'canton-auto-topup/dist'))).toContain(
+      'canton-auto-topup.cdx.json',
+    );
 
     const demo = await program(['demo'], {}, options);
     expect([demo.code, demo.stdout]).toEqual([0, expect.stringContaining('topped-up')]);
@@ -64,3 +68,10 @@ test.each([
   },
   300_000,
 );
+
+test('two builds, in different folders and at different times, give the same bytes', () => {
+  const [first, second] = [tarball(), tarball()].map((path) =>
+    createHash('sha256').update(readFileSync(path)).digest('hex'),
+  );
+  expect(second).toBe(first);
+}, 300_000);
