@@ -123,4 +123,6 @@ prometheusRule:
   # Must be longer than the time between two runs.
   noSuccessHours: 26
   minRunwayDays: 3
+  # Must be less than LOCK_RENEWAL_DAYS minus the time between two runs.
+  minLockDays: 3
   minWalletCc: 1000

@@ -2,10 +2,12 @@
 import * as z from 'zod/mini';
 import { type Cc, cc, type Price, price, type Usd, usd } from '../deposits/amount.ts';
 
-const unsigned = z.string().check(z.regex(/^\d{1,38}(\.\d{1,38})?(e[+-]?\d{1,2})?$/i));
+const signed = z.string().check(z.regex(/^-?\d{1,38}(\.\d{1,38})?(e[+-]?\d{1,2})?$/i));
+const unsigned = signed.check(z.regex(/^\d/));
 
 export const identifier = z.string().check(z.minLength(1), z.maxLength(1024));
 export const ccValue: z.ZodMiniType<Cc> = z.pipe(unsigned, z.transform(cc));
+export const signedCcValue: z.ZodMiniType<Cc> = z.pipe(signed, z.transform(cc));
 export const usdValue: z.ZodMiniType<Usd> = z.pipe(unsigned, z.transform(usd));
 export const priceValue: z.ZodMiniType<Price> = z
   .pipe(unsigned, z.transform(price))

@@ -2,7 +2,7 @@ import * as z from 'zod/mini';
 import type { Coin, Contract, Holdings, Kind, UserService } from '../deposits/deposit.ts';
 import { firstIssue } from '../net/http.ts';
 import { printable } from '../text/printable.ts';
-import { ccValue, identifier } from './daml-values.ts';
+import { ccValue, identifier, timeValue } from './daml-values.ts';
 import { USER_SERVICE } from './kinds/credential-billing.ts';
 import type { Payload } from './kinds/kind.ts';
 import { AMULET, LOCKED_AMULET, ON_LEDGER } from './templates.ts';
@@ -18,15 +18,16 @@ export type CreatedEvent = z.output<typeof createdEventSchema>;
 
 const coinAmount = z.object({ initialAmount: ccValue });
 const coinSchema = z.object({ owner: identifier, dso: identifier, amount: coinAmount });
+const lockSchema = z.object({ lock: z.object({ expiresAt: timeValue }) });
 const userServiceSchema = z.object({ user: identifier, operator: identifier, dso: identifier });
 
 /** Sorts created events into what one party owns, keeping little of each so that large reads stay small. */
 export class HoldingsBuilder implements Holdings {
   readonly contracts: Contract[] = [];
   readonly coins: Coin[] = [];
-  readonly lockedCoinIds = new Set<string>();
+  readonly locks = new Map<string, number | undefined>();
   readonly userServices: UserService[] = [];
-  /** Coins and services that could not be read. */
+  /** Coins, locks and services that could not be read. */
   readonly defects: string[] = [];
   private readonly seen = new Set<string>();
 
@@ -44,7 +45,10 @@ export class HoldingsBuilder implements Holdings {
 
     // A party also sees contracts that it signs in another role. Those are not its to fund or spend.
     if (template === LOCKED_AMULET) {
-      this.lockedCoinIds.add(contractId);
+      this.locks.set(
+        contractId,
+        this.decode(lockSchema, payload, 'end of the lock', contractId)?.lock.expiresAt,
+      );
     } else if (template === AMULET) {
       const coin = this.decode(coinSchema, payload, 'coin', contractId);
       if (coin?.owner === this.party)

@@ -2,6 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import * as z from 'zod/mini';
 import { type Cc, NO_CC, sum } from '../deposits/amount.ts';
 import { type Coin, type Deposit, type Holdings, isDeposit, userServiceFor } from '../deposits/deposit.ts';
+import { lockEndOf } from '../deposits/locks.ts';
 import type { Raise } from '../deposits/raise.ts';
 import { identifier } from './daml-values.ts';
 import { createdEventSchema, HoldingsBuilder } from './holdings-builder.ts';
@@ -27,6 +28,7 @@ export interface Commit {
 /** A commit, with what its transaction shows. */
 export interface Receipt extends Commit {
   readonly successor?: Deposit | undefined;
+  readonly lockEndsAt?: number | undefined;
   readonly change?: Coin | undefined;
   /** What left the wallet. */
   readonly cost?: Cc | undefined;
@@ -102,6 +104,7 @@ export function receiptOf({ transaction }: z.output<typeof replySchema>, command
   const [change] = created.coins.sort((a, b) => b.amount.compare(a.amount));
   // An answer without events does not mean that there was no change.
   const cost = successor && sum(command.coins.map((coin) => coin.amount)).minus(change?.amount ?? NO_CC);
+  const lockEndsAt = successor && lockEndOf(successor, created);
   const { updateId, paidTrafficCost } = transaction;
-  return { updateId, trafficBytes: paidTrafficCost ?? undefined, successor, change, cost };
+  return { updateId, trafficBytes: paidTrafficCost ?? undefined, successor, lockEndsAt, change, cost };
 }

@@ -61,9 +61,10 @@ export async function readConfig(
   warnOfCredentials(settings, 'JSON_API_URL', ledgerUrl);
   warnOfCredentials(settings, 'SP_API_URL', scanUrl);
   const signIn = readSignIn(settings);
+  const policy = await readPolicy(settings);
   const rest = {
-    policy: await readPolicy(settings),
-    schedule: service ? await readSchedule(settings) : undefined,
+    policy,
+    schedule: service ? await readSchedule(settings, policy.renewalDays) : undefined,
     roundOpenForMs: settings.get('MINING_ROUND_OPEN_TIME_OFFSET_SECONDS') * 1000,
     retryBudget: settings.get('MAX_RETRY_TOPUP_COUNT'),
     backoff: readBackoff(settings),
@@ -107,6 +108,7 @@ async function readPolicy(settings: SettingsReader): Promise<Policy> {
     reserve: settings.get('WALLET_RESERVE_AMULET_BALANCE'),
     runLimit: settings.get('MAX_AMULET_PER_RUN'),
     allowPartial: settings.get('ALLOW_PARTIAL_TOPUP'),
+    renewalDays: settings.get('LOCK_RENEWAL_DAYS'),
   });
 }
 

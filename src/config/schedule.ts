@@ -1,3 +1,4 @@
+import { DAY_MS } from '../deposits/locks.ts';
 import { messageOf, printable } from '../text/printable.ts';
 import type { SettingsReader } from './settings.ts';
 
@@ -15,7 +16,10 @@ const NAME = 'AUTO_TOPUP_CRON_SCHEDULE';
 /** The highest second, minute, hour, day, month and weekday. */
 const HIGHEST = [59, 59, 23, 31, 12, 6];
 
-export async function readSchedule(settings: SettingsReader): Promise<Schedule | undefined> {
+export async function readSchedule(
+  settings: SettingsReader,
+  renewalDays: number,
+): Promise<Schedule | undefined> {
   const cron = settings.require(NAME, 'when the service runs, as in "0 0 * * *"');
   const timezone = settings.get('AUTO_TOPUP_CRON_TIMEZONE');
   const port = settings.get('HTTP_PORT');
@@ -32,10 +36,17 @@ export async function readSchedule(settings: SettingsReader): Promise<Schedule |
   const fields = cron.split(' ').map(inNodeCronSyntax);
   const expression = fields.join(' ');
   const fault = await faultIn(expression);
+  const gapDays = fault ? 0 : await longestGapDays(fields);
   const [day = '*', , weekday = '*'] = fields.slice(-3);
-  if (fault) {
-    settings.fault(NAME, `is "${printable(cron)}": ${fault}`);
-  } else if (day !== '*' && weekday !== '*') {
+  if (fault) settings.fault(NAME, `is "${printable(cron)}": ${fault}`);
+  if (renewalDays > 0 && gapDays >= renewalDays) {
+    const remedy = 'Run more often, or raise LOCK_RENEWAL_DAYS.';
+    settings.warn(
+      NAME,
+      `leaves ${gapDays} days between runs, so a lock can lapse before it is renewed. ${remedy}`,
+    );
+  }
+  if (!fault && day !== '*' && weekday !== '*') {
     settings.warn(
       NAME,
       `is "${printable(cron)}". The service runs only on days that match both the day of the month and the ` +
@@ -69,4 +80,20 @@ async function faultIn(expression: string): Promise<string | undefined> {
   } finally {
     await task.destroy();
   }
+}
+
+/** The most days from one day with a run to the next, within two years. */
+async function longestGapDays(fields: readonly string[]): Promise<number> {
+  const { createTask } = await import('node-cron');
+  // A nickname, such as @weekly, has one field and matches at midnight.
+  const atMidnight = (fields.length === 1 ? fields : ['0', '0', ...fields.slice(-3)]).join(' ');
+  const task = createTask(atMidnight, () => undefined, { timezone: 'UTC' });
+  const today = Math.floor(Date.now() / DAY_MS);
+  let [longest, lastRun] = [0, today];
+  for (let day = today; day <= today + 731; day++) {
+    longest = Math.max(longest, day - lastRun);
+    if (task.match(new Date(day * DAY_MS))) lastRun = day;
+  }
+  await task.destroy();
+  return longest;
 }

@@ -62,6 +62,7 @@ export const SETTINGS = {
   MAX_AMULET_PER_RUN: { value: amount },
   ALLOW_PARTIAL_TOPUP: { value: flag, default: 'false' },
   TOPUP_RULES_FILE: { value: text },
+  LOCK_RENEWAL_DAYS: { value: wholeNumber(0, 20), default: '7' },
   AUTO_TOPUP_CRON_TIMEZONE: { value: text, default: 'UTC' },
   HTTP_PORT: { value: wholeNumber(1, 65_535) },
   PUSHGATEWAY_URL: { value: url },

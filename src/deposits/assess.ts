@@ -2,8 +2,9 @@ import { shortParty } from '../text/printable.ts';
 import { type Cc, cc, inCc, NO_CC, type Price, toCc } from './amount.ts';
 import { type Contract, type Deposit, type Holdings, isDeposit, label, userServiceFor } from './deposit.ts';
 import { type Limits, limitsFor, type Policy, ruleFor } from './limits.ts';
+import { coinIsGone, DAY_MS, describeLock, lapseAdvice, lockEndOf, renewalLowers } from './locks.ts';
 import { roundingSlack } from './raise.ts';
-import type { Round } from './round.ts';
+import { type Round, transferFees } from './round.ts';
 
 export interface Due {
   readonly state: 'due';
@@ -26,6 +27,10 @@ export interface Assessment {
   readonly contract: Contract;
   readonly limits: Limits | undefined;
   readonly verdict: Verdict;
+  /** Present when the lock is to be renewed, unless a top-up does it. */
+  readonly renewal?: { readonly deposit: Deposit; readonly lockEndsAt: number } | undefined;
+  /** A risk that the verdict does not show. */
+  readonly warning?: string;
 }
 
 export interface AssessInput {
@@ -40,9 +45,13 @@ const MINUTES_PER_DAY = 1440;
 /** A gap this small is left over from rounding at an earlier price. */
 const DUST = cc('0.000001');
 
+const UNBALANCED =
+  'Its totals do not add up, as after a flush, so version 0.4.1 of its package cannot bill it. ' +
+  'Have it cancelled, and accept a new offer.';
+
 const blocked = (reason: string): Verdict => ({ state: 'blocked', reason });
 
-/** Whether a contract is due, and how far it may be filled. Coin plays no part in this. */
+/** Whether a contract is due, how far it may be filled, and whether its lock needs renewing. Coin plays no part in this. */
 export function assess(contract: Contract, holdings: Holdings, input: AssessInput): Assessment {
   const { policy, round } = input;
   const rule = ruleFor(contract, policy.rules);
@@ -55,15 +64,44 @@ export function assess(contract: Contract, holdings: Holdings, input: AssessInpu
       const remedy = 'Upgrade this tool, or skip it by a rule.';
       return blocked(`Its payload cannot be read (${contract.defect}). ${remedy}`);
     }
-    if (contract.lockedCoinIds.some((id) => !holdings.lockedCoinIds.has(id))) {
-      const reason =
-        `Its locked coin is gone, although it still shows ${inCc(contract.locked)}. ` +
-        `Lapsed periods are charged, so a person must decide on ${contract.lapseRemedy}.`;
-      return { state: 'blocked', reason, lapsed: true };
-    }
+    if (coinIsGone(contract, holdings))
+      return { state: 'blocked', reason: lapseAdvice(contract), lapsed: true };
     return limits ? judgeAmount(contract, limits, holdings, input) : { state: 'unpriced' };
   };
-  return { contract, limits, verdict: judge() };
+  const verdict = judge();
+  const assessment = { contract, limits, verdict };
+  if (!isDeposit(contract) || verdict.state === 'skipped' || 'lapsed' in verdict) return assessment;
+  const { warning, ...lock } = judgeLock(contract, verdict, holdings, input);
+  const warnings = [warning, contract.unbalanced && UNBALANCED].filter(Boolean);
+  return { ...assessment, ...lock, ...(warnings.length > 0 && { warning: warnings.join(' ') }) };
+}
+
+/** What a lock that ends soon changes in the assessment. */
+function judgeLock(
+  deposit: Deposit,
+  verdict: Verdict,
+  holdings: Holdings,
+  input: AssessInput,
+): Partial<Assessment> {
+  const { policy, round, now } = input;
+  const lockEndsAt = lockEndOf(deposit, holdings);
+  if (lockEndsAt === undefined || policy.renewalDays === 0) return {};
+  if (lockEndsAt > now + policy.renewalDays * DAY_MS) return {};
+  const renewal = { deposit, lockEndsAt };
+  if (verdict.state === 'due') return { renewal };
+  const lock = describeLock(lockEndsAt, now);
+  if (verdict.state === 'blocked') return { warning: `${lock}.` };
+  if (!round) return { verdict: { state: 'unpriced' } };
+
+  if (deposit.dso === round.dso && renewalLowers(deposit, round.price)) {
+    const reason =
+      `${lock}, and a renewal would lower the deposit to its cap. ` +
+      'Have the operator bill it, or have depositTargetAmountUsd raised.';
+    return lockEndsAt > now ? { warning: reason } : { verdict: blocked(reason) };
+  }
+  const coinsForFee = transferFees(round, deposit.lockHolders).lock.positive ? 1 : 0;
+  const why = obstacle(deposit, holdings, round, coinsForFee);
+  return why ? { verdict: blocked(why), warning: `${lock}.` } : { renewal };
 }
 
 function judgeAmount(deposit: Deposit, limits: Limits, holdings: Holdings, input: AssessInput): Verdict {
@@ -99,8 +137,8 @@ function judgeAmount(deposit: Deposit, limits: Limits, holdings: Holdings, input
       : { state: 'healthy' };
   }
   const floor = limits.min.atLeast(failing ? bill : NO_CC).plus(accrued);
-  const due: Due = { state: 'due', deposit, ceiling, floor: floor.atMost(ceiling) };
-  return obstacle(deposit, holdings, round) ?? due;
+  const why = obstacle(deposit, holdings, round, 1);
+  return why ? blocked(why) : { state: 'due', deposit, ceiling, floor: floor.atMost(ceiling) };
 }
 
 export function capAdvice(cap: Cc, limits: Limits): string {
@@ -119,15 +157,15 @@ function nextBill({ fee }: Deposit, ceiling: Cc, price: Price, now: number): Cc 
   return arrears.above(ceiling) ? period : arrears;
 }
 
-function obstacle(deposit: Deposit, holdings: Holdings, round: Round): Verdict | undefined {
+/** Why no transfer with this many more coins can be made for the deposit. */
+function obstacle(deposit: Deposit, holdings: Holdings, round: Round, coins: number): string | undefined {
   const { dso } = deposit;
   const { length } = deposit.lockedCoinIds;
-  if (dso !== round.dso) {
-    return blocked(`It uses the coin of ${shortParty(dso)}, but SP_API_URL serves ${shortParty(round.dso)}.`);
-  }
-  if (deposit.needsUserService && !userServiceFor(deposit, holdings)) return blocked(noUserService(deposit));
-  if (length < round.maxInputs) return undefined;
-  return blocked(`Its ${length} locked coins leave no room in a transfer of ${round.maxInputs} inputs.`);
+  if (dso !== round.dso)
+    return `It uses the coin of ${shortParty(dso)}, but SP_API_URL serves ${shortParty(round.dso)}.`;
+  if (deposit.needsUserService && !userServiceFor(deposit, holdings)) return noUserService(deposit);
+  if (length + coins <= round.maxInputs) return undefined;
+  return `Its ${length} locked coins leave no room in a transfer of ${round.maxInputs} inputs.`;
 }
 
 export function noUserService(deposit: Deposit): string {

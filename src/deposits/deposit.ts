@@ -37,8 +37,10 @@ export interface Deposit extends Identity {
   /** The contract's own limit. A contract that has one takes its top-ups in USD. */
   readonly cap: Usd | undefined;
   readonly needsUserService: boolean;
-  /** The choices with which a person clears a lapsed lock. */
-  readonly lapseRemedy: string;
+  /** From when the ledger lets a person clear the deposit, should its locked coin be gone. */
+  readonly clearableAt: number | undefined;
+  /** The contract's running totals do not add up to its deposit. */
+  readonly unbalanced: boolean;
 }
 
 export interface Unreadable extends Identity {
@@ -64,7 +66,8 @@ export interface Holdings {
   readonly party: string;
   readonly contracts: readonly Contract[];
   readonly coins: readonly Coin[];
-  readonly lockedCoinIds: ReadonlySet<string>;
+  /** Each locked coin's id, and when its lock ends, if that could be read. */
+  readonly locks: ReadonlyMap<string, number | undefined>;
   readonly userServices: readonly UserService[];
 }
 
@@ -82,18 +85,19 @@ export function userServiceFor({ operator, dso }: Deposit, holdings: Holdings): 
 
 export const idsOf = (all: readonly { contractId: string }[]): string[] => all.map((one) => one.contractId);
 
-export function idsIn({ contracts, coins, userServices, lockedCoinIds }: Holdings): string[] {
-  return [...idsOf([...contracts, ...coins, ...userServices]), ...lockedCoinIds];
+export function idsIn({ contracts, coins, userServices, locks }: Holdings): string[] {
+  return [...idsOf([...contracts, ...coins, ...userServices]), ...locks.keys()];
 }
 
 /** The same contracts, without the coins and services that are known to be archived. */
 export function without(holdings: Holdings, archived: ReadonlySet<string>): Holdings {
+  if (archived.size === 0) return holdings;
   return {
     party: holdings.party,
     contracts: holdings.contracts,
     coins: holdings.coins.filter(({ contractId }) => !archived.has(contractId)),
     userServices: holdings.userServices.filter(({ contractId }) => !archived.has(contractId)),
-    lockedCoinIds: new Set([...holdings.lockedCoinIds].filter((id) => !archived.has(id))),
+    locks: new Map([...holdings.locks].filter(([id]) => !archived.has(id))),
   };
 }
 

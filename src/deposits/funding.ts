@@ -1,13 +1,15 @@
-// Shares out the wallets and the run's limit among the deposits that are due.
+// Shares out the wallets and the run's limit among the deposits that are due, and the locks to be renewed.
 import { type Cc, NO_CC, sum } from './amount.ts';
-import type { Due } from './assess.ts';
+import type { Assessment, Due } from './assess.ts';
 import type { Contract, Deposit } from './deposit.ts';
 import { type Claim, Funds, type FundsInput, largerClaim, NO_CLAIM } from './funds.ts';
+import { describeLock } from './locks.ts';
 import { raise, roundingSlack } from './raise.ts';
 import { type Round, transferFees } from './round.ts';
-import { planSteps, type Step } from './steps.ts';
+import { isRenewal, planRenewal, planSteps, type Step } from './steps.ts';
 
 export interface FundingInput extends FundsInput {
+  readonly now: number;
   /** These keep their share of the coin, but get no steps in this plan. */
   readonly postponed?: ReadonlySet<Contract>;
   /** These get neither coin nor steps. */
@@ -18,43 +20,76 @@ export interface Funding {
   /** What a full top-up takes from the wallet. */
   readonly needs: Cc;
   readonly steps: readonly Step[];
-  /** Why the steps, if there are any, stop short of the ceiling. */
+  /** Why the steps, if there are any, stop short of what is due. */
   readonly shortfall: string | undefined;
 }
 
-/** `dues` are served in their order. */
-export function fund(dues: readonly Due[], input: FundingInput, round: Round): Map<Contract, Funding> {
+export const NO_FUNDING: Funding = { needs: NO_CC, steps: [], shortfall: undefined };
+
+/** `claim` is what the deposit takes from the funds, and `lacking` what its steps leave undone. */
+interface Grant extends Omit<Funding, 'shortfall'> {
+  readonly claim: Claim;
+  readonly lacking?: Claim | undefined;
+}
+
+/** Serves the deposits in their order, so that a step spends only the change of an earlier one. */
+export function fund(
+  ranked: readonly Assessment[],
+  input: FundingInput,
+  round: Round,
+): Map<Contract, Funding> {
   const funds = new Funds(input, round.dso);
   const pending = new Map(input.pending.map((claim) => [claim.contractId, claim]));
   const pendingFor = (deposit: Deposit): Claim => pending.get(deposit.contractId) ?? NO_CLAIM;
 
   // Partial funding sets each minimum aside first, so that filling one deposit cannot starve the next.
-  const setAside = new Map<Due, Claim>();
-  for (const due of input.policy.allowPartial ? dues : []) {
-    const { deposit } = due;
-    if (input.givenUp?.has(deposit)) continue;
-    const claim = largerClaim(claimToReachFloor(due, funds, round), pendingFor(deposit));
+  const setAside = new Map<Deposit, Claim>();
+  for (const { verdict } of input.policy.allowPartial ? ranked : []) {
+    if (verdict.state !== 'due' || input.givenUp?.has(verdict.deposit)) continue;
+    const { deposit } = verdict;
+    const claim = largerClaim(claimToReachFloor(verdict, funds, round), pendingFor(deposit));
     funds.release(deposit.party, pendingFor(deposit));
-    if (funds.covers(deposit.party, claim)) setAside.set(due, claim);
-    funds.claim(deposit.party, setAside.get(due) ?? pendingFor(deposit));
+    if (funds.covers(deposit.party, claim)) setAside.set(deposit, claim);
+    funds.claim(deposit.party, setAside.get(deposit) ?? pendingFor(deposit));
   }
 
-  const funded = dues.map((due) => {
-    const { deposit } = due;
+  const grants = ranked.flatMap(({ verdict, renewal }) => {
+    const deposit = verdict.state === 'due' ? verdict.deposit : renewal?.deposit;
+    if (!deposit) return [];
     // Two submissions for one version exclude each other, so only the dearer of them counts.
-    funds.release(deposit.party, setAside.get(due) ?? pendingFor(deposit));
-    const topUp = fundTopUp(due, setAside.has(due), funds, input, round);
-    funds.claim(deposit.party, largerClaim(topUp.claim, pendingFor(deposit)));
-    return { deposit, ...topUp };
+    funds.release(deposit.party, setAside.get(deposit) ?? pendingFor(deposit));
+    let grant: Grant = { needs: NO_CC, steps: [], claim: NO_CLAIM };
+    if (verdict.state === 'due') grant = fundTopUp(verdict, setAside.has(deposit), funds, input, round);
+    const mustWait = [input.givenUp, input.postponed].some((set) => set?.has(deposit));
+    if (renewal && !mustWait && grant.steps.length === 0) grant = withRenewal(grant, deposit, funds, round);
+    funds.claim(deposit.party, largerClaim(grant.claim, pendingFor(deposit)));
+    return { deposit, renewal, ...grant };
   });
 
   // Explained last, so that the amount to send allows for what cheaper top-ups take.
   return new Map(
-    funded.map(({ deposit, needs, steps, lacking }) => [
-      deposit,
-      { needs, steps, shortfall: lacking && funds.explainShortfall(deposit, lacking, steps.length > 0) },
-    ]),
+    grants.map(({ deposit, renewal, needs, steps, lacking }) => {
+      const why = lacking && funds.explainShortfall(deposit, lacking, !steps.every(isRenewal));
+      const lock = renewal && steps.length === 0 && describeLock(renewal.lockEndsAt, input.now);
+      const shortfall = why && lock ? `${why} ${lock}, and cannot be renewed without coin.` : why;
+      return [deposit, { needs, steps, shortfall }];
+    }),
   );
+}
+
+/** For a deposit that gets no top-up. */
+function withRenewal(grant: Grant, deposit: Deposit, funds: Funds, round: Round): Grant {
+  const wallet = funds.wallet(deposit.party);
+  const fees = transferFees(round, deposit.lockHolders);
+  const need = { added: NO_CC, cost: fees.lock.plus(fees.change) };
+  const needs = grant.needs.atLeast(need.cost);
+  // The choice refuses an amount below the accrued fees.
+  const step = deposit.accrued.above(deposit.locked)
+    ? undefined
+    : planRenewal(deposit, wallet.free, wallet.picker, round);
+  if (!step) return { ...grant, needs, lacking: grant.lacking ?? need };
+  wallet.balance = wallet.balance.minus(step.cost);
+  return { ...grant, needs, steps: [step], claim: step };
 }
 
 /** Allows for rounding, so that the deposit does not end a speck below its floor. */
@@ -72,14 +107,13 @@ function claimToReachFloor({ deposit, floor, ceiling }: Due, funds: Funds, round
   };
 }
 
-/** `claim` is what the deposit takes from the funds, and `lacking` what its steps leave undone. */
 function fundTopUp(
   { deposit, ceiling, floor }: Due,
   partial: boolean,
   funds: Funds,
   { postponed, givenUp }: FundingInput,
   round: Round,
-): { needs: Cc; steps: Step[]; claim: Claim; lacking?: Claim | undefined } {
+): Grant {
   const wallet = funds.wallet(deposit.party);
   const fees = transferFees(round, deposit.lockHolders);
   const mayEmptyWallet = !wallet.free.below(wallet.balance);

@@ -105,7 +105,7 @@ export class Funds {
       causes.push(`the wallet has ${inCc(free.atLeast(NO_CC))} ${where}`);
       remedies.push(`Send ${inCc(need.cost.minus(free), 'up')} to ${shortParty(deposit.party)}.`);
     }
-    if (runLimit && this.limitLeft?.below(need.added)) {
+    if (runLimit && need.added.positive && this.limitLeft?.below(need.added)) {
       causes.push(`MAX_AMULET_PER_RUN leaves ${inCc(this.limitLeft.atLeast(NO_CC))} of ${inCc(runLimit)}`);
       remedies.push('Raise that limit if the next run cannot finish the work.');
     }

@@ -33,6 +33,8 @@ export interface Policy {
   readonly reserve: Cc;
   readonly runLimit: Cc | undefined;
   readonly allowPartial: boolean;
+  /** A lock is renewed when it has less than this left. Zero turns renewal off. */
+  readonly renewalDays: number;
 }
 
 export function ruleFor(contract: Identity, rules: readonly Rule[]): Rule | undefined {

@@ -1,7 +1,7 @@
 import { NO_CC } from './amount.ts';
 import { assess, type AssessInput, type Assessment } from './assess.ts';
 import { type Contract, isDeposit, runwayDays } from './deposit.ts';
-import { fund, type Funding, type FundingInput } from './funding.ts';
+import { fund, type Funding, type FundingInput, NO_FUNDING } from './funding.ts';
 import type { Round } from './round.ts';
 
 export interface PlanInput extends AssessInput, FundingInput {
@@ -11,8 +11,6 @@ export interface PlanInput extends AssessInput, FundingInput {
 
 export type Decision = Assessment & Funding;
 
-const NO_FUNDING: Funding = { needs: NO_CC, steps: [], shortfall: undefined };
-
 /** What to do about each contract, most urgent first. A step comes after those that it depends on. */
 export function plan(input: PlanInput): Decision[] {
   const { round, finished } = input;
@@ -20,8 +18,8 @@ export function plan(input: PlanInput): Decision[] {
     holdings.contracts.filter((each) => !finished?.has(each)).map((each) => assess(each, holdings, input)),
   );
   const ranked = byUrgency(assessments, round);
-  const due = ranked.flatMap(({ verdict }) => (verdict.state === 'due' ? verdict : []));
-  const fundings = round && due.length > 0 ? fund(due, input, round) : undefined;
+  const hasWork = ranked.some(({ verdict, renewal }) => verdict.state === 'due' || renewal);
+  const fundings = round && hasWork ? fund(ranked, input, round) : undefined;
   return ranked.map((each) => ({ ...each, ...(fundings?.get(each.contract) ?? NO_FUNDING) }));
 }
 

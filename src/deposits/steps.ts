@@ -71,3 +71,35 @@ export function planSteps(order: Order, picker: CoinPicker<Input>, round: Round)
   if (last.change.positive) picker.addChange({ amount: last.change, changeOf: last });
   return steps;
 }
+
+/** A top-up of nothing, which locks the deposit anew. It takes coin only to pay fees; undefined if that is not there. */
+export function planRenewal(
+  deposit: Deposit,
+  allowance: Cc,
+  picker: CoinPicker<Input>,
+  round: Round,
+): Step | undefined {
+  const fees = transferFees(round, deposit.lockHolders);
+  const inputs = fees.lock.positive
+    ? picker.take(fees.lock, round.maxInputs - deposit.lockedCoinIds.length)
+    : [];
+  const worth = sum(inputs.map((input) => input.amount));
+  const change = worth.minus(fees.lock).minus(fees.change).atLeast(NO_CC);
+  const cost = worth.minus(change);
+  if (worth.below(fees.lock) || cost.above(allowance.atLeast(NO_CC))) {
+    picker.putBack(inputs);
+    return undefined;
+  }
+  const step = {
+    ...raise(deposit, deposit.locked, NO_CC, round.price),
+    deposit,
+    previous: undefined,
+    inputs,
+    change,
+    cost,
+  };
+  if (change.positive) picker.addChange({ amount: change, changeOf: step });
+  return step;
+}
+
+export const isRenewal = (step: Raise): boolean => !step.added.positive;

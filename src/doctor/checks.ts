@@ -1,6 +1,7 @@
 import { type Doctor, failure, type Finding } from './findings.ts';
 import * as holdings from './holdings.ts';
 import * as ledger from './ledger.ts';
+import { checkLocks } from './locks.ts';
 import * as scan from './scan-proxy.ts';
 import * as signIn from './sign-in.ts';
 
@@ -22,7 +23,8 @@ const CHECKS: readonly (readonly [string, Check, string?])[] = [
   ['UserService', holdings.checkUserServices],
   ['wallet', holdings.checkWallets],
   ['caps', holdings.checkCaps],
-  ['contract', holdings.checkBlocked],
+  ['locks', checkLocks],
+  ['contract', holdings.checkEachContract],
 ];
 
 /** Goes on after a failure wherever it can. Submits nothing. */

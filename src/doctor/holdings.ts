@@ -68,11 +68,13 @@ export function checkCaps(doctor: Doctor): Finding[] {
   return low.length > 0 ? low : [ok('no billing is capped below its minimum')];
 }
 
-export function checkBlocked(doctor: Doctor): Finding[] {
+/** Whatever else a run would report as blocked, or warn of. */
+export function checkEachContract(doctor: Doctor): Finding[] {
   const told = missingServices(doctor);
-  return (doctor.found.decisions ?? []).flatMap(({ contract, verdict }) =>
-    verdict.state === 'blocked' && !told.includes(verdict.reason)
-      ? fail(`${label(contract)}: ${verdict.reason}`)
-      : [],
-  );
+  return (doctor.found.decisions ?? []).flatMap(({ contract, verdict, warning }) => {
+    const reason = verdict.state === 'blocked' && !told.includes(verdict.reason) ? verdict.reason : undefined;
+    const text = [`${label(contract)}:`, reason, warning].filter(Boolean).join(' ');
+    if (reason) return fail(text);
+    return warning ? warn(text) : [];
+  });
 }

@@ -25,6 +25,7 @@ export function jsonReport(outcome: Outcome): string {
       max: item.limits?.max ?? null,
       runwayDays: days(item.runwayAfter),
       runwayDaysBefore: days(item.runwayBefore),
+      lockExpiresAt: item.lockEndsAt === undefined ? null : new Date(item.lockEndsAt),
       reason: item.reason ?? null,
       updateIds: item.updateIds,
     })),

@@ -75,6 +75,7 @@ export class Metrics {
     const each = (value: (row: ContractOutcome) => number | undefined): Sample[] =>
       rows.map(([labels, row]) => [labels, value(row)]);
     const runways = each(({ runwayAfter }) => runwayAfter && runwayAfter * SECONDS_PER_DAY);
+    const lockEnds = each(({ lockEndsAt }) => lockEndsAt && lockEndsAt / 1000);
     const results = rows.map(([labels, { result }]): Sample => [{ ...labels, result }, 1]);
     const counts = resultCounts(contracts).map(([result, count]): Sample => [{ result }, count]);
     const balances = wallets.map(({ party, after }): Sample => [{ party }, after.approximate()]);
@@ -85,6 +86,7 @@ export class Metrics {
     this.set('deposit_min_cc', 'Deposit below which a top-up is due.', minima);
     this.set('deposit_max_cc', 'Deposit that a top-up may reach.', maxima);
     this.set('deposit_runway_seconds', 'How long a deposit pays its daily fee.', runways);
+    this.set('deposit_lock_expiry_timestamp_seconds', 'When the lock of a deposit ends.', lockEnds);
     this.set('contract_result', 'Always 1, with the result of the last run for a contract.', results);
     this.set('last_run_contracts', 'Contracts of the last run, by result.', counts);
     this.set('wallet_balance_cc', 'Unlocked coin of a party.', balances);

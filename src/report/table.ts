@@ -11,6 +11,7 @@ const GAP = '  ';
 const COLOURS: Record<Result, Colour> = {
   healthy: 'green',
   'topped-up': 'green',
+  renewed: 'green',
   planned: 'cyan',
   capped: 'yellow',
   skipped: 'dim',

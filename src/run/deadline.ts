@@ -34,7 +34,7 @@ export function startDeadline(timeoutMs: number, interrupt: AbortSignal): Deadli
     signal: soft.signal,
     cutOff: hard.signal,
     release() {
-      onInterrupt();
+      end('INTERRUPTED', 'The run has ended.');
       hard.abort(soft.signal.reason);
       clearTimeout(timeout);
       clearTimeout(grace);

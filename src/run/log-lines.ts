@@ -4,11 +4,13 @@ import type { Commit } from '../canton/top-up-command.ts';
 import { inCc } from '../deposits/amount.ts';
 import { type Contract, isDeposit, label } from '../deposits/deposit.ts';
 import { ruleFor } from '../deposits/limits.ts';
+import { inUtc } from '../deposits/locks.ts';
 import type { Decision } from '../deposits/plan.ts';
+import { isRenewal } from '../deposits/steps.ts';
 import type { Fault } from '../net/fault.ts';
 import { printable } from '../text/printable.ts';
 import type { RunOptions } from './context.ts';
-import { allProblems, countResults, describeProblem, EXIT, type Outcome } from './outcome.ts';
+import { allProblems, countResults, describeProblem, EXIT, type Outcome, RESULTS } from './outcome.ts';
 import type { RetryBudget } from './retry-budget.ts';
 import type { Settlement, Submission } from './unknown-outcomes.ts';
 
@@ -19,21 +21,22 @@ function about(contract: Contract): Record<string, string> {
 
 function inWords({ verdict, steps, shortfall }: Decision): string {
   if (verdict.state === 'unpriced') return 'waiting for a price';
-  if (verdict.state !== 'due') return verdict.state;
+  const state = shortfall && verdict.state === 'due' ? 'due, but underfunded' : verdict.state;
   const last = steps.at(-1);
-  if (!last) return shortfall ? 'due, but underfunded' : 'due';
-  const inSteps = steps.length > 1 ? ` in ${steps.length} steps` : '';
-  return `due, to be raised to ${inCc(last.after)}${inSteps}`;
+  if (!last) return state;
+  if (isRenewal(last)) return `${state}; its lock is to be renewed`;
+  return `due, to be raised to ${inCc(last.after)}${steps.length > 1 ? ` in ${steps.length} steps` : ''}`;
 }
 
 export function logDecision(log: Logger, decision: Decision): void {
   if (!log.isLevelEnabled('info')) return;
-  const { contract, limits, verdict } = decision;
+  const { contract, limits, verdict, renewal } = decision;
   const deposit = isDeposit(contract) ? contract : undefined;
   const facts = [
     deposit ? `deposit ${inCc(deposit.locked)}` : 'unreadable',
     deposit?.accrued.positive && `accrued fees ${inCc(deposit.accrued)}`,
     deposit?.failing && 'billing in Failure',
+    renewal && `locked until ${inUtc(renewal.lockEndsAt)}`,
     limits && `minimum ${inCc(limits.min)}, maximum ${inCc(limits.max)}`,
   ];
   log.info(
@@ -42,20 +45,25 @@ export function logDecision(log: Logger, decision: Decision): void {
   );
 }
 
-export function logCommit(log: Logger, { tracked, command }: Submission, commit: Commit, late = false): void {
+export function logCommit(log: Logger, submission: Submission, commit: Commit, late = false): void {
+  const { tracked, step, command } = submission;
   const contract = tracked.current;
   const before = command.deposit.locked;
   const after = isDeposit(contract) ? contract.locked : before;
+  const what = isRenewal(step)
+    ? `lock renewed at ${inCc(after)}`
+    : `raised from ${inCc(before)} to ${inCc(after)}`;
   const updateId = commit.updateId && printable(commit.updateId);
   log.info(
     { ...about(contract), before, after, updateId },
-    `${label(contract)}: raised from ${inCc(before)} to ${inCc(after)}` +
+    `${label(contract)}: ${what}` +
       (late ? '; the ledger shows that the unanswered submission committed.' : '.'),
   );
 }
 
-export function logFailure(log: Logger, { command }: Submission, fault: Fault): void {
-  const what = fault.action === 'unknown' ? 'the outcome is unknown' : 'the top-up failed';
+export function logFailure(log: Logger, { step, command }: Submission, fault: Fault): void {
+  const failed = `the ${isRenewal(step) ? 'renewal' : 'top-up'} failed`;
+  const what = fault.action === 'unknown' ? 'the outcome is unknown' : failed;
   log.warn(
     { ...about(command.deposit), code: fault.code, action: fault.action, traceId: fault.details.traceId },
     `${label(command.deposit)}: ${what}. ${fault.message}`,
@@ -66,6 +74,12 @@ export function logSettlements(log: Logger, settlements: readonly Settlement[]):
   for (const each of settlements) {
     if (each.outcome === 'committed') logCommit(log, each.submission, each.commit, true);
     if (each.outcome === 'rejected') logFailure(log, each.submission, each.fault);
+    if (each.outcome !== 'untraceable') continue;
+    const { deposit } = each.submission.command;
+    log.warn(
+      about(deposit),
+      `${label(deposit)}: nothing shows whether a submission committed. It counts as spent.`,
+    );
   }
 }
 
@@ -84,9 +98,9 @@ export function logOutcome(outcome: Outcome, { config, log, contractLog }: RunOp
     }
   }
   for (const { contract, result, reason } of contracts) {
-    // Healthy and topped-up contracts have had their line already.
+    // A contract with nothing to explain has had its line already.
     if (reason === undefined || result === 'skipped') continue;
-    const level = result === 'capped' || result === 'healthy' ? 'warn' : 'error';
+    const level = RESULTS[result] === EXIT.done ? 'warn' : 'error';
     contractLog[level]({ ...about(contract), result }, `${label(contract)} is ${result}. ${reason}`);
   }
   for (const problem of allProblems(outcome)) {

@@ -10,6 +10,7 @@ export const EXIT = { done: 0, unfinished: 1, usage: 2, needsPerson: 3 } as cons
 export const RESULTS = {
   healthy: EXIT.done,
   'topped-up': EXIT.done,
+  renewed: EXIT.done,
   planned: EXIT.done,
   capped: EXIT.done,
   skipped: EXIT.done,
@@ -32,6 +33,10 @@ export interface ContractOutcome {
   readonly limits: Limits | undefined;
   readonly runwayBefore: number | undefined;
   readonly runwayAfter: number | undefined;
+  /** As on the ledger, also in a dry run. */
+  readonly lockEndsAt: number | undefined;
+  /** Whether the run renewed its lock without adding to it, or in a dry run would. */
+  readonly renewed: boolean;
   readonly updateIds: readonly string[];
 }
 

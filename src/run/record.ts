@@ -2,9 +2,11 @@ import type { Completion } from '../canton/completions.ts';
 import { meaningOf } from '../canton/ledger-fault.ts';
 import { consumedBy, fingerprintOf, type Receipt, type TopUpCommand } from '../canton/top-up-command.ts';
 import { type Cc, NO_CC, type Price, sum } from '../deposits/amount.ts';
-import { balanceOf, type Holdings, without } from '../deposits/deposit.ts';
+import { balanceOf, type Holdings, isDeposit, without } from '../deposits/deposit.ts';
 import type { FundsInput } from '../deposits/funds.ts';
+import { lockEndOf } from '../deposits/locks.ts';
 import type { Decision } from '../deposits/plan.ts';
+import { isRenewal } from '../deposits/steps.ts';
 import { type Fault, passingStop } from '../net/fault.ts';
 import type { Problem } from './outcome.ts';
 import type { RetryBudget } from './retry-budget.ts';
@@ -81,12 +83,16 @@ export class RunRecord {
     this.walletsByParty.set(party, { before: balance, ...this.wallets.get(party), holdings, balance });
 
     const { versions, fresh } = matchVersions(this.contractsOf(party), contracts);
-    for (const [tracked, current] of versions) update(tracked, { current });
     const ended = this.contractsOf(party).filter((tracked) => !versions.has(tracked));
-    // One that this run has paid stays in the report.
+    // One that this run has changed stays in the report.
     for (const tracked of ended) update(tracked, { phase: 'done' });
-    const unpaid = new Set(ended.filter(({ added }) => !added.positive));
-    this.set({ contracts: this.contracts.filter((each) => !unpaid.has(each)).concat(fresh.map(track)) });
+    const dropped = new Set(ended.filter(({ commits }) => commits.length === 0));
+    const added = fresh.map(track);
+    this.set({ contracts: this.contracts.filter((each) => !dropped.has(each)).concat(added) });
+    for (const tracked of [...versions.keys(), ...added]) {
+      const current = versions.get(tracked) ?? tracked.current;
+      update(tracked, { current, lockEndsAt: isDeposit(current) ? lockEndOf(current, holdings) : undefined });
+    }
     return ended;
   }
 
@@ -105,11 +111,14 @@ export class RunRecord {
     const { deposit } = command;
     const current = receipt.successor ?? { ...deposit, locked: step.after, failing: false };
     const added = current.locked.minus(deposit.locked);
-    const finished = step === decision.steps.at(-1);
+    const stepsLeft = decision.steps.slice(decision.steps.indexOf(step) + 1);
+    // A due deposit that was only renewed can still get coin that another contract leaves.
+    const finished = isRenewal(step) ? decision.verdict.state !== 'due' : stepsLeft.length === 0;
     update(tracked, {
       current,
+      lockEndsAt: receipt.lockEndsAt,
       phase: finished ? 'done' : 'begun',
-      shortfall: finished ? decision.shortfall : undefined,
+      decision: { ...decision, steps: stepsLeft, renewal: undefined },
       added: tracked.added.plus(added),
       commits: [...tracked.commits, { updateId: receipt.updateId, trafficBytes: receipt.trafficBytes }],
     });
@@ -173,9 +182,9 @@ export class RunRecord {
     for (const settlement of settlements) {
       const { submission, outcome } = settlement;
       if (outcome === 'committed') this.recordCommit(submission, settlement.commit);
-      else if (outcome === 'rejected') this.learnFrom(submission, settlement.fault);
-      else if (outcome === 'overtaken') this.archivedIds.add(submission.command.deposit.contractId);
-      else this.lockedSoFar = this.lockedSoFar.plus(submission.step.added);
+      if (outcome === 'rejected') this.learnFrom(submission, settlement.fault);
+      if (outcome === 'overtaken') this.archivedIds.add(submission.command.deposit.contractId);
+      if (outcome === 'untraceable') this.lockedSoFar = this.lockedSoFar.plus(submission.step.added);
     }
     return settlements;
   }

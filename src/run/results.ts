@@ -1,6 +1,8 @@
 // Turns the run's record into its outcome: a result for each contract, and the exit code.
 import { type Cc, NO_CC, sum } from '../deposits/amount.ts';
 import { type Contract, isDeposit, runwayDays } from '../deposits/deposit.ts';
+import { NO_FUNDING } from '../deposits/funding.ts';
+import { describeLock } from '../deposits/locks.ts';
 import type { Step } from '../deposits/steps.ts';
 import type { RunContext } from './context.ts';
 import type { ContractOutcome, Outcome, Problem } from './outcome.ts';
@@ -8,7 +10,7 @@ import { allProblems, EXIT, exitFor, RESULTS, worstExit } from './outcome.ts';
 import { type TrackedContract, updateIdsOf } from './tracked-contract.ts';
 
 export function outcomeOf(context: RunContext, startedAt: number): Outcome {
-  const { config, dryRun, record } = context;
+  const { config, network, dryRun, record } = context;
   const { price, problems, stop } = record;
   const mayCommit = new Set(record.unknown.mayCommit().map(({ tracked }) => tracked));
   const plannedSteps = ({ decision }: TrackedContract): readonly Step[] =>
@@ -22,15 +24,22 @@ export function outcomeOf(context: RunContext, startedAt: number): Outcome {
       isDeposit(version) && price
         ? runwayDays(version, lapsed ? NO_CC : version.locked.plus(more), price)
         : undefined;
+    const { result, reason } = resultOf(tracked, mayCommit.has(tracked), context);
+    const renewal = result === 'failed' || result === 'blocked' ? decision?.renewal : undefined;
+    const unrenewed = renewal && `${describeLock(renewal.lockEndsAt, network.ledger.now())}.`;
+    const added = tracked.added.plus(planned);
     return {
       contract: current,
-      ...resultOf(tracked, mayCommit.has(tracked), context),
+      result,
+      reason: [reason, unrenewed, decision?.warning].filter(Boolean).join(' ') || undefined,
       before: isDeposit(first) ? first.locked : undefined,
       after: isDeposit(current) ? current.locked.plus(planned) : undefined,
-      added: tracked.added.plus(planned),
+      added,
       limits: decision?.limits,
       runwayBefore: runway(first, NO_CC),
       runwayAfter: runway(current, planned),
+      lockEndsAt: tracked.lockEndsAt,
+      renewed: !added.positive && tracked.commits.length + plannedSteps(tracked).length > 0,
       updateIds: updateIdsOf(tracked),
     };
   });
@@ -69,24 +78,29 @@ function leavesWork({ party, fault }: Problem, { record: { wallets } }: RunConte
   return neverRead || fault.needsPerson || fault.code === 'INTERNAL_ERROR';
 }
 
+const NOT_PLANNED = { ...NO_FUNDING, verdict: { state: 'unpriced' }, renewal: undefined } as const;
+
 type Judgement = Pick<ContractOutcome, 'result' | 'reason'>;
 
 function resultOf(tracked: TrackedContract, mayCommit: boolean, { record, dryRun }: RunContext): Judgement {
-  const { phase, decision, lastFault, shortfall, current } = tracked;
-  if (phase === 'done') return { result: shortfall ? 'underfunded' : 'topped-up', reason: shortfall };
-  const verdict = decision?.verdict ?? { state: 'unpriced' };
-  if (verdict.state !== 'due' && verdict.state !== 'unpriced') {
-    const paid = tracked.added.positive && verdict.state !== 'blocked';
-    return paid ? { result: 'topped-up' } : { result: verdict.state, reason: verdict.reason };
+  const { phase, decision, lastFault, added, commits, current } = tracked;
+  const { verdict, renewal, shortfall, steps } = decision ?? NOT_PLANNED;
+  if (phase === 'done' && added.positive)
+    return { result: shortfall ? 'underfunded' : 'topped-up', reason: shortfall };
+  const hasWork = verdict.state === 'due' || verdict.state === 'unpriced';
+  if (!hasWork && !renewal) {
+    if (added.positive && verdict.state !== 'blocked') return { result: 'topped-up' };
+    const renewed = verdict.state === 'healthy' && commits.length > 0;
+    return { result: renewed ? 'renewed' : verdict.state, reason: verdict.reason };
   }
 
   const lastError = lastFault ? ` Last error: ${lastFault.message}` : '';
   if (mayCommit)
     return { result: 'failed', reason: `A submission may still commit; the next run will show.${lastError}` };
   if (phase === 'rejected') return { result: 'blocked', reason: lastFault?.message };
-  const nothingLeftToSend = dryRun || decision?.steps.length === 0;
-  if (decision?.shortfall && nothingLeftToSend) return { result: 'underfunded', reason: decision.shortfall };
-  if (verdict.state === 'due' && dryRun) return { result: 'planned' };
+  if (shortfall && (dryRun || steps.length === 0)) return { result: 'underfunded', reason: shortfall };
+  if (dryRun && verdict.state === 'capped') return { result: 'capped', reason: verdict.reason };
+  if (dryRun && steps.length > 0) return { result: 'planned' };
 
   const stop = record.problemOf(current.party) ?? record.stop;
   if (stop) {

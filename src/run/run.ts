@@ -33,7 +33,7 @@ export async function run(options: RunOptions): Promise<Outcome> {
   return outcome;
 }
 
-/** Observe, plan, submit, wait. A pass in which every step commits is the last. */
+/** Observe, plan, submit, wait. It ends without another read when all that was due has committed. */
 async function loop(observer: Observer, waits: Waits, context: RunContext): Promise<void> {
   while (!context.record.stop) {
     await observer.observe();

@@ -7,7 +7,7 @@ import type { RunContext } from './context.ts';
 import { logSettlements } from './log-lines.ts';
 import type { Submission } from './unknown-outcomes.ts';
 
-/** The completions are fetched after the read, so they cover every commit that the read shows. */
+/** The completions are fetched after the read, so that they can explain every commit that it shows. */
 export async function settleAfterRead(read: Holdings, context: RunContext): Promise<void> {
   const { record, signal, contractLog } = context;
   const completions = await lookUp(record.unknown.toLookUp(read.party, read), signal, context);

@@ -8,11 +8,11 @@ import type { Fault } from '../net/fault.ts';
 export interface TrackedContract {
   readonly first: Contract;
   readonly current: Contract;
-  /** `begun`: some steps of its top-up have committed. `done`: all have. `rejected`: retrying cannot help. */
+  readonly lockEndsAt?: number | undefined;
+  /** `begun`: a step has committed, but the deposit is not full yet. `rejected`: retrying cannot help. */
   readonly phase: 'open' | 'begun' | 'done' | 'rejected';
+  /** The latest, less what has committed since. */
   readonly decision?: Decision;
-  /** Why a finished top-up stopped short of the ceiling. */
-  readonly shortfall?: string | undefined;
   readonly added: Cc;
   readonly commits: readonly Commit[];
   readonly lastFault?: Fault;

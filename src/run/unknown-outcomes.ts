@@ -2,13 +2,23 @@
 //
 // A command consumes the contract version that it was planned from, so of all submissions for one version at most
 // one commits. Sending one again is therefore safe. What is left to find out is whether this run has paid.
+//
+// - A submission *may commit* when its error proves nothing. It counts as spent.
+// - It is also *undecided* when the ledger is believed to be working on it, as after a timeout. The run waits for it.
+// - A rejected one is kept too, but only until the next read, in case its error hid a commit.
 import type { Completion } from '../canton/completions.ts';
 import { meaningOf } from '../canton/ledger-fault.ts';
-import { COMMAND_ID_PREFIX, commandIdFor, type Commit, type TopUpCommand } from '../canton/top-up-command.ts';
-import { type Coin, type Contract, type Holdings, idsOf, isDeposit } from '../deposits/deposit.ts';
+import {
+  COMMAND_ID_PREFIX,
+  commandIdFor,
+  type Commit,
+  consumedBy,
+  type TopUpCommand,
+} from '../canton/top-up-command.ts';
+import { type Coin, type Contract, type Holdings, idsIn, idsOf, isDeposit } from '../deposits/deposit.ts';
 import { largerClaim, NO_CLAIM, type PendingClaim } from '../deposits/funds.ts';
 import type { Decision } from '../deposits/plan.ts';
-import type { Step } from '../deposits/steps.ts';
+import { isRenewal, type Step } from '../deposits/steps.ts';
 import type { Fault } from '../net/fault.ts';
 import { lineageOf, type TrackedContract, updateIdsOf } from './tracked-contract.ts';
 
@@ -37,13 +47,10 @@ export type Settlement = { readonly submission: Submission } & (
   | { readonly outcome: 'untraceable' }
 );
 
-/** The others were rejected. They are kept for one read only, in case the error hid a commit. */
 const mayCommit = ({ fault }: OpenSubmission): boolean => fault.action === 'unknown';
 const isDuplicate = ({ fault }: OpenSubmission): boolean => meaningOf(fault) === 'duplicate';
-const inputsOf = ({ command }: Submission): string[] => idsOf([command.deposit, ...command.coins]);
-const activeIn = ({ contracts, coins }: Holdings): Set<string> => new Set(idsOf([...contracts, ...coins]));
 const allSpent = (submission: Submission, active: ReadonlySet<string>): boolean =>
-  !inputsOf(submission).some((id) => active.has(id));
+  !consumedBy(submission.command).some((id) => active.has(id));
 
 export class UnknownOutcomes {
   private readonly open = new Set<OpenSubmission>();
@@ -91,15 +98,16 @@ export class UnknownOutcomes {
    */
   worthWaiting(steps: readonly Step[], requestTimeoutMs: number): boolean {
     return this.mayCommit().some((each) => {
+      if (each.undecidedSince === undefined) return false;
       const timeouts = steps.length === 0 || steps.some((step) => competesForCoin(step, each)) ? 5 : 1;
-      return Date.now() - (each.undecidedSince ?? -Infinity) < timeouts * requestTimeoutMs;
+      return Date.now() - each.undecidedSince < timeouts * requestTimeoutMs;
     });
   }
 
   /** A party's submissions to look for among the completions, oldest first. A read rules out most rejected ones. */
   toLookUp(party: string, read?: Holdings): Submission[] {
     const open = this.of(party);
-    const active = read && open.length > 0 ? activeIn(read) : undefined;
+    const active = read && open.length > 0 ? new Set(idsIn(read)) : undefined;
     return open.filter((each) => !active || mayCommit(each) || allSpent(each, active));
   }
 
@@ -122,7 +130,7 @@ export class UnknownOutcomes {
   }
 
   /**
-   * The second witness, since completions can be late, or unreadable (undefined). A submission stays open only while
+   * The second witness, since the list of completions can be cut short, or unreadable (undefined). A submission stays open only while
    * it may commit and all its inputs are active. `tracked` is the party's contracts as known before this read.
    */
   settleByRead(
@@ -131,11 +139,12 @@ export class UnknownOutcomes {
     tracked: readonly TrackedContract[],
   ): Settlement[] {
     if (this.open.size === 0) return [];
-    const active = activeIn(read);
+    const active = new Set(idsIn(read));
     const anotherRun = showsAnotherRun(completions ?? [], tracked);
     const settlements: Settlement[] = [];
     for (const submission of this.of(read.party)) {
-      const stillPossible = mayCommit(submission) && inputsOf(submission).every((id) => active.has(id));
+      const stillPossible =
+        mayCommit(submission) && consumedBy(submission.command).every((id) => active.has(id));
       if (stillPossible || !this.open.delete(submission)) continue;
       // A commit would have spent every input.
       if (!allSpent(submission, active) || isDuplicate(submission)) continue;
@@ -143,13 +152,14 @@ export class UnknownOutcomes {
       const lineage = lineageOf(submission.command.deposit);
       const alike = tracked.map(({ current }) => current).filter((each) => lineageOf(each) === lineage);
       const twinChanged = idsOf(alike).filter((id) => !active.has(id)).length > 1;
-      const rose = !anotherRun && depositRose(submission, read, alike);
-      const surelyOwn = rose && mayCommit(submission) && !twinChanged;
-      const noWitness = mayCommit(submission) && !completions;
+      const shown = showsStep(submission, read, alike);
+      const couldBeAnothers = anotherRun || twinChanged;
+      const surelyOwn = mayCommit(submission) && shown && !couldBeAnothers;
+      const possiblyOwn = mayCommit(submission) ? shown || !completions : shown && !anotherRun;
       if (surelyOwn) {
         this.closeVersion(submission.command);
         settlements.push({ submission, outcome: 'committed', commit: {} });
-      } else if (rose || noWitness) settlements.push({ submission, outcome: 'untraceable' });
+      } else if (possiblyOwn) settlements.push({ submission, outcome: 'untraceable' });
     }
     return settlements;
   }
@@ -175,11 +185,15 @@ function showsAnotherRun(completions: readonly Completion[], tracked: readonly T
   return topUps.some(({ updateId }) => updateId !== undefined && !own.has(updateId));
 }
 
-/** A bill only lowers a deposit, so a new version that holds more, and no more than was planned, shows the top-up. */
-function depositRose({ command, step }: Submission, read: Holdings, known: readonly Contract[]): boolean {
+/**
+ * Only asked once the old lock is spent. A bill that does that lowers the deposit. So a new version that holds more, up
+ * to what was planned, shows a top-up, and one that holds the same shows a renewal.
+ */
+function showsStep({ command, step }: Submission, read: Holdings, known: readonly Contract[]): boolean {
   const { deposit } = command;
   return read.contracts
     .filter(isDeposit)
     .filter((each) => lineageOf(each) === lineageOf(deposit) && !idsOf(known).includes(each.contractId))
-    .some(({ locked }) => locked.above(deposit.locked) && !locked.above(step.after));
+    .filter(({ locked }) => !locked.above(step.after))
+    .some(({ locked }) => (isRenewal(step) ? !locked.below(deposit.locked) : locked.above(deposit.locked)));
 }

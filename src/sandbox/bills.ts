@@ -1,10 +1,11 @@
-// What the operator's bills do to a contract. Each function returns the coin that left the deposit.
-import { depositOf, type Holder, lockedIdsOf, lockMsOf } from './choices.ts';
-import { divide, format, multiply, parse } from './decimal.ts';
+// What the operator does to a contract. A bill returns the coin that left the deposit.
+import { DAY_MS, depositOf, type Holder, lockedIdsOf, lockMsOf } from './choices.ts';
+import { divide, format, multiply, parse, total } from './decimal.ts';
+import { damlFailure } from './replies.ts';
 import type { Contract, Store } from './store.ts';
 import { amulet, statusOf } from './templates.ts';
 
-export function locksOf(store: Store, holder: Holder): Contract<'LockedAmulet'>[] {
+function locksOf(store: Store, holder: Holder): Contract<'LockedAmulet'>[] {
   return lockedIdsOf(holder).map((id) => store.find(id) as Contract<'LockedAmulet'>);
 }
 
@@ -50,6 +51,7 @@ export function billDue(store: Store, holder: Holder): bigint {
   const minutes = (Math.floor((store.now() - since) / (periodMinutes * 60_000)) + 1) * periodMinutes;
   const usd = divide(multiply(parse(terms.feePerDayUsd.rate), parse(String(minutes))), parse('1440'));
   const fee = divide(usd, parse(round.payload.amuletPrice));
+  if (!addsUp(holder)) throw damlFailure('Non-zero balance total');
   if (fee > depositOf(holder)) {
     const payload = { ...holder.payload, [field]: { ...state, status: statusOf(true) } };
     store.commit([holder], [store.draft(holder.template, payload, holder)]);
@@ -61,4 +63,56 @@ export function billDue(store: Store, holder: Holder): bigint {
     billedUntil: new Date(since + minutes * 60_000).toISOString(),
   };
   return takeFee(store, holder, fee, { [field]: { ...state, ...billed } });
+}
+
+function addsUp(holder: Holder): boolean {
+  if (holder.template !== 'CredentialBilling') return true;
+  const state = holder.payload.balanceState;
+  const held = [state.currentDepositAmountCc, state.totalCredentialFeesPaidCc, state.totalPaidOutCc];
+  return total(held.map(parse)) === parse(state.totalDistributedCc) + parse(state.totalUserDepositCc);
+}
+
+/** The fee is only noted. The contract gets a new id, and keeps its lock. */
+export function accrue(store: Store, agreement: Contract<'CommercialAgreement'>, fee: bigint): void {
+  const { accruedFeesCc, credentialFeeBillingState: state } = agreement.payload;
+  const accrued = parse(accruedFeesCc ?? '0') + fee;
+  const changes =
+    accrued > depositOf(agreement)
+      ? { credentialFeeBillingState: state && { ...state, status: statusOf(true) } }
+      : {
+          accruedFeesCc: format(accrued),
+          credentialFeeBillingState: state && {
+            ...state,
+            status: statusOf(false),
+            lastBilledAt: new Date(store.now()).toISOString(),
+          },
+        };
+  store.commit(
+    [agreement],
+    [store.draft(agreement.template, { ...agreement.payload, ...changes }, agreement)],
+  );
+}
+
+/** Zeroes the deposit, 30 days after the last bill at the earliest. A billing's totals stay as they were. */
+export function flush(store: Store, holder: Holder): void {
+  const [lastBills, changes] =
+    holder.template === 'CredentialBilling'
+      ? [
+          [holder.payload.billingState.billedUntil],
+          {
+            deposits: [],
+            balanceState: { ...holder.payload.balanceState, currentDepositAmountCc: format(0n) },
+          },
+        ]
+      : [
+          [
+            holder.payload.baseFeeBillingState?.billedUntil,
+            holder.payload.credentialFeeBillingState?.lastBilledAt,
+          ],
+          { lockedAmuletCids: [], currentLockedAmuletAmountCc: format(0n) },
+        ];
+  if (lastBills.some((time) => time && Date.parse(time) + 30 * DAY_MS > store.now())) {
+    throw damlFailure('The deposit is not expired', 'stdlib.daml.com/deadline-not-exceeded');
+  }
+  store.commit([holder], [store.draft(holder.template, { ...holder.payload, ...changes }, holder)]);
 }

@@ -1,6 +1,7 @@
 import type { Sandbox } from './sandbox.ts';
+import { party } from './templates.ts';
 
-/** A top-up of each kind, a healthy deposit, a capped one and a retry. Returns the settings for it. */
+/** A top-up of each kind, a healthy deposit, a capped one, a renewal and a retry. Returns the settings for it. */
 export function demoScene(sandbox: Sandbox): Record<string, string> {
   const { world } = sandbox;
   world.addCoin(50_000);
@@ -9,6 +10,7 @@ export function demoScene(sandbox: Sandbox): Record<string, string> {
   world.addBilling({ credentialId: 'registrar', deposit: 8200, feePerDayUsd: 5 });
   world.addBilling({ credentialId: 'trial-access', deposit: 640, targetUsd: 100, feePerDayUsd: '0.5' });
   world.addAgreement({ deposit: 1200, feePerDayUsd: 10 });
+  world.addAgreement({ operator: party('registry'), deposit: 12_000, lockDays: 3 });
   const contested = world.addBilling({ credentialId: 'accredited', deposit: 900, feePerDayUsd: 2 });
 
   sandbox.participant.commitMs = 300;

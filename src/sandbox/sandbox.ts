@@ -7,7 +7,6 @@ import { type Route, Router } from './router.ts';
 import { Scan } from './scan.ts';
 import { StateApi } from './state-api.ts';
 import { Store } from './store.ts';
-
 import { ACME, World } from './world.ts';
 
 /** A simulated identity provider, participant and scan proxy. It is not Canton. */

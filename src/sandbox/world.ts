@@ -1,4 +1,4 @@
-import { billDue, locksOf, takeFee } from './bills.ts';
+import { accrue, billDue, flush, takeFee } from './bills.ts';
 import { DAY_MS, depositOf, type Holder } from './choices.ts';
 import { format, least, normal, parse, total } from './decimal.ts';
 import type { Contract, Store } from './store.ts';
@@ -17,15 +17,17 @@ interface Terms {
   readonly dso?: string;
   readonly feePerDayUsd?: Figure;
   readonly failing?: boolean;
+  readonly daysUnbilled?: number;
   /** The deposit is held in this many locked coins. */
   readonly locks?: number;
+  /** How long the lock has left. Negative when it has ended. */
+  readonly lockDays?: number;
 }
 
 export interface BillingTerms extends Terms {
   readonly credentialId: string;
   readonly issuer?: string;
   readonly targetUsd?: Figure;
-  readonly daysUnbilled?: number;
 }
 
 export interface AgreementTerms extends Terms {
@@ -86,7 +88,7 @@ export class World {
   /** Optionals that are not set are absent, as on Canton 3.4 and later. */
   addAgreement(terms: AgreementTerms): Holder {
     const { party: user = ACME, operator = OPERATOR, dso = DSO, feePerDayUsd, failing, accrued } = terms;
-    const now = new Date(this.store.now()).toISOString();
+    const billed = new Date(this.store.now() - (terms.daysUnbilled ?? 0) * DAY_MS).toISOString();
     const baseFee =
       feePerDayUsd === undefined
         ? undefined
@@ -99,10 +101,14 @@ export class World {
       lockedAmuletCids: this.lock(terms, [operator]),
       currentLockedAmuletAmountCc: normal(terms.deposit),
       utilityFees: { credentialBillingFeeUsd: normal('0.1'), baseFee },
-      baseFeeBillingState: { status: statusOf(baseFee && failing), lastBilledAt: now, billedUntil: now },
+      baseFeeBillingState: {
+        status: statusOf(baseFee && failing),
+        lastBilledAt: billed,
+        billedUntil: billed,
+      },
       credentialFeeBillingState: {
         status: statusOf(!baseFee && failing),
-        lastBilledAt: now,
+        lastBilledAt: billed,
         lastBilledOffset: '0',
       },
       accruedFeesCc: accrued === undefined ? undefined : normal(accrued),
@@ -120,13 +126,25 @@ export class World {
     this.supply -= billDue(this.store, this.current(holder));
   }
 
-  /** The lock runs out and the owner takes the coin back. The contract goes on naming it. */
-  lapse(holder: Holder): void {
-    const locks = locksOf(this.store, this.current(holder));
-    this.store.commit(
-      locks,
-      locks.map((lock) => this.store.draft('Amulet', lock.payload.amulet)),
-    );
+  /** A credential fee below the operator's payout threshold. */
+  accrue(agreement: Contract<'CommercialAgreement'>, fee: Figure): void {
+    accrue(this.store, this.store.current(agreement), parse(String(fee)));
+  }
+
+  flush(holder: Holder): void {
+    flush(this.store, this.current(holder));
+  }
+
+  /** The wallet takes back each coin whose lock has ended. The contracts go on naming them. */
+  takeExpiredCoin(owner = ACME): void {
+    const expired = this.store
+      .active(['LockedAmulet'])
+      .filter(
+        ({ payload }) =>
+          payload.amulet.owner === owner && Date.parse(payload.lock.expiresAt) <= this.store.now(),
+      );
+    const coins = expired.map(({ payload }) => this.store.draft('Amulet', payload.amulet));
+    if (expired.length > 0) this.store.commit(expired, coins);
   }
 
   /** The wallet's background job. */
@@ -154,11 +172,12 @@ export class World {
     return format(depositOf(this.current(holder)));
   }
 
-  private lock({ deposit, party: owner = ACME, dso = DSO, locks = 1 }: Terms, holders: string[]): string[] {
+  private lock(terms: Terms, holders: string[]): string[] {
+    const { deposit, party: owner = ACME, dso = DSO, locks = 1, lockDays = 30 } = terms;
     const amount = parse(String(deposit));
     const count = least(BigInt(locks), amount);
     this.supply += amount;
-    const expiresAt = new Date(this.store.now() + 30 * DAY_MS).toISOString();
+    const expiresAt = new Date(this.store.now() + lockDays * DAY_MS).toISOString();
     return Array.from({ length: Number(count) }, (_, index) => {
       const share = amount / count + (index === 0 ? amount % count : 0n);
       return this.store.create('LockedAmulet', {

@@ -55,6 +55,7 @@ const situations = fc.record({
       accrued: sometimes(figure(3000)),
       failing: fc.constantFrom(false, false, true),
       locks: fc.constantFrom(1, 1, 2),
+      lockDays: fc.constantFrom(30, 30, 3, -1),
     }),
     { minLength: 1, maxLength: 6, size: 'max' },
   ),
@@ -100,6 +101,7 @@ async function stage({
     reserve: cc(reserve),
     runLimit: runLimit && cc(runLimit),
     allowPartial,
+    renewalDays: 7,
   };
 
   function planNow() {
@@ -141,7 +143,7 @@ async function stage({
 const stepsOf = (planned) => planned.flatMap(({ steps }) => steps);
 
 test('the sandbox accepts every step, and the result keeps within every limit', async () => {
-  const seen = { steps: 0, chained: 0, inSteps: 0, partial: 0 };
+  const seen = { steps: 0, chained: 0, inSteps: 0, partial: 0, renewed: 0, notLowered: 0 };
   const property = fc.asyncProperty(situations, async (situation) => {
     const { world, holders, min, max, planNow, carryOut } = await stage(situation);
     const wallet = parse(world.balance());
@@ -159,7 +161,23 @@ test('the sandbox accepts every step, and the result keeps within every limit', 
 
     const gains = holders.map((holder) => parse(world.deposit(holder)) - depositOf(holder));
     holders.forEach((holder, index) => {
-      if (world.current(holder) === holder) return;
+      const { verdict, shortfall, warning } = planned.find(
+        ({ contract }) => contract.contractId === holder.id,
+      );
+      const ending = situation.contracts[index].lockDays < 7 && depositOf(holder) > 0n;
+      if (world.current(holder) === holder) {
+        // Promise 9: a lock that is left to end comes with a reason.
+        if (ending) expect(Boolean(verdict.state === 'blocked' || shortfall || warning)).toBe(true);
+        if (ending && !situation.fees && shortfall)
+          expect(parse(holder.payload.accruedFeesCc)).toBeGreaterThan(depositOf(holder));
+        seen.notLowered += Number(Boolean(warning));
+        return;
+      }
+      if (gains[index] === 0n) {
+        expect([ending, verdict.state !== 'due' || Boolean(shortfall)]).toEqual([true, true]);
+        seen.renewed++;
+        return;
+      }
       const after = parse(world.deposit(holder));
       expect(gains[index]).toBeGreaterThan(0n);
       expect(after).toBeLessThanOrEqual(max);
@@ -169,7 +187,6 @@ test('the sandbox accepts every step, and the result keeps within every limit', 
       const rounding = billing ? 3n * (divide(1n, parse(situation.price)) + 1n) : 0n;
       const full = (cap < max ? cap : max) - rounding;
       const lifted = min + (billing ? 0n : parse(accrued));
-      const { shortfall } = planned.find(({ contract }) => contract.contractId === holder.id);
       expect(after).toBeGreaterThanOrEqual(shortfall && lifted < full ? lifted : full);
       if (shortfall) expect(situation.allowPartial).toBe(true);
       seen.partial += Number(Boolean(shortfall));
@@ -187,7 +204,7 @@ test('the sandbox accepts every step, and the result keeps within every limit', 
   expect(Object.entries(seen).filter(([, count]) => count < OPTIONS.numRuns / 50)).toEqual([]);
 });
 
-test('with coin enough, one plan fills every due deposit and the next has nothing to do', async () => {
+test('with coin enough, one plan fills every due deposit, renews every ending lock, and the next has nothing to do', async () => {
   const property = fc.asyncProperty(situations, async (situation) => {
     const rich = {
       ...situation,
@@ -197,7 +214,7 @@ test('with coin enough, one plan fills every due deposit and the next has nothin
     };
     const { planNow, carryOut } = await stage(rich);
     await carryOut(stepsOf(planNow()));
-    expect(planNow().filter(({ verdict }) => verdict.state === 'due')).toEqual([]);
+    expect(planNow().filter(({ verdict, renewal }) => verdict.state === 'due' || renewal)).toEqual([]);
   });
   await fc.assert(property, OPTIONS);
 });

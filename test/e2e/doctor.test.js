@@ -27,7 +27,7 @@ test.each(['3.3.0-SNAPSHOT', '3.5.10'])(
     const { code, passed, failed, warned, stdout } = await doctor(await scene({ version }));
     expect([code, failed, warned]).toEqual([0, [], []]);
     expect(passed.join()).toBe(
-      'settings,discovery,token,ledger,ledger access,actAs,package,package,package,scan proxy,round,clock,contracts,UserService,wallet,caps',
+      'settings,discovery,token,ledger,ledger access,actAs,package,package,package,scan proxy,round,clock,contracts,UserService,wallet,caps,locks',
     );
     expect(stdout).toMatch(
       /subject "auto-topup", audience "https:\/\/canton.network.global".* s of life left/,

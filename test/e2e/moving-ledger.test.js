@@ -50,12 +50,13 @@ test('follows twins that nothing on the ledger tells apart', async () => {
 });
 
 test('a contract that ends, or a lock that lapses, during the run does not stop the others', async () => {
-  const s = await scene({ due: ['ended', 'lapsed', 'fine'] });
+  const s = await scene({ due: ['ended', 'fine'] });
+  s.world.addBilling({ credentialId: 'lapsed', deposit: 250, feePerDayUsd: 0.5, lockDays: -1 });
   s.sandbox.intercept(
     'submit',
     preceded(() => {
       s.sandbox.store.commit([s.ended], []);
-      s.world.lapse(s.lapsed);
+      s.world.takeExpiredCoin();
     }),
     1,
   );

@@ -106,8 +106,8 @@ test('decides each kind of deposit', async () => {
   const { world, run } = await scene({ due: [] });
   const billing = (credentialId, terms) => world.addBilling({ credentialId, ...terms });
   const agreement = (name, terms) => world.addAgreement({ operator: party(name), ...terms });
-  const lapsed = billing('lapsed', { deposit: 5000 });
-  world.lapse(lapsed);
+  const lapsed = billing('lapsed', { deposit: 5000, lockDays: -1 });
+  world.takeExpiredCoin();
   const unreadable = billing('unreadable', { deposit: 1 });
   delete unreadable.payload.params;
   const cases = [
@@ -143,7 +143,7 @@ test('decides each kind of deposit', async () => {
   ).toEqual(cases.map(([holder, result, after]) => [nameOf(holder), result, Number(after)]));
   expect(first.code).toBe(3);
   expect(first.contract('near-cap').reason).toContain('depositTargetAmountUsd');
-  expect(first.contract('lapsed').reason).toContain('CredentialBilling_FlushExpiredDeposit');
+  expect(first.contract('lapsed').reason).toContain('Exercise CredentialBilling_CancelExpired');
   expect(first.contract('lapsed').runwayDays).toBe(0);
   expect(first.contract('no-service').reason).toContain('no UserService');
   expect(first.contract('unreadable')).toMatchObject({

@@ -22,8 +22,8 @@ describeWith('helm', 'promtool')('the alert rules', () => {
   test('use only metrics that the program has', async () => {
     const [s, gateway] = [await scene(), await recorder()];
     await s.run({ PUSHGATEWAY_URL: gateway.url });
-    const used = rules().match(/canton_auto_topup_\w+/g);
-    expect(used).toHaveLength(4);
+    const used = new Set(rules().match(/canton_auto_topup_\w+/g));
+    expect(used.size).toBe(5);
     for (const name of used) expect(gateway.received[0].body).toContain(`# TYPE ${name} gauge`);
   });
 });

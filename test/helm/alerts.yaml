@@ -65,3 +65,20 @@ tests:
               }
             exp_annotations:
               summary: The top-up of _!channel_ is blocked until a person acts. The run's log says why.
+
+  - name: a lock fires three days before its end, even when no run reports any more, unless a rule skips it
+    interval: 5m
+    input_series:
+      - series: canton_auto_topup_deposit_lock_expiry_timestamp_seconds{job="canton-auto-topup", namespace="canton", name="quiet"}
+        values: 262800x30
+      - series: canton_auto_topup_deposit_lock_expiry_timestamp_seconds{job="canton-auto-topup", namespace="canton", name="trial"}
+        values: 0x30
+      - series: canton_auto_topup_contract_result{job="canton-auto-topup", namespace="canton", name="trial", result="skipped"}
+        values: 1x30
+    alert_rule_test:
+      - { alertname: CantonAutoTopupLockEnding, eval_time: 1h, exp_alerts: [] }
+      - alertname: CantonAutoTopupLockEnding
+        eval_time: 90m
+        exp_alerts:
+          - exp_labels: { severity: critical, job: canton-auto-topup, namespace: canton, name: quiet }
+            exp_annotations: { summary: 'The lock of quiet has not been renewed, and has less than 3 days left.' }

@@ -66,7 +66,7 @@ export async function participantLedger({ right }) {
   async function current({ template, field, value }) {
     return (await read(template, payer)).find(({ createArgument }) => createArgument[field] === value);
   }
-  const feeReceivers = [operator, issuer, dso];
+  const feeReceivers = [operator, issuer, dso, payer];
 
   return {
     payer,
@@ -107,6 +107,33 @@ export async function participantLedger({ right }) {
     async bill(billing) {
       const argument = { appTransferContext: await transferContext() };
       await act(exercise('CredentialBilling', await current(billing), 'CredentialBilling_Bill', argument));
+    },
+    /** One credential fee of 0.1 USD, far below the payout threshold. */
+    async accrue(agreement) {
+      const contract = await current(agreement);
+      await act(
+        exercise('CommercialAgreement', contract, 'CommercialAgreement_BillCredentialFeeMultiUnfeatured', {
+          transferContext: await transferContext(),
+          // Only a payout looks at the preapproval.
+          transferPreapprovalCid: contract.contractId,
+          numberOfBillings: '1',
+          currentLedgerOffset: String(
+            Number(contract.createArgument.credentialFeeBillingState.lastBilledOffset) + 1,
+          ),
+          payoutThresholdCc: '1000',
+        }),
+      );
+    },
+    async flush(holder) {
+      const choice = `${holder.template}_FlushExpiredDeposit`;
+      await act(exercise(holder.template, await current(holder), choice, { actor: payer }));
+    },
+    async takeExpiredCoin() {
+      const locks = await read('LockedAmulet', payer);
+      const expired = locks.filter(
+        ({ createArgument }) => Date.parse(createArgument.lock.expiresAt) < Date.now(),
+      );
+      await act(...expired.map((coin) => exercise('LockedAmulet', coin, 'LockedAmulet_OwnerExpireLockV2')));
     },
     async mergeCoins() {
       const { amuletRules, openMiningRound } = await transferContext();

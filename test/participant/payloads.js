@@ -138,8 +138,9 @@ export function billing({ dso, payer, operator, issuer }, deposits, terms) {
   };
 }
 
-export function agreement({ dso, payer, operator }, lockedAmuletCids, { deposit, accrued, feeReceiver }) {
-  const state = { status: SUCCESS, lastBilledAt: inMinutes(0) };
+export function agreement({ dso, payer, operator }, lockedAmuletCids, terms) {
+  const { deposit, accrued, feeReceiver, daysUnbilled = 0 } = terms;
+  const state = { status: SUCCESS, lastBilledAt: inMinutes(-daysUnbilled * DAY_MINUTES) };
   return {
     operator,
     user: payer,
@@ -148,7 +149,7 @@ export function agreement({ dso, payer, operator }, lockedAmuletCids, { deposit,
     lockedAmuletCids,
     currentLockedAmuletAmountCc: String(deposit),
     utilityFees: { credentialBillingFeeUsd: '0.1' },
-    baseFeeBillingState: { ...state, billedUntil: inMinutes(0) },
+    baseFeeBillingState: { ...state, billedUntil: state.lastBilledAt },
     credentialFeeBillingState: { ...state, lastBilledOffset: '0' },
     accruedFeesCc: accrued === undefined ? null : String(accrued),
   };

@@ -23,7 +23,7 @@ export const read = (contracts, coins = []) => ({
   contracts,
   coins,
   userServices: [],
-  lockedCoinIds: new Set(),
+  locks: new Map(),
 });
 
 let serial = 0;

@@ -65,7 +65,7 @@ test.each([
   ['a risen deposit, and its coin gone', read([risen]), [], ['committed'], false],
   ['a risen deposit, and its coin unspent', read([risen], [a]), [], [], false],
   ['a deposit that rose by more than it sent', read([deposit('gold-2', '9000')]), [], [], false],
-  ['a risen deposit while another run is at work', read([risen]), anotherRun, [], false],
+  ['a risen deposit while another run is at work', read([risen]), anotherRun, ['untraceable'], false],
   ['a lower deposit, with no completion', read([billed]), [], [], false],
   ['a lower deposit, with the completions unreadable', read([billed]), undefined, ['untraceable'], false],
 ])('a read that shows %s', (_, now, completions, expected, staysOpen) => {

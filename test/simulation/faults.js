@@ -24,6 +24,8 @@ export function stirUp({ sandbox, parties, holders, tight }, random) {
     () => world.bill(pick(holders), amount(0, 200)),
     () => holders.forEach((holder) => world.bill(holder, amount(0, 50))),
     cached(() => scan.replaceRounds({ price: drawPrice(random) })),
+    () => world.takeExpiredCoin(pick(parties)),
+    () => holders.forEach((holder) => holder.payload.user && world.accrue(holder, amount(0, 5))),
     cached(() => scan.replaceRules()),
     () => identity.revokeAll(),
   ];

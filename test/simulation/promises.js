@@ -1,7 +1,7 @@
 // What must be true after any run, judged from the sandbox's records and in the sandbox's arithmetic.
 import assert from 'node:assert/strict';
-import { depositOf } from '../../src/sandbox/choices.ts';
-import { divide, parse, total } from '../../src/sandbox/decimal.ts';
+import { DAY_MS, depositOf, lockedIdsOf } from '../../src/sandbox/choices.ts';
+import { divide, multiply, parse, total } from '../../src/sandbox/decimal.ts';
 
 const [MIN, MAX] = [parse('1000'), parse('10000')];
 
@@ -14,6 +14,18 @@ const balanceAt = ({ store }, party, offset) =>
   worth(store.active(['Amulet'], offset).filter(({ payload }) => payload.owner === party));
 const isFailing = ({ payload }) => JSON.stringify(payload).includes('"Failure"');
 const netOf = (holder) => depositOf(holder) - parse(holder.payload.accruedFeesCc ?? '0');
+const locksOf = ({ store }, holder) => lockedIdsOf(holder).map((id) => store.find(id));
+
+/** The days that a version's earliest lock has left. */
+export const lockDaysOf = (sandbox, holder) =>
+  Math.min(
+    ...locksOf(sandbox, holder).map(
+      ({ payload }) => (Date.parse(payload.lock.expiresAt) - Date.now()) / DAY_MS,
+    ),
+  );
+
+export const hasLapsed = (sandbox, holder) =>
+  locksOf(sandbox, holder).some((lock) => !sandbox.store.isActive(lock));
 
 /** A run's submissions. The repeat with a fresh token after a 401 is part of the same one. */
 function submissionsOf(sandbox, run) {
@@ -41,8 +53,11 @@ function submissionsOf(sandbox, run) {
 export function checkLedger({ sandbox }, runs) {
   const { commits } = sandbox.participant;
   for (const commit of commits) {
-    assert(gainOf(commit) > 0n, 'promise 1: a deposit was lowered');
-    assert(depositOf(commit.successor) <= MAX, 'promise 1: a deposit passed its maximum');
+    assert(gainOf(commit) >= 0n, 'promise 1: a deposit was lowered');
+    assert(
+      gainOf(commit) === 0n || depositOf(commit.successor) <= MAX,
+      'promise 1: a deposit passed its maximum',
+    );
   }
   const held = worth(sandbox.store.active(['Amulet', 'LockedAmulet']));
   assert.equal(
@@ -89,10 +104,15 @@ function checkSpending(sandbox, run, submissions, commits) {
     const begun = commits.some(
       ({ successor, offset }) => successor.origin === version.origin && offset < commit.offset,
     );
-    assert(
-      begun || isFailing(version) || netOf(version) < MIN,
-      'promise 2: a deposit that was not due was paid',
-    );
+    if (gainOf(commit) === 0n)
+      assert(lockDaysOf(sandbox, version) <= 7, 'promise 2: a lock that was not ending was renewed');
+    else
+      assert(
+        begun || isFailing(version) || netOf(version) < MIN,
+        'promise 2: a deposit that was not due was paid',
+      );
+    // A wallet that is below its reserve already may still renew for nothing.
+    if (gainOf(commit) + commit.tx.burnt === 0n) continue;
 
     // A run cannot know what another one has spent since its last read.
     const readAt = run.traffic.findLast(
@@ -193,6 +213,12 @@ function checkReport(sandbox, { report, endOffset, config, traffic }, holders, c
     // A cap that equals the minimum can leave a deposit a rounding error below it.
     if (result === 'healthy')
       assert(netOf(version) >= MIN - parse('0.000001'), 'promise 8: a low deposit was called healthy');
+    if (
+      ['healthy', 'capped', 'underfunded'].includes(result) &&
+      own.length === 0 &&
+      lockDaysOf(sandbox, version) < 6
+    )
+      assert.match(reason ?? '', /lock end/, 'promise 9: a lock was left to end without a word');
     if (result === 'failed' && reason.includes('may still commit')) continue;
 
     // Without completions, only the deposit's rise shows a commit, and it cannot show whose.
@@ -210,7 +236,8 @@ function checkReport(sandbox, { report, endOffset, config, traffic }, holders, c
       own.every(({ offset }) => offset <= endOffset),
       'promise 8: a commit came after a final word',
     );
-    if (result === 'topped-up') assert(own.length > 0, 'promise 8: topped-up without a commit');
+    if (result === 'topped-up') assert(parse(added) > 0n, 'promise 8: topped-up without a commit');
+    if (result === 'renewed') assert(blind || own.length > 0, 'promise 8: renewed without a commit');
     assert(
       [version, own.at(-1)?.successor].some((shown) => shown && depositOf(shown) === parse(after)),
       'promise 8: "after" was never so',
@@ -224,16 +251,21 @@ function checkReport(sandbox, { report, endOffset, config, traffic }, holders, c
 /** After a calm run with coin enough, nothing is left. */
 export function checkFinished({ sandbox, holders }, { report }) {
   const price = parse(sandbox.store.active(['OpenMiningRound'])[1].payload.amuletPrice);
+  let needsPerson = false;
   for (const holder of holders.map((each) => sandbox.world.current(each))) {
-    const cap = holder.payload.params
-      ? divide(parse(holder.payload.params.depositTargetAmountUsd), price)
-      : MAX;
+    const target = holder.payload.params && parse(holder.payload.params.depositTargetAmountUsd);
+    const cap = target ? divide(target, price) : MAX;
     const ceiling = cap < MAX ? cap : MAX;
+    const aboveCap = target && multiply(depositOf(holder), price) > target;
+    const lockDays = lockDaysOf(sandbox, holder);
+    needsPerson ||= isFailing(holder) || hasLapsed(sandbox, holder) || (aboveCap && lockDays <= 0);
+    if (hasLapsed(sandbox, holder)) continue;
     const settled = isFailing(holder)
       ? depositOf(holder) >= ceiling
       : netOf(holder) >= MIN || depositOf(holder) * 10n >= ceiling * 9n;
     assert(settled, 'promise 6: a calm run left a deposit due');
+    assert(lockDays > 7 || aboveCap || isFailing(holder), 'promise 9: a calm run left a lock to end');
   }
   assert.equal(report.retries.used, 0, 'a calm run needed a retry');
-  assert.equal(report.exitCode, holders.some((holder) => isFailing(sandbox.world.current(holder))) ? 3 : 0);
+  assert.equal(report.exitCode, needsPerson ? 3 : 0);
 }

@@ -33,6 +33,7 @@ export function drawScenario(random) {
         deposit: amount(0, pick([990, 990, 12_000])),
         failing: chance(0.15),
         feePerDayUsd: amount(0, 9),
+        lockDays: pick([30, 30, 30, 3, -1]),
       };
       return chance(0.6)
         ? world.addBilling({ ...terms, credentialId: `c${index}`, targetUsd: pick([5000, 5000, 500, 100]) })

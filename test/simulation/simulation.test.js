@@ -81,7 +81,17 @@ test(
         'LOCAL_VERDICT_LOCKED_CONTRACTS',
         'SUBMISSION_ALREADY_IN_FLIGHT',
       ],
-      ...['INTERRUPTED', 'RUN_TIMEOUT', 'killed', 'topped-up', 'underfunded', 'blocked', 'failed', 'capped'],
+      ...[
+        'INTERRUPTED',
+        'RUN_TIMEOUT',
+        'killed',
+        'topped-up',
+        'underfunded',
+        'blocked',
+        'failed',
+        'capped',
+        'renewed',
+      ],
     ];
     if (seeds.length >= 300) expect(hardCases.filter((event) => !seen.has(event))).toEqual([]);
   },

@@ -2,5 +2,11 @@ import { transformSync } from 'esbuild';
 
 export default {
   process: (source, sourcefile) =>
-    transformSync(source, { loader: 'ts', format: 'esm', target: 'node20', sourcemap: 'inline', sourcefile }),
+    transformSync(source, {
+      loader: 'ts',
+      format: 'esm',
+      target: 'esnext',
+      sourcemap: 'inline',
+      sourcefile,
+    }),
 };

@@ -1,6 +1,8 @@
 {{- if and (include "topup.enabled" .) .Values.prometheusRule.enabled }}
 {{- $limits := .Values.prometheusRule }}
 {{- $window := mulf $limits.noSuccessHours 3600 | int64 }}
+{{- /* An upgrade with --reuse-values brings no new defaults. */}}
+{{- $lockDays := dig "minLockDays" 3 $limits }}
 {{- /* Someone else chooses a contract's name, and a chat would read <!channel> in it as a mention. */}}
 {{- $contract := `{{ $labels.name | reReplaceAll "[<>@]" "_" }}` }}
 apiVersion: monitoring.coreos.com/v1
@@ -29,6 +31,13 @@ spec:
             severity: warning
           annotations:
             summary: The deposit of {{ $contract }} lasts {{ `{{ $value | humanizeDuration }}` }}.
+        - alert: CantonAutoTopupLockEnding
+          expr: canton_auto_topup_deposit_lock_expiry_timestamp_seconds{ {{- $own -}} } - time() < {{ mulf $lockDays 86400 | int64 }} unless ignoring (result) canton_auto_topup_contract_result{ {{- $own }}, result="skipped"}
+          for: 15m
+          labels:
+            severity: critical
+          annotations:
+            summary: The lock of {{ $contract }} has not been renewed, and has less than {{ include "topup.text" $lockDays }} days left.
         - alert: CantonAutoTopupLowWallet
           expr: canton_auto_topup_wallet_balance_cc{ {{- $own -}} } < {{ include "topup.text" $limits.minWalletCc }}
           for: 15m

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { NO_CC } from '../../deposits/amount.ts';
 import { ccValue, failingValue, identifier, timeValue } from '../daml-values.ts';
-import { feeFields, type KindOnLedger, recurringFee, textOf } from './kind.ts';
+import { clearableAfter, feeFields, type KindOnLedger, recurringFee, textOf } from './kind.ts';
 
 const template =
   '#utility-commercials-v0:Utility.Commercials.V0.Model.CommercialAgreement:CommercialAgreement';
@@ -25,7 +25,9 @@ export const commercialAgreement: KindOnLedger = {
       accruedFeesCc: z.nullish(ccValue),
       utilityFees: z.object({ baseFee: z.nullish(z.object(feeFields)) }),
       baseFeeBillingState: z.nullish(z.object({ status: failingValue, billedUntil: timeValue })),
-      credentialFeeBillingState: z.nullish(z.object({ status: failingValue })),
+      credentialFeeBillingState: z.nullish(
+        z.object({ status: failingValue, lastBilledAt: z.optional(timeValue) }),
+      ),
     }),
     z.transform((agreement) => ({
       dso: agreement.dso,
@@ -39,7 +41,11 @@ export const commercialAgreement: KindOnLedger = {
       fee: recurringFee(agreement.utilityFees.baseFee, agreement.baseFeeBillingState?.billedUntil),
       cap: undefined,
       needsUserService: false,
-      lapseRemedy: 'CommercialAgreement_FlushExpiredDeposit',
+      clearableAt: clearableAfter(
+        agreement.baseFeeBillingState?.billedUntil,
+        agreement.credentialFeeBillingState?.lastBilledAt,
+      ),
+      unbalanced: false,
     })),
   ),
 

@@ -1,9 +1,27 @@
 import * as z from 'zod/mini';
-import { NO_CC } from '../../deposits/amount.ts';
-import { ccValue, failingValue, identifier, timeValue, usdValue } from '../daml-values.ts';
-import { feeFields, type KindOnLedger, type Payload, recurringFee, textOf } from './kind.ts';
+import { type Cc, NO_CC, sum } from '../../deposits/amount.ts';
+import { ccValue, failingValue, identifier, signedCcValue, timeValue, usdValue } from '../daml-values.ts';
+import { clearableAfter, feeFields, type KindOnLedger, type Payload, recurringFee, textOf } from './kind.ts';
 
 export const USER_SERVICE = '#utility-credential-app-v0:Utility.Credential.App.V0.Service.User:UserService';
+
+/** A top-up does not depend on the totals, so one that cannot be read is no reason to leave the deposit dry. */
+const total = z.catch(z.optional(signedCcValue), undefined);
+const balanceSchema = z.object({
+  currentDepositAmountCc: ccValue,
+  totalCredentialFeesPaidCc: total,
+  totalPaidOutCc: total,
+  totalDistributedCc: total,
+  totalUserDepositCc: total,
+});
+
+function isUnbalanced(balance: z.output<typeof balanceSchema>): boolean {
+  const held = [balance.currentDepositAmountCc, balance.totalCredentialFeesPaidCc, balance.totalPaidOutCc];
+  const received = [balance.totalDistributedCc, balance.totalUserDepositCc];
+  return allKnown(held) && allKnown(received) && sum(held).compare(sum(received)) !== 0;
+}
+
+const allKnown = (amounts: (Cc | undefined)[]): amounts is Cc[] => !amounts.includes(undefined);
 
 export const credentialBilling: KindOnLedger = {
   template: '#utility-credential-app-v0:Utility.Credential.App.V0.Model.Billing:CredentialBilling',
@@ -31,7 +49,7 @@ export const credentialBilling: KindOnLedger = {
       credentialId: z.string(),
       deposits: z.array(identifier),
       params: z.object({ ...feeFields, depositTargetAmountUsd: usdValue }),
-      balanceState: z.object({ currentDepositAmountCc: ccValue }),
+      balanceState: balanceSchema,
       billingState: z.object({ status: failingValue, billedUntil: timeValue }),
     }),
     z.transform(({ dso, deposits, params, balanceState, billingState }) => ({
@@ -44,7 +62,8 @@ export const credentialBilling: KindOnLedger = {
       fee: recurringFee(params, billingState.billedUntil),
       cap: params.depositTargetAmountUsd,
       needsUserService: true,
-      lapseRemedy: 'CredentialBilling_FlushExpiredDeposit or CredentialBilling_CancelExpired',
+      clearableAt: clearableAfter(billingState.billedUntil),
+      unbalanced: isUnbalanced(balanceState),
     })),
   ),
 

@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import type { Usd } from '../../deposits/amount.ts';
 import type { Deposit, Identity, RecurringFee } from '../../deposits/deposit.ts';
+import { DAY_MS } from '../../deposits/locks.ts';
 import type { Raise } from '../../deposits/raise.ts';
 import { usdValue, wholeValue } from '../daml-values.ts';
 
@@ -47,4 +48,10 @@ export function recurringFee(
   return terms?.feePerDayUsd.rate.positive
     ? { perDay: terms.feePerDayUsd.rate, periodMinutes: Math.max(1, terms.billingPeriodMinutes), billedUntil }
     : undefined;
+}
+
+/** The contracts take a lock for expired 30 days after their last bill, whatever the lock itself says. */
+export function clearableAfter(...lastBills: (number | undefined)[]): number | undefined {
+  const known = lastBills.filter((time) => time !== undefined);
+  return known.length > 0 ? Math.max(...known) + 30 * DAY_MS : undefined;
 }

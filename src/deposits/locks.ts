@@ -1,0 +1,41 @@
+// A deposit's coin is locked for about 30 days. Once the lock has ended, the wallet may spend the coin.
+import { inCc, NO_CC, type Price, toCc, toUsd } from './amount.ts';
+import type { Deposit, Holdings } from './deposit.ts';
+
+export const DAY_MS = 86_400_000;
+
+/** When the earliest of a deposit's locks ends. Undefined if it has none, or if its coin is gone. */
+export function lockEndOf(deposit: Deposit, holdings: Holdings): number | undefined {
+  const ends = deposit.lockedCoinIds.flatMap((id) => holdings.locks.get(id) ?? []);
+  return ends.length === 0 || coinIsGone(deposit, holdings) ? undefined : Math.min(...ends);
+}
+
+export function coinIsGone({ lockedCoinIds }: Deposit, { locks }: Holdings): boolean {
+  return lockedCoinIds.some((id) => !locks.has(id));
+}
+
+/** Above its cap a billing is lowered to the cap, even by a top-up of nothing. */
+export function renewalLowers({ cap, locked }: Deposit, price: Price): boolean {
+  return cap !== undefined && toCc(cap.minus(toUsd(locked, price)), price).below(NO_CC);
+}
+
+/** `2027-01-20 13:17 UTC` for a message. */
+export function inUtc(time: number): string {
+  return `${new Date(time).toISOString().replace(/T(\d\d:\d\d).*/, ' $1')} UTC`;
+}
+
+export function describeLock(endsAt: number, now: number): string {
+  return `Its lock ${endsAt > now ? 'ends' : 'ended'} on ${inUtc(endsAt)}`;
+}
+
+export function lapseAdvice({ kind, locked, clearableAt }: Deposit): string {
+  const gone = `Its locked coin is gone, although it still shows ${inCc(locked)}.`;
+  if (clearableAt === undefined) return `${gone} It has no billing state, so only its operator can help.`;
+  // Rounded up, so that the ledger accepts the choice at the minute that is named.
+  const from = inUtc(Math.ceil(clearableAt / 60_000) * 60_000);
+  return kind === 'CommercialAgreement'
+    ? `${gone} Exercise CommercialAgreement_FlushExpiredDeposit, which is allowed from ${from}; each accrued ` +
+        'fee moves that date. The next run then fills it.'
+    : `${gone} Exercise CredentialBilling_CancelExpired, which is allowed from ${from}, and accept a new offer. ` +
+        'Do not use CredentialBilling_FlushExpiredDeposit: after it, no bill can succeed.';
+}
