@@ -7,7 +7,7 @@ import { type RetryPolicy, withRetries } from '../net/retry.ts';
 import { messageOf } from '../text/printable.ts';
 import { secondsLeft } from './claims.ts';
 import { discover, type ProviderMetadata } from './discovery.ts';
-import { afterRetries, concernsClient, credentialsIn, tokenFault } from './provider-faults.ts';
+import { concernsClient, credentialsIn, tokenFault } from './provider-faults.ts';
 import { type Grant, readCredential } from './token-source.ts';
 
 const grantSchema = z.object({
@@ -54,7 +54,7 @@ export class OidcClient {
   }
 
   private persist<T>(request: () => Promise<T>, signal: AbortSignal): Promise<T> {
-    return withRetries(request, this.retryPolicy, signal).catch(afterRetries);
+    return withRetries(request, this.retryPolicy, signal);
   }
 
   private async request(

@@ -32,8 +32,8 @@ const SUBJECTS: readonly (readonly [RegExp, Subject])[] = [
   ],
 ];
 
-/** An ingress may answer for a provider that is restarting, so these are tried again before a person is called. */
-const WRONG_ANSWERS = ['DISCOVERY_FAILED', 'TOKEN_ENDPOINT_FAILED'];
+/** An ingress may answer for a provider that is restarting, so it is asked again before a person is called. */
+const WRONG_ANSWER = { action: 'retry', traits: ['serious-if-lasting'] } as const;
 
 export interface TokenRequest {
   readonly signIn: OidcSignIn;
@@ -41,11 +41,6 @@ export interface TokenRequest {
   readonly audience: string | undefined;
   /** What a server's echo of the request must not show. */
   readonly secrets: readonly string[];
-}
-
-/** For what the retries have given up on. */
-export function afterRetries(error: unknown): never {
-  throw error instanceof Fault && WRONG_ANSWERS.includes(error.code) ? error.with({ traits: [] }) : error;
 }
 
 /** Whether a refusal may be about how the client proved who it is. */
@@ -63,7 +58,7 @@ export function discoveryFault(url: URL, reply: HttpReply): Fault {
   return new Fault(
     `${answer} That is not a discovery document: the URL is wrong, or ${inFront(reply)} answered. ` +
       "OAUTH_OIDC_CONF_URL is the issuer's URL, with or without /.well-known/openid-configuration.",
-    { code: 'DISCOVERY_FAILED', action: 'retry' },
+    { ...WRONG_ANSWER, code: 'DISCOVERY_FAILED' },
   );
 }
 
@@ -95,7 +90,7 @@ export function tokenFault(request: TokenRequest, reply: HttpReply, why: string)
     : `${notOauth} Check that this token endpoint, which OAUTH_OIDC_CONF_URL names, is open to this program.`;
   return new Fault(`${answer} ${remedy}`, {
     code: 'TOKEN_ENDPOINT_FAILED',
-    action: issued ? 'stop' : 'retry',
+    ...(issued ? { action: 'stop' } : WRONG_ANSWER),
   });
 }
 

@@ -6,6 +6,7 @@ import { shortParty } from '../text/printable.ts';
 import type { Api } from './api.ts';
 import { offsetValue } from './daml-values.ts';
 import { createdEventSchema, HoldingsBuilder } from './holdings-builder.ts';
+import { isMissingRoute, isTimeout } from './ledger-fault.ts';
 import { templatesFor } from './templates.ts';
 
 const MAX_ENTRIES_PER_PARTY = 200_000;
@@ -31,10 +32,14 @@ export interface Query {
   readonly signal: AbortSignal;
 }
 
-type Way = 'list' | 'pages' | 'stream';
+/** Canton 3.3 wants a top-level `verbose`, which 3.6 and later refuse. */
+interface Way {
+  readonly by: 'list' | 'pages' | 'stream';
+  readonly legacy: boolean;
+}
 
 /**
- * Reads all of a party's contracts at one offset, or fails. The plain list stops at 200 entries, paging
+ * Reads all of a party's contracts at one offset, or fails. The plain list stops at 200 entries or 20 s, paging
  * exists from Canton 3.5.10, and the WebSocket works everywhere that an upgrade gets through.
  * `limit` and `stream_idle_timeout_ms` are never sent: both cut the answer short without a sign.
  */
@@ -46,7 +51,7 @@ export class ActiveContracts {
 
   read(query: Query): Promise<HoldingsBuilder> {
     return this.api.persist(async (token) => {
-      let way = this.ways.get(query.party) ?? 'list';
+      let way = this.ways.get(query.party) ?? { by: 'list', legacy: false };
       this.ways.delete(query.party);
       for (;;) {
         try {
@@ -80,10 +85,10 @@ export class ActiveContracts {
       activeAtOffset: offset,
       eventFormat: { filtersByParty: { [party]: { cumulative } }, verbose: false },
     };
-    const call = { path: PATH, body: { ...request, verbose: false }, signal };
+    const call = { path: PATH, body: way.legacy ? { ...request, verbose: false } : request, signal };
 
-    if (way === 'list') (await this.api.json(call, listSchema, token)).forEach(take);
-    else if (way === 'stream') await this.api.stream(call, take, token);
+    if (way.by === 'list') (await this.api.json(call, listSchema, token)).forEach(take);
+    else if (way.by === 'stream') await this.api.stream(call, take, token);
     else {
       const pageTokens = new Set<string>();
       for (let pageToken: string | undefined, more = true; more; more = pageToken !== undefined) {
@@ -101,10 +106,13 @@ export class ActiveContracts {
   }
 }
 
-function fallback(way: Way, { code, details }: Fault): Way | undefined {
-  if (way === 'list' && (details.status === 413 || code === 'REPLY_TOO_LARGE')) return 'pages';
-  // A 404 with a code of Canton's is a real answer; a bare one means that the route is unknown.
-  return way === 'pages' && (code === 'HTTP_404' || code === 'HTTP_405') ? 'stream' : undefined;
+function fallback({ by, legacy }: Way, fault: Fault): Way | undefined {
+  const tooLarge = fault.details.status === 413 || fault.code === 'REPLY_TOO_LARGE';
+  const undecodable = fault.code === 'HTTP_400' && fault.message.includes('Invalid value for: body');
+  if (by === 'list' && undecodable && !legacy) return { by, legacy: true };
+  if (by === 'list' && (tooLarge || isTimeout(fault))) return { by: 'pages', legacy };
+  if (by === 'pages' && (isMissingRoute(fault) || isTimeout(fault))) return { by: 'stream', legacy };
+  return undefined;
 }
 
 function tooMany(party: string): Fault {

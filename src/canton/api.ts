@@ -4,13 +4,13 @@ import type { TokenSource } from '../auth/token-source.ts';
 import { Fault } from '../net/fault.ts';
 import { type Http, type HttpReply, parseJson, shown, under, validated } from '../net/http.ts';
 import { type RetryPolicy, withRetries } from '../net/retry.ts';
-import { redact } from '../text/printable.ts';
+import { excerpt, redact } from '../text/printable.ts';
 import { faultOf } from './errors.ts';
+import { foreignFault, isForeign, type Server } from './foreign-answers.ts';
+import { meaningOf } from './ledger-fault.ts';
 
-export interface Server extends TokenTerms {
-  readonly name: string;
+interface Endpoint extends Server, TokenTerms {
   readonly url: URL;
-  readonly urlSetting: string;
   readonly tokens: TokenSource;
 }
 
@@ -25,7 +25,7 @@ export interface Call {
 /** JSON requests with a bearer token to one server. */
 export class Api {
   constructor(
-    private readonly server: Server,
+    private readonly server: Endpoint,
     private readonly http: Http,
     private readonly retryPolicy: RetryPolicy,
   ) {}
@@ -40,7 +40,8 @@ export class Api {
   }
 
   persist<T>(request: (token: string) => Promise<T>, signal: AbortSignal): Promise<T> {
-    return withRetries(() => this.signedIn(request, signal), this.retryPolicy, signal);
+    const attempt = (): Promise<T> => this.signedIn(request, signal).catch(retryIfForeign);
+    return withRetries(attempt, this.retryPolicy, signal);
   }
 
   /** A refused token earns one fresh token and one more try. */
@@ -66,7 +67,7 @@ export class Api {
   }
 
   decode<T>(reply: HttpReply, schema: z.ZodMiniType<T>): T {
-    return validated(schema, parseJson(reply.text), this.name);
+    return validated(schema, parseJson(reply.text), `${this.name} (${this.server.urlSetting})`);
   }
 
   async send({ path, query, body, signal }: Call, token: string | undefined): Promise<HttpReply> {
@@ -84,8 +85,9 @@ export class Api {
       body: post ? JSON.stringify(body) : undefined,
       signal,
     });
-    this.retryPolicy.log.debug(`${post ? 'POST' : 'GET'} ${shown(url)}: HTTP ${reply.status}`);
-    if (reply.status !== 200) throw this.refusal(url, reply, token);
+    const words = reply.status === 200 ? '' : ` ${excerpt(redact(reply.text, token ? [token] : []), 2000)}`;
+    this.retryPolicy.log.debug(`${post ? 'POST' : 'GET'} ${shown(url)}: HTTP ${reply.status}${words}`);
+    if (reply.status !== 200 || isForeign(reply, this.server)) throw this.refusal(url, reply, token);
     return reply;
   }
 
@@ -112,10 +114,18 @@ export class Api {
     throw fault.code.startsWith('HTTP_') ? fault.with({}, `${fault.message} ${advice}`) : fault;
   }
 
-  private refusal(url: URL, { status, text }: HttpReply, token: string | undefined): Fault {
-    const fault = faultOf(this.name, status, redact(text, token ? [token] : []));
+  private refusal(url: URL, reply: HttpReply, token: string | undefined): Fault {
+    const text = redact(reply.text, token ? [token] : []);
+    if (isForeign(reply, this.server)) return foreignFault(url, { ...reply, text }, this.server);
+    const fault = faultOf(this.name, reply.status, text);
     return fault.code.startsWith('HTTP_') && fault.action === 'stop'
       ? fault.with({}, `${fault.message} The request went to ${shown(url)}; check ${this.server.urlSetting}.`)
       : fault;
   }
+}
+
+/** A gateway may refuse only while the server behind it restarts, and a read is free. */
+function retryIfForeign(error: unknown): never {
+  if (!(error instanceof Fault) || meaningOf(error) !== 'foreign' || !error.needsPerson) throw error;
+  throw error.with({ action: 'retry', traits: [...(error.details.traits ?? []), 'serious-if-lasting'] });
 }

@@ -1,8 +1,9 @@
 import * as z from 'zod/mini';
-import type { Fault } from '../net/fault.ts';
+import { asFault, type Fault } from '../net/fault.ts';
 import type { Api } from './api.ts';
 import { offsetValue } from './daml-values.ts';
 import { faultOfCompletion } from './errors.ts';
+import { isMissingRoute } from './ledger-fault.ts';
 import type { Commit } from './top-up-command.ts';
 
 /** The ledger's last word on one submission. */
@@ -18,10 +19,16 @@ const PAGE_SIZE = 100;
 /** The stream has no end, so a call returns after this long a silence. */
 const IDLE_MS = 300;
 
+const decodedSchema = z.object({ metadata: z.optional(z.record(z.string(), z.unknown())) });
+const detailSchema = z.object({
+  typeUrl: z.string(),
+  value: z.string(),
+  valueDecoded: z.catch(z.optional(decodedSchema), undefined),
+});
 const statusSchema = z.object({
   code: z.number(),
   message: z.nullish(z.string()),
-  details: z.catch(z.array(z.object({ typeUrl: z.string(), value: z.string() })), []),
+  details: z.catch(z.array(detailSchema), []),
 });
 const completionSchema = z.object({
   commandId: z.string(),
@@ -37,28 +44,58 @@ const responseSchema = z.object({
   OffsetCheckpoint: z.optional(z.object({ value: z.object({ offset: offsetValue }) })),
 });
 const pageSchema = z.array(z.object({ completionResponse: z.nullish(responseSchema) }));
+type Page = z.output<typeof pageSchema>;
 
-/** All of this user's completions for a party after an offset. */
-export async function readCompletions(
-  api: Api,
-  party: string,
-  after: number,
-  signal: AbortSignal,
-): Promise<Completion[]> {
-  const completions: Completion[] = [];
-  const query = { limit: String(PAGE_SIZE), stream_idle_timeout_ms: String(IDLE_MS) };
-  for (let from = after; ;) {
-    // Canton 3.3 wants the userId key; empty means the token's user.
-    const body = { userId: '', parties: [party], beginExclusive: from };
-    const page = await api.read({ path: '/v2/commands/completions', query, body, signal }, pageSchema);
-    let reached = from;
-    for (const { completionResponse: response } of page) {
-      const value = response?.Completion?.value;
-      reached = Math.max(reached, value?.offset ?? response?.OffsetCheckpoint?.value.offset ?? 0);
-      if (value) completions.push(completionOf(value));
+/** Canton 3.5.7 brought the first route, and deprecated the second, which shows only one user's completions. */
+const ROUTES = ['/v2/commands/command-completions', '/v2/commands/completions'] as const;
+
+export class Completions {
+  /** What worked last. */
+  private route: (typeof ROUTES)[number] = ROUTES[0];
+
+  /** An empty `userId` stands for the token's user. */
+  constructor(
+    private readonly api: Api,
+    private readonly userId: string,
+  ) {}
+
+  /** All of a party's completions after an offset. */
+  async read(party: string, after: number, signal: AbortSignal): Promise<Completion[]> {
+    const completions: Completion[] = [];
+    for (let from = after; ;) {
+      const page = await this.api.persist((token) => this.readPage(party, from, token, signal), signal);
+      let reached = from;
+      for (const { completionResponse: response } of page) {
+        const value = response?.Completion?.value;
+        reached = Math.max(reached, value?.offset ?? response?.OffsetCheckpoint?.value.offset ?? 0);
+        if (value) completions.push(completionOf(value));
+      }
+      if (page.length < PAGE_SIZE || reached === from) return completions;
+      from = reached;
     }
-    if (page.length < PAGE_SIZE || reached === from) return completions;
-    from = reached;
+  }
+
+  private async readPage(
+    party: string,
+    beginExclusive: number,
+    token: string,
+    signal: AbortSignal,
+  ): Promise<Page> {
+    const query = { limit: String(PAGE_SIZE), stream_idle_timeout_ms: String(IDLE_MS) };
+    const ask = async (path: typeof this.route): Promise<Page> => {
+      const body = { parties: [party], beginExclusive, ...(path === ROUTES[1] && { userId: this.userId }) };
+      const page = await this.api.json({ path, query, body, signal }, pageSchema, token);
+      this.route = path;
+      return page;
+    };
+    const { route } = this;
+    try {
+      return await ask(route);
+    } catch (error) {
+      const fault = asFault(error);
+      if (!isMissingRoute(fault) && fault.code !== 'DEPRECATED_API_DISABLED') throw fault;
+      return ask(route === ROUTES[0] ? ROUTES[1] : ROUTES[0]);
+    }
   }
 }
 
@@ -80,5 +117,6 @@ function rejectionOf({ message, details }: z.output<typeof statusSchema>, traceI
   const resources = details
     .filter(({ typeUrl }) => typeUrl.endsWith('ResourceInfo'))
     .map(({ value }) => Buffer.from(value, 'base64').toString('latin1'));
-  return faultOfCompletion(message ?? '', resources, traceId);
+  const context = details.find(({ typeUrl }) => typeUrl.endsWith('ErrorInfo'))?.valueDecoded?.metadata;
+  return faultOfCompletion(message ?? '', { resources, context, traceId });
 }

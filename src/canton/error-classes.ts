@@ -1,126 +1,171 @@
+// What to do about each error of the ledger. The codes are those in Canton's source, 3.3 to 3.5.
 import type { Action, Trait } from '../net/fault.ts';
 import type { Meaning } from './ledger-fault.ts';
+import * as words from './error-words.ts';
 
 export interface ErrorClass {
   readonly action: Action;
   readonly traits?: readonly Trait[];
   readonly meaning?: Meaning;
+  /** Follows the server's own words. */
   readonly remedy?: string;
+  /** Cause and remedy, instead of the server's own words. `detail` is the error's cause and context. */
+  readonly explain?: (detail: string) => string;
 }
 
+/** A fault of the node, not of one contract. */
 const CONGESTED: ErrorClass = { action: 'retry', traits: ['congested'] };
-const ARCHIVED_INPUT: ErrorClass = { action: 'reread', meaning: 'archived-input' };
 const UNDECIDED: ErrorClass = { action: 'unknown', traits: ['undecided'] };
-const UNVETTED: ErrorClass = {
-  action: 'blocked',
-  remedy: 'Every party of the contract must have vetted a common version of the package.',
-};
-const NOT_UPLOADED: ErrorClass = {
-  action: 'blocked',
-  meaning: 'missing-package',
-  remedy: 'Upload the package to the participant.',
-};
-const MISJUDGED: ErrorClass = {
-  action: 'reread',
-  meaning: 'repeatable',
-  remedy: "If this persists, the network's fees or limits differ from those that its round states.",
-};
 
-/** What to do about each error of the ledger. Lower-case keys stand for causes found inside another code. */
-const ERROR_CLASSES: Readonly<Partial<Record<string, ErrorClass>>> = {
-  MEDIATOR_SAYS_TX_TIMED_OUT: {
-    action: 'retry',
-    remedy: "A participant of the contract's operator or issuer did not answer.",
-  },
-  NOT_SEQUENCED_TIMEOUT: { action: 'retry' },
-  STALE_STREAM_AUTHORIZATION: { action: 'retry' },
-  ACCESS_TOKEN_EXPIRED: { action: 'retry' },
-  OFFSET_AFTER_LEDGER_END: { action: 'retry' },
-  SEQUENCER_REQUEST_FAILED: { action: 'retry' },
-  PARTICIPANT_BACKPRESSURE: CONGESTED,
-  SEQUENCER_BACKPRESSURE: CONGESTED,
-  NOT_CONNECTED_TO_ANY_SYNCHRONIZER: CONGESTED,
+/** Lower-case names stand for causes that hide inside another code. */
+const CLASSES: readonly (readonly [ErrorClass, string])[] = [
+  [
+    { ...CONGESTED, explain: words.disconnected },
+    `NOT_CONNECTED_TO_ANY_SYNCHRONIZER SUBMISSION_SYNCHRONIZER_NOT_READY NOT_CONNECTED_TO_ALL_CONTRACT_SYNCHRONIZERS
+     UNABLE_TO_GET_TOPOLOGY_SNAPSHOT UNABLE_TO_GET_STATIC_PARAMETERS`,
+  ],
+  // Categories 1, 2 and 12 are the node's too, unless they are listed further down.
+  [
+    CONGESTED,
+    'SYNCHRONIZER_WITHOUT_MEDIATOR OUTDATED_TRAFFIC_COST PARTICIPANT_PRUNING_IN_PROGRESS sequencer',
+  ],
+  [{ action: 'retry', explain: words.silentParties }, 'MEDIATOR_SAYS_TX_TIMED_OUT'],
+  [
+    { action: 'retry' },
+    `STALE_STREAM_AUTHORIZATION ACCESS_TOKEN_EXPIRED DEPRECATED_API_DISABLED LOCAL_VERDICT_TIMEOUT
+     INTERPRETATION_TIME_EXCEEDED PARTY_CURRENTLY_ONBOARDING request-invalid`,
+  ],
 
-  CONTRACT_NOT_FOUND: ARCHIVED_INPUT,
-  LOCAL_VERDICT_INACTIVE_CONTRACTS: ARCHIVED_INPUT,
-  CONTRACT_NOT_ACTIVE: { action: 'reread' },
-  LOCAL_VERDICT_LOCKED_CONTRACTS: { action: 'reread', meaning: 'locked-input' },
-  INCONSISTENT_CONTRACTS: { action: 'reread' },
-  UNKNOWN_CONTRACT_SYNCHRONIZERS: { action: 'reread' },
-  DISCLOSED_CONTRACTS_SYNCHRONIZER_ID_MISMATCH: { action: 'reread' },
-  DUPLICATE_COMMAND: { action: 'reread' },
-  'round-not-open': { action: 'reread', meaning: 'round-not-open', remedy: "Check this machine's clock." },
-  'insufficient-funds': MISJUDGED,
-  'too-many-inputs': MISJUDGED,
+  [{ action: 'reread', meaning: 'archived-input' }, 'CONTRACT_NOT_FOUND LOCAL_VERDICT_INACTIVE_CONTRACTS'],
+  [{ action: 'reread', meaning: 'locked-input' }, 'LOCAL_VERDICT_LOCKED_CONTRACTS'],
+  [
+    { action: 'reread' },
+    `CONTRACT_NOT_ACTIVE INCONSISTENT INCONSISTENT_CONTRACTS DUPLICATE_COMMAND FAILED_TO_DETERMINE_LEDGER_TIME
+     UNKNOWN_CONTRACT_SYNCHRONIZER UNKNOWN_CONTRACT_SYNCHRONIZERS DISCLOSED_CONTRACTS_SYNCHRONIZER_ID_MISMATCH
+     PRESCRIBED_SYNCHRONIZER_ID_MISMATCH AUTOMATIC_REASSIGNMENT_FOR_TRANSACTION_FAILED`,
+  ],
+  [{ action: 'reread', meaning: 'round-not-open', remedy: "Check this machine's clock." }, 'round-not-open'],
+  [
+    {
+      action: 'reread',
+      meaning: 'repeatable',
+      remedy: "If this persists, the network's fees or limits differ from those that its round states.",
+    },
+    'insufficient-funds too-many-inputs',
+  ],
 
-  REQUEST_TIME_OUT: UNDECIDED,
-  // The transaction is fetched after the commit, so these hide a success.
-  UPDATE_NOT_FOUND: UNDECIDED,
-  TRANSACTION_NOT_FOUND: UNDECIDED,
-  SUBMISSION_ALREADY_IN_FLIGHT: { ...UNDECIDED, meaning: 'duplicate' },
+  // The transaction is fetched after the commit, so not finding it hides a success.
+  [UNDECIDED, 'REQUEST_TIME_OUT UPDATE_NOT_FOUND TRANSACTION_NOT_FOUND'],
+  [{ ...UNDECIDED, meaning: 'duplicate' }, 'SUBMISSION_ALREADY_IN_FLIGHT'],
 
-  DAML_FAILURE: { action: 'blocked' },
-  UNHANDLED_EXCEPTION: { action: 'blocked' },
-  DAML_AUTHORIZATION_ERROR: { action: 'blocked' },
-  PACKAGE_SELECTION_FAILED: UNVETTED,
-  JSON_API_PACKAGE_SELECTION_FAILED: UNVETTED,
-  INVALID_PRESCRIBED_SYNCHRONIZER_ID: UNVETTED,
-  'upgrade-error': UNVETTED,
-  PACKAGE_NAMES_NOT_FOUND: NOT_UPLOADED,
-  NO_TEMPLATES_FOR_PACKAGE_NAME_AND_QUALIFIED_NAME: NOT_UPLOADED,
+  [
+    { action: 'blocked', remedy: "Take this to the contract's operator." },
+    `DAML_FAILURE UNHANDLED_EXCEPTION DAML_AUTHORIZATION_ERROR DAML_INTERPRETATION_ERROR INTERPRETATION_USER_ERROR
+     TEMPLATE_PRECONDITION_VIOLATED`,
+  ],
+  [
+    { action: 'blocked', explain: words.unvetted },
+    `PACKAGE_SELECTION_FAILED JSON_API_PACKAGE_SELECTION_FAILED PACKAGE_NOT_VETTED_BY_RECIPIENTS UNRESOLVED_PACKAGE_NAME
+     PACKAGE_NAME_DISCARDED_DUE_TO_UNVETTED_PACKAGES NO_PREFERRED_PACKAGES_FOUND
+     NO_VETTED_INTERFACE_IMPLEMENTATION_PACKAGE unvetted`,
+  ],
+  [{ action: 'blocked', explain: words.olderThanAmulet }, 'older-than-amulet'],
+  [
+    {
+      action: 'blocked',
+      remedy: "Upgrade this tool, and have all the contract's parties vet the package's newest version.",
+    },
+    'COMMAND_PREPROCESSING_FAILED WRONGLY_TYPED_CONTRACT PACKAGE_VALIDATION_FAILED ALLOWED_LANGUAGE_VERSIONS upgrade-error',
+  ],
+  [
+    { action: 'blocked', meaning: 'missing-package', remedy: 'Upload the package to the participant.' },
+    'PACKAGE_NAMES_NOT_FOUND NO_TEMPLATES_FOR_PACKAGE_NAME_AND_QUALIFIED_NAME PACKAGE_NOT_FOUND TEMPLATES_OR_INTERFACES_NOT_FOUND',
+  ],
+  [
+    {
+      action: 'blocked',
+      remedy: "All the contract's parties must be hosted on the synchronizer that SP_API_URL serves.",
+    },
+    `UNKNOWN_INFORMEES INFORMEES_NOT_ACTIVE NO_COMMON_SYNCHRONIZER NO_SYNCHRONIZER_FOR_SUBMISSION
+     INVALID_PRESCRIBED_SYNCHRONIZER_ID SUBMITTER_ALWAYS_STAKEHOLDER`,
+  ],
+  [
+    { action: 'blocked', remedy: 'Check that SP_API_URL and JSON_API_URL belong to the same network.' },
+    'INVALID_DISCLOSED_CONTRACT DISCLOSED_CONTRACT_AUTHENTICATION_FAILED CONTRACT_AUTHENTICATION_FAILED',
+  ],
   // Labelled retryable, but the list is no shorter the next time.
-  JSON_API_MAXIMUM_LIST_ELEMENTS_NUMBER_REACHED: { action: 'blocked' },
+  [{ action: 'blocked' }, 'JSON_API_MAXIMUM_LIST_ELEMENTS_NUMBER_REACHED'],
 
-  'out-of-traffic': {
-    action: 'stop',
-    remedy: 'The validator is out of synchronizer traffic. Buy more, or raise its automatic traffic top-up.',
-  },
-  NO_SYNCHRONIZER_ON_WHICH_ALL_SUBMITTERS_CAN_SUBMIT: {
-    action: 'stop',
-    meaning: 'one-party',
-    remedy: 'The party signs with its own key, or lives on another participant.',
-  },
-  INVALID_TOKEN: { action: 'stop', remedy: 'Turn authentication on at the participant.' },
-  TRAFFIC_ACCOUNT_VALIDATION_FAILED: {
-    action: 'stop',
-    meaning: 'one-party',
-    remedy: "The participant's local traffic account cannot be debited. Have it credited.",
-  },
-};
-
-const DAML_CAUSES: readonly (readonly [RegExp, string])[] = [
-  [/deadline-not-exceeded/, 'round-not-open'],
-  [/insufficient-funds|ITR_InsufficientFunds|executeTopUp/, 'insufficient-funds'],
-  [/maximum-inputs-exceeded|More than the maximum number of inputs/, 'too-many-inputs'],
+  [{ action: 'stop', explain: words.outOfTraffic }, 'out-of-traffic'],
+  [{ action: 'stop', explain: words.noUserId }, 'INVALID_TOKEN'],
+  [
+    { action: 'stop', meaning: 'one-party', explain: words.cannotSubmit },
+    'NO_SYNCHRONIZER_ON_WHICH_ALL_SUBMITTERS_CAN_SUBMIT UNKNOWN_SUBMITTERS SUBMITTERS_NOT_ACTIVE',
+  ],
+  [
+    {
+      action: 'stop',
+      meaning: 'one-party',
+      remedy: "The participant's local traffic account cannot be debited. Have it credited.",
+    },
+    'TRAFFIC_ACCOUNT_VALIDATION_FAILED',
+  ],
 ];
 
-/** `detail` is the error's cause and context, where some causes hide behind a general code. */
-export function classOfCode(code: string, detail: string, category: number | undefined): ErrorClass {
-  const key = keyOf(code, detail);
-  return (Object.hasOwn(ERROR_CLASSES, key) ? ERROR_CLASSES[key] : undefined) ?? classOfCategory(category);
+const BY_NAME = new Map(
+  CLASSES.flatMap(([errorClass, names]) => names.split(/\s+/).map((name) => [name, errorClass])),
+);
+
+/** A code, what its cause and context must hold, and the name that it then goes by. The first match wins. */
+const HIDDEN_CAUSES: readonly (readonly [code: RegExp, detail: RegExp, name: string])[] = [
+  [/^(DAML_FAILURE|UNHANDLED_EXCEPTION)$/, /deadline-not-exceeded/, 'round-not-open'],
+  [
+    /^(DAML_FAILURE|UNHANDLED_EXCEPTION)$/,
+    /insufficient-funds|ITR_InsufficientFunds|executeTopUp/,
+    'insufficient-funds',
+  ],
+  [
+    /^(DAML_FAILURE|UNHANDLED_EXCEPTION)$/,
+    /maximum-inputs-exceeded|More than the maximum number of inputs/,
+    'too-many-inputs',
+  ],
+  [/^SEQUENCER_NOT_ENOUGH_TRAFFIC_CREDIT$/, /^/, 'out-of-traffic'],
+  [/^SEQUENCER_/, /SEQUENCER_NOT_ENOUGH_TRAFFIC_CREDIT|AboveTrafficLimit/, 'out-of-traffic'],
+  // Such as a request that is too large, which says nothing of the next one.
+  [/^SEQUENCER_REQUEST_FAILED$/, /RequestInvalid/, 'request-invalid'],
+  [/^SEQUENCER_(?!INTERNAL|UNAVAILABLE)/, /^/, 'sequencer'],
+  [/^INTERPRETATION_UPGRADE_ERROR_/, /OpenMiningRound|AmuletRules/, 'older-than-amulet'],
+  [/^INTERPRETATION_UPGRADE_ERROR_/, /^/, 'upgrade-error'],
+  [/^(INVALID_PRESCRIBED_SYNCHRONIZER_ID|NO_SYNCHRONIZER_FOR_SUBMISSION)$/, /vett(ed|ing)/i, 'unvetted'],
+  [
+    /^(INVALID_PRESCRIBED_SYNCHRONIZER_ID|NO_SYNCHRONIZER_FOR_SUBMISSION)$/,
+    /not connected/i,
+    'NOT_CONNECTED_TO_ANY_SYNCHRONIZER',
+  ],
+];
+
+/** Undefined for a code that is not listed. */
+export function classOfCode(code: string, detail: string): ErrorClass | undefined {
+  const hidden = HIDDEN_CAUSES.find(([codes, sign]) => codes.test(code) && sign.test(detail));
+  return BY_NAME.get(hidden?.[2] ?? code);
 }
 
-function keyOf(code: string, detail: string): string {
-  if (code === 'DAML_FAILURE' || code === 'UNHANDLED_EXCEPTION') {
-    return DAML_CAUSES.find(([sign]) => sign.test(detail))?.[1] ?? code;
-  }
-  if (/SEQUENCER_NOT_ENOUGH_TRAFFIC_CREDIT|AboveTrafficLimit/.test(code + detail)) return 'out-of-traffic';
-  return code.startsWith('INTERPRETATION_UPGRADE_ERROR_') ? 'upgrade-error' : code;
-}
-
-/** For a code that is not in the table. Only a category that proves a rejection is taken for one. */
-function classOfCategory(category: number | undefined): ErrorClass {
+/** For a code that is not listed. Only a category that proves a rejection is taken for one. */
+export function classOfCategory(category: number | undefined): ErrorClass {
   if (category === 5 || category === 8 || category === 14) return { action: 'blocked' };
   if (category === 9 || category === 10 || category === 11) return { action: 'reread' };
-  if (category === 2 || category === 12) return { action: 'retry' };
-  return category === 3 ? UNDECIDED : { action: 'unknown' };
+  if (category === 2 || category === 12) return CONGESTED;
+  return category === 3 ? UNDECIDED : { action: 'unknown', traits: ['congested'] };
 }
 
 /** For an answer that is not one of Canton's errors: its HTTP layer, a proxy or a sidecar. */
-export function classOfStatus(status: number, text: string): ErrorClass {
-  if (status === 504 || text.includes('timely response')) return UNDECIDED;
-  if (status === 408 || status === 429) return CONGESTED;
+export function classOfStatus(status: number, text: string, foreign: boolean): ErrorClass {
+  // Canton 3.8 may answer 408 while it goes on working, as earlier versions do after their 503.
+  if (status === 504 || status === 408 || text.includes('timely response')) return UNDECIDED;
+  if (status === 429) return CONGESTED;
   if (status >= 500) return { action: 'unknown', traits: ['congested'] };
   if (status === 400 || status === 413) return { action: 'blocked' };
-  return { action: 'stop' };
+  // An ingress answers so while the server behind it restarts.
+  if (status === 404 && foreign) return { action: 'retry', traits: ['congested', 'serious-if-lasting'] };
+  return { action: 'stop', traits: status === 403 ? ['credentials'] : [] };
 }

@@ -13,21 +13,45 @@ export type Meaning =
   /** The very same command would fail in the same way. */
   | 'repeatable'
   /** A stop that concerns one party only. */
-  | 'one-party';
+  | 'one-party'
+  /** Something in front of the server has answered. */
+  | 'foreign';
+
+interface LedgerDetails extends FaultDetails {
+  readonly meaning?: Meaning | undefined;
+  /** Its class comes from its code, and is not guessed from its category. */
+  readonly listed?: boolean;
+  /** The server's own words, where the message has plainer ones. */
+  readonly serverText?: string | undefined;
+  /** The parties whose participants did not confirm. */
+  readonly silentParties?: readonly string[];
+}
 
 export class LedgerFault extends Fault {
   constructor(
     message: string,
-    override readonly details: FaultDetails & { readonly meaning?: Meaning | undefined },
+    override readonly details: LedgerDetails,
   ) {
     super(message, details);
   }
 
-  override with(changes: Partial<LedgerFault['details']>, message = this.message): LedgerFault {
+  override with(changes: Partial<LedgerDetails>, message = this.message): LedgerFault {
     return new LedgerFault(message, { ...this.details, ...changes });
   }
 }
 
-export function meaningOf(fault: Fault): Meaning | undefined {
-  return fault instanceof LedgerFault ? fault.details.meaning : undefined;
+export const detailsOf = (fault: Fault): LedgerDetails => fault.details;
+
+export const meaningOf = (fault: Fault): Meaning | undefined => detailsOf(fault).meaning;
+
+export function isKnownPermanent(fault: Fault): boolean {
+  const { listed = false, meaning } = detailsOf(fault);
+  return listed && (fault.needsPerson || meaning === 'repeatable');
 }
+
+/** The server, or a gateway in front of it, does not serve this path. A 404 with a code of Canton's is an answer. */
+export const isMissingRoute = ({ code }: Fault): boolean => /^HTTP_40[345]$/.test(code);
+
+/** The server had the request, and took too long over it. */
+export const isTimeout = (fault: Fault): boolean =>
+  fault.is('undecided') && /^(HTTP_\d+|REQUEST_TIME_?OUT)$/.test(fault.code);

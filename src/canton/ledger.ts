@@ -3,29 +3,50 @@ import { asFault, type Fault } from '../net/fault.ts';
 import { printable, shortParty } from '../text/printable.ts';
 import { ActiveContracts, type Query } from './active-contracts.ts';
 import type { Api, Call } from './api.ts';
-import { type Completion, readCompletions } from './completions.ts';
+import { type Completion, Completions } from './completions.ts';
 import { offsetValue } from './daml-values.ts';
 import type { HoldingsBuilder } from './holdings-builder.ts';
 import { meaningOf } from './ledger-fault.ts';
-import { type Receipt, receiptOf, submissionBody, type TopUpCommand, replySchema } from './top-up-command.ts';
+import {
+  type Receipt,
+  receiptOf,
+  rehearsalBody,
+  submissionBody,
+  type TopUpCommand,
+  replySchema,
+} from './top-up-command.ts';
 
 /** The Date header has whole seconds and a way to travel, so a smaller difference means nothing. */
 const CLOCK_TOLERANCE_MS = 3000;
 
 const endSchema = z.object({ offset: offsetValue });
-const rightSchema = z.object({ CanActAs: z.optional(z.object({ value: z.object({ party: z.string() }) })) });
+const preparedSchema = z.object({
+  preparedTransactionHash: z.string(),
+  costEstimation: z.nullish(z.object({ totalTrafficCostEstimation: z.optional(z.number()) })),
+});
+const synchronizerSchema = z.object({ synchronizerId: z.string(), permission: z.optional(z.string()) });
+const synchronizersSchema = z.object({ connectedSynchronizers: z.nullish(z.array(synchronizerSchema)) });
+const rightSchema = z.object({
+  CanActAs: z.optional(z.object({ value: z.object({ party: z.string() }) })),
+  CanActAsAnyParty: z.optional(z.unknown()),
+});
 const rightsSchema = z.object({ rights: z.nullish(z.array(z.object({ kind: rightSchema }))) });
 
 /** A fault's action says whether the command can have committed. */
 export type Answer = { readonly receipt: Receipt } | { readonly fault: Fault; readonly sent: boolean };
 
-/** Canton's JSON Ledger API v2, in the form that 3.3, 3.4 and 3.5 all accept. */
+/** Canton's JSON Ledger API v2, in the forms that 3.3 to 3.8 accept. */
 export class Ledger {
   /** How far the participant's clock is ahead of this machine's; undefined until it has said. */
   clockSkewMs: number | undefined;
   private readonly activeContracts: ActiveContracts;
+  private readonly completionReader: Completions;
 
-  constructor(private readonly api: Api) {
+  constructor(
+    private readonly api: Api,
+    private readonly userId?: string,
+  ) {
+    this.completionReader = new Completions(api, userId ?? '');
     this.activeContracts = new ActiveContracts(api);
   }
 
@@ -61,7 +82,7 @@ export class Ledger {
     const path = '/v2/commands/submit-and-wait-for-transaction';
     let requests = 0;
     const request = async (token: string): Promise<Receipt> => {
-      const call = { path, body: submissionBody(command), signal: cutOff };
+      const call = { path, body: submissionBody(command, this.userId), signal: cutOff };
       requests++;
       try {
         return receiptOf(await this.api.json(call, replySchema, token), command);
@@ -78,12 +99,27 @@ export class Ledger {
     try {
       return { receipt: await this.api.signedIn(request, signal) };
     } catch (error) {
-      return { fault: explainDenial(error, lacksActAs(command.deposit.party)), sent: requests > 0 };
+      const orUser = this.userId ? " LEDGER_USER_ID must also be the token's own user." : '';
+      return { fault: explainDenial(error, lacksActAs(command.deposit.party) + orUser), sent: requests > 0 };
     }
   }
 
+  /**
+   * Has the participant interpret the command, and gives the traffic that it would cost, if the participant says.
+   * The prepared transaction is dropped here, so nothing in this program can execute it.
+   */
+  async rehearse(command: TopUpCommand, signal: AbortSignal): Promise<number | undefined> {
+    const call = {
+      path: '/v2/interactive-submission/prepare',
+      body: rehearsalBody(command, this.userId),
+      signal,
+    };
+    const reply = await this.api.signedIn((token) => this.api.json(call, preparedSchema, token), signal);
+    return reply.costEstimation?.totalTrafficCostEstimation;
+  }
+
   completions(party: string, after: number, signal: AbortSignal): Promise<Completion[]> {
-    return readCompletions(this.api, party, after, signal);
+    return this.completionReader.read(party, after, signal);
   }
 
   /** The user behind the token. Canton 3.3 cannot say. */
@@ -92,10 +128,25 @@ export class Ledger {
     return (await this.api.read({ path: '/v2/authenticated-user', signal }, schema)).user.id;
   }
 
-  async actAsParties(user: string, signal: AbortSignal): Promise<string[]> {
+  /** Those of `parties` that the user may act as. */
+  async actAs(user: string, parties: readonly string[], signal: AbortSignal): Promise<string[]> {
     const path = `/v2/users/${encodeURIComponent(user)}/rights`;
-    const { rights } = await this.api.read({ path, signal }, rightsSchema);
-    return (rights ?? []).flatMap(({ kind }) => kind.CanActAs?.value.party ?? []);
+    const kinds = ((await this.api.read({ path, signal }, rightsSchema)).rights ?? []).map(
+      ({ kind }) => kind,
+    );
+    return parties.filter((party) =>
+      kinds.some((kind) => kind.CanActAsAnyParty !== undefined || kind.CanActAs?.value.party === party),
+    );
+  }
+
+  /** The connected synchronizers on which this participant hosts the party. */
+  async synchronizers(party: string, signal: AbortSignal): Promise<{ id: string; maySubmit: boolean }[]> {
+    const call = { path: '/v2/state/connected-synchronizers', query: { party }, signal };
+    const { connectedSynchronizers } = await this.api.read(call, synchronizersSchema);
+    return (connectedSynchronizers ?? []).map(({ synchronizerId, permission = '' }) => ({
+      id: synchronizerId,
+      maySubmit: !/CONFIRMATION|OBSERVATION/i.test(permission),
+    }));
   }
 
   private async timed<T>(call: Call, schema: z.ZodMiniType<T>, token?: string): Promise<T> {

@@ -26,6 +26,7 @@ export function connect(config: Config, http: Http, retryPolicy: RetryPolicy): N
     name: 'the ledger',
     url: config.ledgerUrl,
     urlSetting: 'JSON_API_URL',
+    ownError: /^\s*\{\s*"errors"\s*:/,
     signIn: config.signIn,
     audienceSetting: 'OAUTH_AUDIENCE' as const,
     limitsTokenLife: true,
@@ -35,6 +36,7 @@ export function connect(config: Config, http: Http, retryPolicy: RetryPolicy): N
     name: 'the scan proxy',
     url: config.scanUrl,
     urlSetting: 'SP_API_URL',
+    ownError: /^\s*\{\s*"error"\s*:/,
     signIn: config.signIn,
     audienceSetting: 'SP_OAUTH_AUDIENCE' as const,
     limitsTokenLife: false,
@@ -42,7 +44,7 @@ export function connect(config: Config, http: Http, retryPolicy: RetryPolicy): N
   };
   return {
     ...identity,
-    ledger: new Ledger(new Api(ledger, http, retryPolicy)),
+    ledger: new Ledger(new Api(ledger, http, retryPolicy), config.userId),
     scan: new ScanProxy(new Api(scan, http, retryPolicy)),
   };
 }

@@ -62,8 +62,19 @@ export function commandIdFor({ contractId }: Deposit): string {
   return COMMAND_ID_PREFIX + createHash('sha256').update(contractId).digest('hex');
 }
 
-/** Leaves out `userId`, which the token settles, and the deduplication period, whose default is the longest. */
-export function submissionBody(command: TopUpCommand): unknown {
+/** Leaves out the deduplication period, whose default is the longest. Without a `userId`, the token settles it. */
+export function submissionBody(command: TopUpCommand, userId?: string): unknown {
+  return { commands: { ...commandFields(command), submissionId: command.submissionId, userId } };
+}
+
+/** The same command, to be interpreted only. The participant wants every one of these fields. */
+export function rehearsalBody(command: TopUpCommand, userId = ''): unknown {
+  const synchronizerId = command.round.synchronizerId || command.rules.synchronizerId;
+  const rest = { userId, synchronizerId, packageIdSelectionPreference: [], verboseHashing: false };
+  return { ...commandFields(command), ...rest };
+}
+
+function commandFields(command: TopUpCommand): object {
   const { deposit, raise, rules, round } = command;
   const exercise = ON_LEDGER[deposit.kind].topUp({
     ...raise,
@@ -77,13 +88,10 @@ export function submissionBody(command: TopUpCommand): unknown {
     },
   });
   return {
-    commands: {
-      commandId: commandIdFor(deposit),
-      submissionId: command.submissionId,
-      actAs: [deposit.party],
-      commands: [{ ExerciseCommand: exercise }],
-      disclosedContracts: [rules, round],
-    },
+    commandId: commandIdFor(deposit),
+    actAs: [deposit.party],
+    commands: [{ ExerciseCommand: exercise }],
+    disclosedContracts: [rules, round],
   };
 }
 

@@ -10,7 +10,7 @@ export async function demoCommand(flags: Flags): Promise<number> {
   const { app, faults } = await start({ environment, faults: [], warnings: [] }, 'once');
   if (!app) throw new Error(faults.join('; '));
   const out = flags.json ? process.stderr : process.stdout;
-  out.write('This is a demo. The ledger is simulated on this machine, and no real coin moves.\n\n');
+  out.write('Demo: the ledger is simulated, and no real coin moves.\n\n');
   const exitCode = await runCommand(app, flags);
   await sandbox.close();
   return exitCode;

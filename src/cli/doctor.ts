@@ -3,34 +3,56 @@ import { type Finding, ok, warn } from '../doctor/findings.ts';
 import { startDeadline } from '../run/deadline.ts';
 import { EXIT, worstExit } from '../run/outcome.ts';
 import { type Colour, layoutFor } from '../text/layout.ts';
+import { escapeUnprintable, printable } from '../text/printable.ts';
 import { environmentFor, type Flags, start } from './app.ts';
-import { wantsColour } from './terminal.ts';
+import { screenOf } from './terminal.ts';
 
 const COLOURS: Record<Finding['status'], Colour> = { ok: 'green', warn: 'yellow', fail: 'red', skip: 'dim' };
 
 export async function doctorCommand(flags: Flags): Promise<number> {
-  // A person is waiting for the answer, so nothing is tried twice.
-  const { app, faults, warnings } = await start(environmentFor(flags), 'configured', 0);
-  const layout = await layoutFor([], wantsColour(process.stdout));
-  const exitCodes: number[] = [];
-  const report = (name: string, check: Finding): void => {
-    if (check.exitCode) exitCodes.push(check.exitCode);
-    const status = layout.paint(COLOURS[check.status], check.status.toUpperCase().padEnd(4));
-    process.stdout.write(`${status}  ${name.padEnd(13)}  ${check.text}\n`);
-  };
-
-  for (const text of faults) report('settings', { status: 'fail', text, exitCode: EXIT.usage });
-  if (app) {
-    const { parties, policy } = app.config;
-    const text = `${[...policy.limits.keys()].join(' and ')}; parties: ${parties.length}; rules: ${policy.rules.length}`;
-    report('settings', ok(text));
+  const checks: (Finding & { name: string })[] = [];
+  for await (const [name, finding] of examine(flags)) {
+    checks.push({ name, ...finding });
+    if (!flags.json) await print(name, finding);
   }
-  for (const text of warnings) report('settings', warn(text));
-  if (!app) return EXIT.usage;
+  const failures = checks.flatMap(({ exitCode }) => exitCode ?? []);
+  const exitCode = failures.includes(EXIT.usage) ? EXIT.usage : worstExit(failures);
+  const report = { exitCode, checks: checks.map(({ name, status, text }) => ({ name, status, text })) };
+  const summary = `\nFailed checks: ${failures.length}. Nothing was submitted.`;
+  process.stdout.write(`${flags.json ? escapeUnprintable(JSON.stringify(report)) : summary}\n`);
+  return exitCode;
+}
+
+async function* examine(flags: Flags): AsyncGenerator<[name: string, Finding]> {
+  const gathered = environmentFor(flags);
+  // A person is waiting for the answer, so nothing is tried twice.
+  const { app, faults, warnings } = await start(gathered, 'configured', 0);
+  if (gathered.file === undefined) {
+    const text = `There is no .env in ${printable(process.cwd(), 300)}, so only the environment counts.`;
+    yield ['env file', app ? ok(text) : warn(`${text} Name a file with --dotenv.`)];
+  }
+  for (const text of faults) yield ['settings', { status: 'fail', text, exitCode: EXIT.usage }];
+  if (app) {
+    const { parties, policy, dryRun } = app.config;
+    const kinds = [...policy.limits.keys()].join(' and ');
+    const from = gathered.file === undefined ? '' : `; env file: ${printable(gathered.file, 300)}`;
+    yield ['settings', ok(`${kinds}; parties: ${parties.length}; rules: ${policy.rules.length}${from}`)];
+    if (dryRun) yield ['settings', warn('DRY_RUN is on, so no run will top up or renew anything.')];
+  }
+  for (const text of warnings) yield ['settings', warn(text)];
+  if (!app) return;
 
   const { signal, release } = startDeadline(app.config.runTimeoutMs, app.interrupt);
-  for await (const [name, finding] of runChecks({ ...app, signal, found: {} })) report(name, finding);
+  yield* runChecks({ ...app, signal, found: {} });
   release();
-  process.stdout.write(`\nFailed checks: ${exitCodes.length}. Nothing was submitted.\n`);
-  return worstExit(exitCodes);
+}
+
+/** Outside a terminal each check stays on one line, for grep. */
+async function print(name: string, { status, text }: Finding): Promise<void> {
+  const screen = screenOf(process.stdout);
+  const layout = await layoutFor([text], screen);
+  const title = `${layout.paint(COLOURS[status], status.toUpperCase().padEnd(4))}  ${name.padEnd(13)}  `;
+  const indent = ' '.repeat(4 + 2 + 13 + 2);
+  const body = screen.terminal ? layout.wrap(text, indent).join('\n').trimStart() : text;
+  process.stdout.write(`${title}${body}\n`);
 }

@@ -5,24 +5,8 @@ import { refusalReport } from '../report/json.ts';
 import { EXIT } from '../run/outcome.ts';
 import { messageOf, printable } from '../text/printable.ts';
 import { type App, environmentFor, type Flags, start } from './app.ts';
+import { HELP_STYLE, helpText } from './help.ts';
 import { runCommand, statusCommand } from './run.ts';
-
-const HELP = `
-With no command it runs once, or as a service when APP_EXECUTION_MODE_SCRIPT=false.
-Settings come from the environment and the env file; .env.example explains each.
-
-Examples:
-  canton-auto-topup demo                      see a run, with no set-up
-  canton-auto-topup doctor --dotenv prod.env  check the settings and every connection
-  canton-auto-topup status                    see what a run would do
-  canton-auto-topup run --json > report.json  top up, and keep the report
-  MAX_AMULET_PER_RUN=5000 canton-auto-topup   lock no more than 5000 CC
-
-Exit codes:
-  0  every due deposit was topped up, or nothing was due
-  1  work is left that a later run may finish
-  2  bad settings or arguments; nothing was contacted
-  3  a person must act`;
 
 type Action = (app: App, flags: Flags) => Promise<number>;
 
@@ -55,9 +39,9 @@ async function dispatch(): Promise<number> {
     .option('--dotenv <file>', 'the env file (default: .env, if there is one)')
     .option('--dry-run', 'plan, but submit nothing')
     .option('--json', 'print the report as JSON')
-    .configureHelp({ showGlobalOptions: true })
+    .configureHelp(HELP_STYLE)
     .showHelpAfterError('Use --help for the commands and options.')
-    .addHelpText('afterAll', HELP)
+    .addHelpText('afterAll', () => helpText(process.stdout.columns || 80))
     .helpCommand(true)
     .exitOverride();
   const command = (name: string, description: string, action: (flags: Flags) => Promise<number>): void => {
@@ -67,19 +51,16 @@ async function dispatch(): Promise<number> {
       .action(async () => void (exitCode = await action(program.opts<Flags>())));
   };
 
-  command('run', 'top up every deposit that is due, then exit', (flags) =>
-    withApp('once', flags, runCommand),
-  );
+  command('run', 'top up and renew what is due, then exit', (flags) => withApp('once', flags, runCommand));
   command('daemon', 'run at each tick of AUTO_TOPUP_CRON_SCHEDULE', (flags) =>
     withApp('service', flags, runOrServe),
   );
   command('status', 'show each deposit and what a run would do', (flags) =>
     withApp('once', { ...flags, dryRun: true }, statusCommand),
   );
-  command('doctor', 'check each link, and say how to mend a broken one', async (flags) => {
-    if (flags.json) program.error('error: doctor has no --json');
-    return (await import('./doctor.ts')).doctorCommand(flags);
-  });
+  command('doctor', 'check each link, rehearse a top-up, and say what to mend', async (flags) =>
+    (await import('./doctor.ts')).doctorCommand(flags),
+  );
   command('demo', 'run against a simulated ledger, with no set-up', async (flags) =>
     (await import('./demo.ts')).demoCommand(flags),
   );

@@ -3,7 +3,7 @@ import { tableReport } from '../report/table.ts';
 import { run } from '../run/run.ts';
 import type { App, Flags } from './app.ts';
 import { publish } from './publish.ts';
-import { progressLine, wantsColour } from './terminal.ts';
+import { progressLine, screenOf } from './terminal.ts';
 
 /** `run`; and `status`, which is a dry run that leaves the details to its table. */
 export async function runCommand(app: App, flags: Flags, contractLog = app.log): Promise<number> {
@@ -18,7 +18,7 @@ export async function runCommand(app: App, flags: Flags, contractLog = app.log):
   showStatus('');
   const gap = app.readable && process.stdout.isTTY && contractLog === app.log ? '\n' : '';
   if (flags.json) process.stdout.write(jsonReport(outcome));
-  else process.stdout.write(gap + (await tableReport(outcome, wantsColour(process.stdout))));
+  else process.stdout.write(gap + (await tableReport(outcome, screenOf(process.stdout))));
   await publish(app, outcome);
   return outcome.exitCode;
 }

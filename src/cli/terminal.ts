@@ -1,15 +1,22 @@
 import pino, { type Logger } from 'pino';
 import { type Environment, SettingsReader } from '../config/settings.ts';
 import type { Progress } from '../run/context.ts';
+import type { Screen } from '../text/layout.ts';
 
 const BAR_CELLS = 20;
 const CLEAR_LINE = '\r\u001b[K';
 
-export function wantsColour(stream: NodeJS.WriteStream): boolean {
-  return isTerminal(stream) && !process.env.NO_COLOR;
+/** A pipe or a file gets this width. */
+const PAGE_WIDTH = 100;
+
+export function screenOf(stream: NodeJS.WriteStream): Screen {
+  const terminal = Boolean(stream.isTTY as boolean | undefined);
+  // A terminal that does not know its size says 0.
+  const columns = terminal ? stream.columns || 80 : PAGE_WIDTH;
+  return { terminal, columns, colour: takesEscapes(stream) && !process.env.NO_COLOR };
 }
 
-function isTerminal(stream: NodeJS.WriteStream): boolean {
+function takesEscapes(stream: NodeJS.WriteStream): boolean {
   return Boolean(stream.isTTY as boolean | undefined) && process.env.TERM !== 'dumb';
 }
 
@@ -27,7 +34,7 @@ export async function openTerminal(environment: Environment): Promise<Terminal> 
   const readable = (settings.get('LOG_FORMAT') ?? (stderr.isTTY ? 'pretty' : 'json')) === 'pretty';
   const format = readable
     ? (await import('pino-pretty')).default.prettyFactory({
-        colorize: wantsColour(stderr),
+        colorize: screenOf(stderr).colour,
         hideObject: true,
         translateTime: 'SYS:HH:MM:ss',
       })
@@ -46,9 +53,9 @@ export async function openTerminal(environment: Environment): Promise<Terminal> 
     { write },
   );
   const showStatus = (text: string): void => {
-    if (!readable || !isTerminal(stderr) || text === status) return;
+    if (!readable || !takesEscapes(stderr) || text === status) return;
     // A line that wraps could not be cleared again.
-    status = text.slice(0, (stderr.columns || 80) - 1);
+    status = text.slice(0, screenOf(stderr).columns - 1);
     stderr.write(CLEAR_LINE + status);
   };
   return { log, readable, showStatus };

@@ -18,6 +18,8 @@ export interface Config {
   readonly ledgerUrl: URL;
   readonly scanUrl: URL;
   readonly signIn: SignIn;
+  /** For a participant without authentication. */
+  readonly userId: string | undefined;
   readonly roundOpenForMs: number;
   readonly retryBudget: number;
   readonly backoff: Backoff;
@@ -65,6 +67,7 @@ export async function readConfig(
   const rest = {
     policy,
     schedule: service ? await readSchedule(settings, policy.renewalDays) : undefined,
+    userId: settings.get('LEDGER_USER_ID'),
     roundOpenForMs: settings.get('MINING_ROUND_OPEN_TIME_OFFSET_SECONDS') * 1000,
     retryBudget: settings.get('MAX_RETRY_TOPUP_COUNT'),
     backoff: readBackoff(settings),

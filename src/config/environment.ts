@@ -8,6 +8,8 @@ import { firstFew, readTextFile } from './text-file.ts';
 export interface Gathered {
   /** The program's variables, trimmed and unquoted; an empty one is absent. */
   readonly environment: Environment;
+  /** The env file, if there is one. */
+  readonly file?: string | undefined;
   /** File and line of each value that comes from the env file. */
   readonly places?: Environment;
   readonly faults: string[];
@@ -30,6 +32,7 @@ export function gatherEnvironment(real: Environment, file: string | undefined): 
   const set = [...chosen].filter(([, { value }]) => value !== '');
   return {
     environment: Object.fromEntries(set.map(([variable, { value }]) => [variable, value])),
+    file: path,
     places: Object.fromEntries(set.map(([variable, { place }]) => [variable, place])),
     faults: firstFew(faults),
     warnings: firstFew(warnings),

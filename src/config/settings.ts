@@ -9,6 +9,7 @@ import {
   seconds,
   text,
   url,
+  userId,
   type Value,
   wholeNumber,
 } from './values.ts';
@@ -57,6 +58,7 @@ export const SETTINGS = {
   OAUTH_PRIVATE_KEY_FILE: { value: text },
   OAUTH_CLIENT_SECRET_FILE: { value: text },
   OAUTH_TOKEN_FILE: { value: text },
+  LEDGER_USER_ID: { value: userId },
   DRY_RUN: { value: flag, default: 'false' },
   WALLET_RESERVE_AMULET_BALANCE: { value: amount, default: '0' },
   MAX_AMULET_PER_RUN: { value: amount },

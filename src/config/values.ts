@@ -145,6 +145,12 @@ export const parties = value((text) => {
   return distinct.length > 0 ? distinct : refuse(text, 'it names no party');
 });
 
+export const userId = value((text) =>
+  /^[\w@^$.!`#+'~|:()-]{1,128}$/.test(text)
+    ? text
+    : refuse(text, "a user id has up to 128 letters, digits and @^$.!`-#+'~_|:()"),
+);
+
 /** `*` stands for any text and `?` for one character. */
 export const pattern = value((written): Pattern => {
   const text = written.normalize('NFC');

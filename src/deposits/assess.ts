@@ -158,7 +158,12 @@ function nextBill({ fee }: Deposit, ceiling: Cc, price: Price, now: number): Cc 
 }
 
 /** Why no transfer with this many more coins can be made for the deposit. */
-function obstacle(deposit: Deposit, holdings: Holdings, round: Round, coins: number): string | undefined {
+export function obstacle(
+  deposit: Deposit,
+  holdings: Holdings,
+  round: Round,
+  coins: number,
+): string | undefined {
   const { dso } = deposit;
   const { length } = deposit.lockedCoinIds;
   if (dso !== round.dso)

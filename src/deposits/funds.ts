@@ -1,4 +1,3 @@
-import { shortParty } from '../text/printable.ts';
 import { type Cc, inCc, NO_CC, sum } from './amount.ts';
 import { type Coin, type Deposit, type Holdings, label } from './deposit.ts';
 import type { Policy } from './limits.ts';
@@ -103,7 +102,7 @@ export class Funds {
     if (need.cost.above(free)) {
       const where = reserve.positive ? `above its reserve of ${inCc(reserve)}` : 'left';
       causes.push(`the wallet has ${inCc(free.atLeast(NO_CC))} ${where}`);
-      remedies.push(`Send ${inCc(need.cost.minus(free), 'up')} to ${shortParty(deposit.party)}.`);
+      remedies.push(`Send ${inCc(need.cost.minus(free), 'up')} to ${deposit.party}.`);
     }
     if (runLimit && need.added.positive && this.limitLeft?.below(need.added)) {
       causes.push(`MAX_AMULET_PER_RUN leaves ${inCc(this.limitLeft.atLeast(NO_CC))} of ${inCc(runLimit)}`);
@@ -111,7 +110,7 @@ export class Funds {
     }
     if (causes.length === 0) {
       causes.push(`the wallet has ${inCc(free)}, but in coins too small to make it up`);
-      remedies.push(`Send a larger coin to ${shortParty(deposit.party)}, or let the wallet merge them.`);
+      remedies.push(`Send a larger coin to ${deposit.party}, or let the wallet merge them.`);
     }
     if (this.input.pending.length > 0)
       remedies.push('These figures count a submission of unknown outcome as spent.');

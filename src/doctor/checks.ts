@@ -1,7 +1,10 @@
+import { checkContracts, checkPackages } from './contracts.ts';
 import { type Doctor, failure, type Finding } from './findings.ts';
 import * as holdings from './holdings.ts';
 import * as ledger from './ledger.ts';
 import { checkLocks } from './locks.ts';
+import { checkRehearsals, listUnchecked } from './rehearsal.ts';
+import * as rights from './rights.ts';
 import * as scan from './scan-proxy.ts';
 import * as signIn from './sign-in.ts';
 
@@ -14,17 +17,22 @@ const CHECKS: readonly (readonly [string, Check, string?])[] = [
   ['scan token', signIn.checkScanToken, 'Check SP_OAUTH_AUDIENCE.'],
   ['ledger', ledger.checkVersion, 'Check JSON_API_URL.'],
   ['ledger access', ledger.checkAccess],
-  ['actAs', ledger.checkRights],
-  ['package', ledger.checkPackages],
+  ['user', rights.checkUser],
+  ['actAs', rights.checkActAs],
+  ['synchronizer', rights.checkSynchronizers],
+  ['contracts', checkContracts],
+  ['package', checkPackages],
   ['scan proxy', scan.checkRules, 'Check SP_API_URL.'],
   ['round', scan.checkRound],
   ['clock', ledger.checkClock],
-  ['contracts', holdings.checkContracts],
+  ['plan', holdings.makePlan],
   ['UserService', holdings.checkUserServices],
   ['wallet', holdings.checkWallets],
   ['caps', holdings.checkCaps],
   ['locks', checkLocks],
   ['contract', holdings.checkEachContract],
+  ['rehearsal', checkRehearsals],
+  ['not checked', listUnchecked],
 ];
 
 /** Goes on after a failure wherever it can. Submits nothing. */

@@ -3,7 +3,7 @@ import type { Disclosure, OpenRound } from '../canton/scan-proxy.ts';
 import type { Config } from '../config/config.ts';
 import type { Holdings, Kind } from '../deposits/deposit.ts';
 import type { Decision } from '../deposits/plan.ts';
-import { asFault } from '../net/fault.ts';
+import { asFault, type Fault } from '../net/fault.ts';
 import { EXIT, exitFor } from '../run/outcome.ts';
 
 export interface Finding {
@@ -23,8 +23,12 @@ export interface Doctor {
     scanToken: string;
     version: string;
     offset: number;
+    user: string | undefined;
+    authenticationOff: true;
     parties: readonly string[];
-    kinds: Kind[];
+    /** The kinds that could be read, and why the others could not. */
+    kinds: readonly Kind[];
+    missingPackages: Fault[];
     rules: Disclosure;
     round: OpenRound;
     holdings: Holdings[];

@@ -1,27 +1,25 @@
-// The checks of what the parties have: contracts, services, wallets and caps.
+// The checks of what the parties have: services, wallets and caps.
 import { inCc, NO_CC, sum, toCc } from '../deposits/amount.ts';
-import { capAdvice, noUserService } from '../deposits/assess.ts';
-import { balanceOf, type Holdings, isDeposit, label, userServiceFor } from '../deposits/deposit.ts';
-import { plan } from '../deposits/plan.ts';
+import { capAdvice, noUserService, obstacle } from '../deposits/assess.ts';
+import { balanceOf, isDeposit, label, userServiceFor } from '../deposits/deposit.ts';
+import { type Decision, plan } from '../deposits/plan.ts';
 import { shortParty } from '../text/printable.ts';
-import { type Doctor, fail, failure, type Finding, needs, ok, warn } from './findings.ts';
+import { type Doctor, fail, type Finding, needs, ok, warn } from './findings.ts';
 
-export async function checkContracts({ config, network, signal, found }: Doctor): Promise<Finding[]> {
-  const { parties = [], kinds, offset = 0, round } = found;
-  if (!kinds) return [needs('the packages')];
-  const holdings: Holdings[] = [];
-  const read = async (party: string): Promise<Finding> => {
-    const own = await network.ledger.holdings({ party, kinds, offset, signal });
-    holdings.push(own);
-    const text = `${shortParty(party)} pays for ${own.contracts.length}`;
-    return own.contracts.length > 0 ? ok(text) : warn(`${text}. Is ISSUER right?`);
-  };
-  const findings: Finding[] = [];
-  for (const party of parties) findings.push(await read(party).catch(failure));
-  const input = { policy: config.policy, round, now: network.ledger.now(), pending: [], lockedSoFar: NO_CC };
-  found.decisions = plan({ ...input, holdings }).filter(({ verdict }) => verdict.state !== 'skipped');
-  found.holdings = holdings;
-  return findings;
+/** Finds nothing by itself. The checks after it look at what a run would decide. */
+export function makePlan({ config: { policy }, network, found }: Doctor): Finding[] {
+  const { holdings, round } = found;
+  if (!holdings) return [];
+  const decisions = plan({
+    policy,
+    holdings,
+    round,
+    now: network.ledger.now(),
+    pending: [],
+    lockedSoFar: NO_CC,
+  });
+  found.decisions = decisions.filter(({ verdict }) => verdict.state !== 'skipped');
+  return [];
 }
 
 function hasBillings({ config, found }: Doctor): boolean {
@@ -68,11 +66,20 @@ export function checkCaps(doctor: Doctor): Finding[] {
   return low.length > 0 ? low : [ok('no billing is capped below its minimum')];
 }
 
+/** Why a contract is blocked, or will be once it falls due. */
+function blockage({ contract, verdict }: Decision, { holdings, round }: Doctor['found']): string | undefined {
+  if (verdict.state === 'blocked') return verdict.reason;
+  const own = holdings?.find(({ party }) => party === contract.party);
+  return own && round && isDeposit(contract) ? obstacle(contract, own, round, 1) : undefined;
+}
+
 /** Whatever else a run would report as blocked, or warn of. */
 export function checkEachContract(doctor: Doctor): Finding[] {
   const told = missingServices(doctor);
-  return (doctor.found.decisions ?? []).flatMap(({ contract, verdict, warning }) => {
-    const reason = verdict.state === 'blocked' && !told.includes(verdict.reason) ? verdict.reason : undefined;
+  return (doctor.found.decisions ?? []).flatMap((decision) => {
+    const { contract, warning } = decision;
+    const why = blockage(decision, doctor.found);
+    const reason = why && !told.includes(why) ? why : undefined;
     const text = [`${label(contract)}:`, reason, warning].filter(Boolean).join(' ');
     if (reason) return fail(text);
     return warning ? warn(text) : [];

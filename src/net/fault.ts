@@ -20,6 +20,8 @@ export type Trait =
   | 'undecided'
   /** The token or its rights were refused. */
   | 'credentials'
+  /** It is worth a retry, but if it outlasts the retries a person must act. */
+  | 'serious-if-lasting'
   /** A stop that may pass by itself. */
   | 'passing';
 

@@ -33,7 +33,8 @@ export async function withRetries<T>(
       },
     });
   } catch (error) {
-    if (transient(error)) throw error.with({ action: 'stop', traits: ['passing'] });
+    const mayPass = transient(error) && !error.is('serious-if-lasting');
+    if (mayPass) throw error.with({ action: 'stop', traits: ['passing'] });
     throw error instanceof Fault ? error.with({ action: 'stop' }) : error;
   }
 }

@@ -11,6 +11,7 @@ export function jsonReport(outcome: Outcome): string {
     exitCode,
     dryRun,
     retries,
+    trafficBytes: outcome.trafficBytes ?? null,
     wallets: outcome.wallets.map((wallet) => ({ ...wallet, needed: wallet.needed ?? null })),
     contracts: outcome.contracts.map(({ contract, ...item }) => ({
       party: contract.party,
@@ -42,6 +43,12 @@ export function jsonReport(outcome: Outcome): string {
 
 /** The same document for a run that never began. */
 export function refusalReport(code: string, dryRun: boolean, message: string): string {
-  const empty = { retries: { used: 0, budget: 0 }, wallets: [], contracts: [], problems: [] };
+  const empty = {
+    retries: { used: 0, budget: 0 },
+    trafficBytes: null,
+    wallets: [],
+    contracts: [],
+    problems: [],
+  };
   return `${JSON.stringify({ exitCode: EXIT.usage, dryRun, ...empty, error: { code, message } })}\n`;
 }

@@ -1,5 +1,6 @@
 // The log lines of a run: each decision, submission and result.
 import type { Logger } from 'pino';
+import { detailsOf } from '../canton/ledger-fault.ts';
 import type { Commit } from '../canton/top-up-command.ts';
 import { inCc } from '../deposits/amount.ts';
 import { type Contract, isDeposit, label } from '../deposits/deposit.ts';
@@ -17,6 +18,11 @@ import type { Settlement, Submission } from './unknown-outcomes.ts';
 function about(contract: Contract): Record<string, string> {
   const { party, kind, name, contractId } = contract;
   return { party, kind, contract: printable(name, 255), contractId: printable(contractId, 255) };
+}
+
+function fieldsOf(fault: Fault): object {
+  const { code, traceId, serverText } = detailsOf(fault);
+  return { code, traceId, serverText };
 }
 
 function inWords({ verdict, steps, shortfall }: Decision): string {
@@ -65,7 +71,7 @@ export function logFailure(log: Logger, { step, command }: Submission, fault: Fa
   const failed = `the ${isRenewal(step) ? 'renewal' : 'top-up'} failed`;
   const what = fault.action === 'unknown' ? 'the outcome is unknown' : failed;
   log.warn(
-    { ...about(command.deposit), code: fault.code, action: fault.action, traceId: fault.details.traceId },
+    { ...about(command.deposit), ...fieldsOf(fault), action: fault.action },
     `${label(command.deposit)}: ${what}. ${fault.message}`,
   );
 }
@@ -105,8 +111,7 @@ export function logOutcome(outcome: Outcome, { config, log, contractLog }: RunOp
   }
   for (const problem of allProblems(outcome)) {
     const { party, fault } = problem;
-    const fields = { party, code: fault.code, traceId: fault.details.traceId };
-    contractLog.error(fields, describeProblem(problem));
+    contractLog.error({ party, ...fieldsOf(fault) }, describeProblem(problem));
   }
 
   contractLog[exitCode === EXIT.done ? 'info' : 'error'](

@@ -17,13 +17,14 @@ export interface Pass {
   readonly rules: Disclosure;
   /** Only those with steps, most urgent first. */
   readonly decisions: Decisions;
-  /** Others have coin set aside, and get their retry after this pass. */
+  /** Others have coin set aside, and get their submission after this pass. */
   readonly othersPostponed: boolean;
 }
 
 export type Next =
   | { readonly action: 'finish' }
   | { readonly action: 'wait'; readonly reason: string }
+  | { readonly action: 'rehearse'; readonly round: OpenRound }
   | ({ readonly action: 'submit' } & Pass);
 
 /** Plans from the last read, and says what comes next. */
@@ -36,7 +37,7 @@ export async function nextAction(observer: Observer, context: RunContext): Promi
 
   // Plan once to see who gets coin, and again if some of those must let others go first.
   const whole = planFrom(context, round, []);
-  const postponed = record.retries.mustWait([...withSteps(whole).keys()]);
+  const postponed = toPostpone([...withSteps(whole).keys()], context);
   const staged = postponed.length > 0 ? planFrom(context, round, postponed) : whole;
   const all = withSteps(staged).size > 0 ? staged : whole;
   for (const [{ decision: last }, decision] of all) {
@@ -54,7 +55,7 @@ export async function nextAction(observer: Observer, context: RunContext): Promi
   if (scanFault) throw scanFault;
   if (!round && dryRun) throw passingStop('NO_OPEN_ROUND', NO_OPEN_ROUND);
   if (!round) return { action: 'wait', reason: NO_OPEN_ROUND };
-  if (dryRun) return { action: 'finish' };
+  if (dryRun) return { action: 'rehearse', round };
 
   const rules = await network.scan.amuletRules(signal);
   return archived.has(rules.contractId)
@@ -78,6 +79,14 @@ function planFrom(context: RunContext, round: Round | undefined, postponed: Trac
     postponed: new Set(postponed.map(({ current }) => current)),
   });
   return new Map(decisions.map((each) => [byVersion.get(each.contract) ?? track(each.contract), each]));
+}
+
+/** Retries wait for first attempts. Among the rest, those that need a silent party go last. */
+function toPostpone(funded: readonly TrackedContract[], { record }: RunContext): TrackedContract[] {
+  const retries = new Set(record.retries.mustWait(funded));
+  const rest = funded.filter((tracked) => !retries.has(tracked));
+  const slow = rest.filter(({ current }) => record.silent.areNeededBy(current));
+  return [...retries, ...(slow.length < rest.length ? slow : [])];
 }
 
 function withSteps(decisions: Decisions): Decisions {

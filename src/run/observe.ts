@@ -1,7 +1,7 @@
 import type { OpenRound } from '../canton/scan-proxy.ts';
 import { meaningOf } from '../canton/ledger-fault.ts';
-import { packageOfKind } from '../canton/templates.ts';
-import { type Holdings, idsIn, type Kind, label } from '../deposits/deposit.ts';
+import { PartyReader } from '../canton/party-reader.ts';
+import { type Holdings, idsIn, label } from '../deposits/deposit.ts';
 import { asFault, type Fault } from '../net/fault.ts';
 import { backoffMs, READ_RETRIES, sleep } from '../net/retry.ts';
 import { shortParty } from '../text/printable.ts';
@@ -14,10 +14,12 @@ export class Observer {
   rounds: readonly OpenRound[] = [];
   /** Why `rounds` may be out of date. */
   scanFault: Fault | undefined;
-  private kinds: readonly Kind[];
+  private readonly reader: PartyReader;
 
   constructor(private readonly context: RunContext) {
-    this.kinds = [...context.config.policy.limits.keys()];
+    const { config, network, record } = context;
+    const kinds = [...config.policy.limits.keys()];
+    this.reader = new PartyReader(network.ledger, kinds, (fault) => record.recordProblem(undefined, fault));
   }
 
   async observe(): Promise<void> {
@@ -26,7 +28,10 @@ export class Observer {
     for (const read of reads) {
       const { party } = read;
       if (!record.wallets.has(party) && read.contracts.length === 0) {
-        log.warn({ party }, `${shortParty(party)} pays for no ${this.kinds.join(' or ')}. Is ISSUER right?`);
+        log.warn(
+          { party },
+          `${shortParty(party)} pays for no ${this.reader.kinds.join(' or ')}. Is ISSUER right?`,
+        );
       }
       const ended = record.recordRead(read, this.rounds[0]?.dso);
       for (const { current } of ended)
@@ -60,35 +65,18 @@ export class Observer {
   }
 
   private async readParty(party: string): Promise<Holdings | undefined> {
-    const { network, record, signal, log } = this.context;
-    for (;;) {
-      const { kinds, offset } = this;
-      try {
-        const holdings = await network.ledger.holdings({ party, kinds, offset, signal });
-        if (!record.wallets.has(party)) for (const defect of holdings.defects) log.warn({ party }, defect);
-        return holdings;
-      } catch (error) {
-        const fault = asFault(error);
-        const tokenRefused = fault.is('credentials') && meaningOf(fault) !== 'one-party';
-        if (signal.aborted || tokenRefused) throw fault;
-        if (meaningOf(fault) !== 'missing-package') {
-          record.recordProblem(party, fault);
-          return undefined;
-        }
-        this.dropMissingKinds(fault);
-        if (this.kinds.length === kinds.length) throw fault;
-      }
-    }
-  }
-
-  /** One unknown package fails a whole read, so the other kind is read without it. */
-  private dropMissingKinds(fault: Fault): void {
-    const missing = this.kinds.filter((kind) => fault.names(packageOfKind(kind)));
-    if (missing.length === this.kinds.length) return;
-    this.kinds = this.kinds.filter((kind) => !missing.includes(kind));
-    for (const kind of missing) {
-      const message = `${kind} is left out: the participant lacks ${packageOfKind(kind)}. ${fault.message}`;
-      this.context.record.recordProblem(undefined, fault.with({}, message));
+    const { record, signal, log } = this.context;
+    try {
+      const holdings = await this.reader.read(party, this.offset, signal);
+      if (!record.wallets.has(party)) for (const defect of holdings.defects) log.warn({ party }, defect);
+      return holdings;
+    } catch (error) {
+      const fault = asFault(error);
+      const tokenRefused = fault.is('credentials') && meaningOf(fault) !== 'one-party';
+      const concernsAll = tokenRefused || meaningOf(fault) === 'missing-package';
+      if (signal.aborted || concernsAll) throw fault;
+      record.recordProblem(party, fault);
+      return undefined;
     }
   }
 }

@@ -69,6 +69,7 @@ export interface Outcome {
   readonly problems: readonly Problem[];
   /** Why the run failed as a whole. */
   readonly error: Fault | undefined;
+  /** What the commits cost, or in a dry run the ledger's estimate. */
   readonly trafficBytes: number | undefined;
   readonly startedAt: number;
   readonly endedAt: number;

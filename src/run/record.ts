@@ -10,6 +10,7 @@ import { isRenewal } from '../deposits/steps.ts';
 import { type Fault, passingStop } from '../net/fault.ts';
 import type { Problem } from './outcome.ts';
 import type { RetryBudget } from './retry-budget.ts';
+import { SilentParties } from './silent-parties.ts';
 import { matchVersions, track, type TrackedContract } from './tracked-contract.ts';
 import { type Settlement, type Submission, UnknownOutcomes } from './unknown-outcomes.ts';
 
@@ -26,6 +27,7 @@ interface Wallet {
 export class RunRecord {
   private readonly walletsByParty = new Map<string, Wallet>();
   private readonly unknownOutcomes = new UnknownOutcomes();
+  private readonly silentParties = new SilentParties();
   private readonly archivedIds = new Set<string>();
   /** The contract versions that this run's commits have replaced. */
   private readonly replacedIds = new Set<string>();
@@ -36,6 +38,7 @@ export class RunRecord {
   readonly contracts: readonly TrackedContract[] = [];
   readonly wallets: ReadonlyMap<string, Wallet> = this.walletsByParty;
   readonly unknown: Pick<UnknownOutcomes, 'mayCommit' | 'worthWaiting' | 'toLookUp'> = this.unknownOutcomes;
+  readonly silent: Pick<SilentParties, 'areNeededBy' | 'faultFor'> = this.silentParties;
   /** Ids that this run has consumed, or that the ledger has called archived. */
   readonly archived: ReadonlySet<string> = this.archivedIds;
   /** When the ledger called a round not open yet, by its contract id. */
@@ -130,6 +133,7 @@ export class RunRecord {
     this.replacedIds.add(deposit.contractId);
     this.unknownOutcomes.closeVersion(command);
     this.retries.recordCommit(tracked);
+    this.silentParties.recordCommit(deposit);
   }
 
   recordRejection(submission: Submission, fault: Fault, sent: boolean): void {
@@ -146,9 +150,9 @@ export class RunRecord {
     this.unknownOutcomes.add(submission, fault);
   }
 
-  /** A new plan has come to the very command that is known to fail. */
-  recordNoOtherCommand(tracked: TrackedContract): void {
-    update(tracked, { phase: 'rejected' });
+  /** Its command is known to fail without being sent: it has failed before, or a rehearsal has. */
+  recordHopeless(tracked: TrackedContract, lastFault = tracked.lastFault): void {
+    update(tracked, { phase: 'rejected', lastFault });
   }
 
   recordCompletions(completions: readonly Completion[], lookedUp: readonly Submission[]): Settlement[] {
@@ -193,6 +197,7 @@ export class RunRecord {
   private learnFrom({ tracked, command }: Submission, fault: Fault): void {
     const permanent = fault.action === 'blocked' && tracked.phase !== 'done';
     update(tracked, { lastFault: fault, phase: permanent ? 'rejected' : tracked.phase });
+    this.silentParties.recordFailure(command.deposit, fault);
     const { rules, round, userServiceId } = command;
     const meaning = meaningOf(fault);
     if (meaning === 'archived-input') {

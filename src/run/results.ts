@@ -1,12 +1,21 @@
 // Turns the run's record into its outcome: a result for each contract, and the exit code.
+import { isTimeout } from '../canton/ledger-fault.ts';
 import { type Cc, NO_CC, sum } from '../deposits/amount.ts';
 import { type Contract, isDeposit, runwayDays } from '../deposits/deposit.ts';
 import { NO_FUNDING } from '../deposits/funding.ts';
 import { describeLock } from '../deposits/locks.ts';
 import type { Step } from '../deposits/steps.ts';
 import type { RunContext } from './context.ts';
-import type { ContractOutcome, Outcome, Problem } from './outcome.ts';
-import { allProblems, EXIT, exitFor, RESULTS, worstExit } from './outcome.ts';
+import {
+  allProblems,
+  type ContractOutcome,
+  EXIT,
+  exitFor,
+  type Outcome,
+  type Problem,
+  RESULTS,
+  worstExit,
+} from './outcome.ts';
 import { type TrackedContract, updateIdsOf } from './tracked-contract.ts';
 
 export function outcomeOf(context: RunContext, startedAt: number): Outcome {
@@ -94,7 +103,10 @@ function resultOf(tracked: TrackedContract, mayCommit: boolean, { record, dryRun
     return { result: renewed ? 'renewed' : verdict.state, reason: verdict.reason };
   }
 
-  const lastError = lastFault ? ` Last error: ${lastFault.message}` : '';
+  // A timeout says less than the verdict on another contract, which names the party that is silent.
+  const telling =
+    !lastFault || isTimeout(lastFault) ? (record.silent.faultFor(current) ?? lastFault) : lastFault;
+  const lastError = telling ? ` Last error: ${telling.message}` : '';
   if (mayCommit)
     return { result: 'failed', reason: `A submission may still commit; the next run will show.${lastError}` };
   if (phase === 'rejected') return { result: 'blocked', reason: lastFault?.message };

@@ -5,6 +5,7 @@ import { logOutcome } from './log-lines.ts';
 import { nextAction } from './next-action.ts';
 import { Observer } from './observe.ts';
 import type { Outcome } from './outcome.ts';
+import { Preview } from './preview.ts';
 import { RunRecord } from './record.ts';
 import { outcomeOf } from './results.ts';
 import { RetryBudget } from './retry-budget.ts';
@@ -14,13 +15,13 @@ import { Waits } from './waits.ts';
 
 /** One run. Never throws. */
 export async function run(options: RunOptions): Promise<Outcome> {
-  const { config, network, interrupt } = options;
+  const { config, network, dryRun, interrupt } = options;
   const startedAt = Date.now();
   const record = new RunRecord(new RetryBudget(config.retryBudget), () => network.ledger.now());
   const context = { ...options, ...startDeadline(config.runTimeoutMs, interrupt), record };
-  const [observer, waits] = [new Observer(context), new Waits(context)];
+  const [observer, preview, waits] = [new Observer(context), new Preview(context), new Waits(context)];
   try {
-    await loop(observer, waits, context);
+    await loop(observer, preview, waits, context);
   } catch (error) {
     record.recordStop(waits.explain(asFault(error)));
   }
@@ -28,13 +29,13 @@ export async function run(options: RunOptions): Promise<Outcome> {
   context.release();
 
   if (observer.scanFault && !record.stop) noteUnneededScanProxy(observer.scanFault, context);
-  const outcome = outcomeOf(context, startedAt);
+  const outcome = { ...outcomeOf(context, startedAt), ...(dryRun && { trafficBytes: preview.trafficBytes }) };
   logOutcome(outcome, options);
   return outcome;
 }
 
 /** Observe, plan, submit, wait. It ends without another read when all that was due has committed. */
-async function loop(observer: Observer, waits: Waits, context: RunContext): Promise<void> {
+async function loop(observer: Observer, preview: Preview, waits: Waits, context: RunContext): Promise<void> {
   while (!context.record.stop) {
     await observer.observe();
     const next = await nextAction(observer, context);
@@ -44,9 +45,12 @@ async function loop(observer: Observer, waits: Waits, context: RunContext): Prom
       case 'wait':
         await waits.waitFor(next.reason);
         break;
+      case 'rehearse':
+        if (!(await preview.rehearse(next.round))) return;
+        break;
       case 'submit': {
         waits.endWaiting();
-        const result = await new Submitter(next, context).send();
+        const result = await new Submitter(next, context).send(waits.nodeWasDown);
         const allCommitted = result.faults.length === 0 && result.unsent === 0;
         if (allCommitted && !next.othersPostponed) return;
         await waits.backOffAfter(result);

@@ -1,5 +1,5 @@
 import pLimit from 'p-limit';
-import { meaningOf } from '../canton/ledger-fault.ts';
+import { detailsOf, isTimeout, meaningOf } from '../canton/ledger-fault.ts';
 import { commandFor, type Receipt } from '../canton/top-up-command.ts';
 import { NO_CC } from '../deposits/amount.ts';
 import type { Coin } from '../deposits/deposit.ts';
@@ -45,10 +45,11 @@ export class Submitter {
     this.roundEndsAt = closing > context.network.ledger.now() ? closing : Infinity;
   }
 
-  async send(): Promise<PassResult> {
+  /** After a fault of the node, one submission goes alone, so that an outage does not cost every contract a retry. */
+  async send(nodeWasDown: boolean): Promise<PassResult> {
     const { config, record, onProgress } = this.context;
     const { offset, decisions } = this.pass;
-    const limited = pLimit(config.concurrency);
+    const limited = pLimit(nodeWasDown ? 1 : config.concurrency);
     let done = record.contracts.filter(({ phase }) => phase === 'done').length;
     const total = done + decisions.size;
     onProgress?.({ done, total });
@@ -65,6 +66,7 @@ export class Submitter {
       if (!inputsExist) return this.leaveUnsent(tracked, []);
       const command = commandFor(deposit, step, coins, holdings, this.pass);
       const outputs = await limited(() => this.attempt({ tracked, decision, step, command, offset }));
+      if (this.result.commits > 0) limited.concurrency = config.concurrency;
       if (tracked.phase === 'done') onProgress?.({ done: ++done, total });
       return outputs;
     };
@@ -80,7 +82,7 @@ export class Submitter {
     const { network, record, contractLog, signal, cutOff } = this.context;
     if (!this.maySend(submission)) return this.leaveUnsent(tracked, command.coins);
     if (record.isKnownToFail(command)) {
-      record.recordNoOtherCommand(tracked);
+      record.recordHopeless(tracked);
       return this.leaveUnsent(tracked, command.coins);
     }
 
@@ -122,7 +124,8 @@ export class Submitter {
     if (fault.action === 'stop') return {};
     logFailure(contractLog, submission, fault);
     const ledgerHasChanged = fault.action === 'reread' || meaningOf(fault) === 'archived-input';
-    this.halted ||= ledgerHasChanged || fault.is('congested');
+    const othersMayWaitInVain = isTimeout(fault) || Boolean(detailsOf(fault).silentParties?.length);
+    this.halted ||= ledgerHasChanged || othersMayWaitInVain || fault.is('congested');
     this.coinFreed ||= fault.action === 'blocked';
     // The coin of a submission that may still commit is not passed on.
     return fault.action === 'unknown' ? {} : passOn(submission.command.coins);

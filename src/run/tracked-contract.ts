@@ -15,7 +15,7 @@ export interface TrackedContract {
   readonly decision?: Decision;
   readonly added: Cc;
   readonly commits: readonly Commit[];
-  readonly lastFault?: Fault;
+  readonly lastFault?: Fault | undefined;
 }
 
 export function track(contract: Contract): TrackedContract {

@@ -5,6 +5,8 @@ import type { PassResult } from './submit.ts';
 
 /** The pauses between one read and the next. Each kind grows while it is repeated. */
 export class Waits {
+  /** Whether the last pass met a fault of the node, not of one contract. */
+  nodeWasDown = false;
   private reason: string | undefined;
   private waitLevel = 0;
   private backoffLevel = 0;
@@ -26,10 +28,11 @@ export class Waits {
 
   async backOffAfter({ commits, faults, untried }: PassResult): Promise<void> {
     const { config, record, signal } = this.context;
+    this.nodeWasDown = faults.some((fault) => fault.is('congested'));
     if (commits > 0) this.backoffLevel = 0;
     if (faults.every(({ action }) => action === 'blocked' || action === 'stop')) return;
     // One contract's failures must not keep the untried ones waiting for long, unless the network is the cause.
-    const grows = untried > 0 ? faults.some((fault) => fault.is('congested')) : record.retries.left > 0;
+    const grows = untried > 0 ? this.nodeWasDown : record.retries.left > 0;
     await sleep(backoffMs(config.backoff, grows ? this.backoffLevel++ : 0), signal);
   }
 

@@ -2,9 +2,17 @@
 import { completionOf, synchronizerTime, transactionOf } from './events.ts';
 import { type Ledger, limited } from './ledger.ts';
 import type { Participant } from './participant.ts';
-import { ok, type Reply, type Request, TIMELY } from './replies.ts';
-import { completionsRequest, decodeBody, prepareRequest, submitRequest } from './requests.ts';
+import { ok, type Reply, type Request, TIMELY, unknownRoute } from './replies.ts';
+import {
+  completionsRequest,
+  decodeBody,
+  legacyCompletionsRequest,
+  prepareRequest,
+  submitRequest,
+} from './requests.ts';
 import type { Store } from './store.ts';
+
+const TOO_LONG = { status: 408, body: '' };
 
 export class CommandApi {
   constructor(
@@ -44,18 +52,25 @@ export class CommandApi {
       .then((commit) => ok({ transaction: transactionOf(commit, this.ledger) }));
     let timer: NodeJS.Timeout | undefined;
     const timeout = new Promise<Reply>((resolve) => {
-      timer = setTimeout(resolve, this.ledger.requestTimeoutMs, TIMELY);
+      timer = setTimeout(resolve, this.ledger.requestTimeoutMs, this.ledger.since(8) ? TOO_LONG : TIMELY);
     });
     return Promise.race([answer, timeout]).finally(() => clearTimeout(timer));
   }
 
   completions(request: Request): Reply {
-    const { userId, parties, beginExclusive } = decodeBody(completionsRequest, request.body);
+    // The old route is deprecated from 3.5.7 on. When it will go is not known, so the sandbox takes it away at 3.8.
+    const legacy = request.url.pathname.endsWith('/completions');
+    if (legacy ? this.ledger.since(8) : !this.ledger.since(5, 7)) return unknownRoute(request);
+    const { parties, beginExclusive } = decodeBody(
+      legacy ? legacyCompletionsRequest : completionsRequest,
+      request.body,
+    );
     this.ledger.authorize(request, 'read', parties);
-    const user = this.ledger.userOf(request, userId);
+    const user =
+      legacy && this.ledger.userOf(request, decodeBody(legacyCompletionsRequest, request.body).userId);
     const own = this.participant.completions.filter(
       (each) =>
-        each.user === user &&
+        (!legacy || each.user === user) &&
         each.offset > beginExclusive &&
         each.commands.actAs.some((party) => parties.includes(party)),
     );

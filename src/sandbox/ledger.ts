@@ -14,6 +14,7 @@ export class Ledger {
   /** After this long the HTTP server answers by itself, and the command goes on. */
   requestTimeoutMs = 20_000;
   readonly actAs = new Set([ACME]);
+  actAsAnyParty = false;
   readonly readAs = new Set<string>();
   readonly packages = new Set(TEMPLATES.map(packageName));
 
@@ -39,6 +40,7 @@ export class Ledger {
       throw cantonError('USER_NOT_FOUND', 11, `list user rights failed for unknown user "${asked}"`);
     const kinds = [
       ...[...this.actAs].map((party) => ({ CanActAs: { value: { party } } })),
+      ...(this.actAsAnyParty ? [{ CanActAsAnyParty: { value: {} } }] : []),
       ...[...this.readAs].map((party) => ({ CanReadAs: { value: { party } } })),
     ];
     return ok({ rights: kinds.map((kind) => ({ kind })) });
@@ -48,7 +50,7 @@ export class Ledger {
     if (!this.authenticates) return;
     this.userOf(request, '');
     const allowed = (party: string): boolean =>
-      this.actAs.has(party) || (right === 'read' && this.readAs.has(party));
+      this.actAsAnyParty || this.actAs.has(party) || (right === 'read' && this.readAs.has(party));
     if (!parties.every(allowed)) throw maskedError(403);
   }
 

@@ -27,11 +27,10 @@ const eventFormat = z.strictObject({
 
 export type EventFormat = z.output<typeof eventFormat>;
 
-export const activeContractsRequest = z.strictObject({
-  activeAtOffset: offset,
-  verbose: z.literal(false),
-  eventFormat,
-});
+export const activeContractsRequest = z.strictObject({ activeAtOffset: offset, eventFormat });
+
+/** Canton wants the top-level `verbose` before 3.4.6, and allows it up to 3.5. */
+export const legacyContractsRequest = z.extend(activeContractsRequest, { verbose: z.literal(false) });
 
 export const pageRequest = z.strictObject({
   eventFormat,
@@ -40,11 +39,9 @@ export const pageRequest = z.strictObject({
   pageToken: z.optional(text),
 });
 
-export const completionsRequest = z.strictObject({
-  userId: text,
-  parties: z.array(text),
-  beginExclusive: offset,
-});
+export const completionsRequest = z.strictObject({ parties: z.array(text), beginExclusive: offset });
+
+export const legacyCompletionsRequest = z.extend(completionsRequest, { userId: text });
 
 const commandFields = {
   commandId: ledgerString,

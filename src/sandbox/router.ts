@@ -14,7 +14,7 @@ const ROUTES = {
   stream: /^WS \/ledger\/v2\/state\/active-contracts$/,
   prepare: /^POST \/ledger\/v2\/interactive-submission\/prepare$/,
   submit: /^POST \/ledger\/v2\/commands\/submit-and-wait-for-transaction$/,
-  completions: /^POST \/ledger\/v2\/commands\/completions$/,
+  completions: /^POST \/ledger\/v2\/commands\/(command-)?completions$/,
   rules: /^GET \/api\/validator\/v0\/scan-proxy\/amulet-rules$/,
   rounds: /^GET \/api\/validator\/v0\/scan-proxy\/open-and-issuing-mining-rounds$/,
 };

@@ -1,9 +1,16 @@
 // The routes under /v2/state.
+import * as z from 'zod/mini';
 import { activeEntry } from './events.ts';
 import { type Ledger, limited } from './ledger.ts';
 import type { Participant } from './participant.ts';
 import { cantonError, ok, Rejection, type Reply, type Request, unknownRoute } from './replies.ts';
-import { activeContractsRequest, decodeBody, type EventFormat, pageRequest } from './requests.ts';
+import {
+  activeContractsRequest,
+  decodeBody,
+  type EventFormat,
+  legacyContractsRequest,
+  pageRequest,
+} from './requests.ts';
 import type { Store } from './store.ts';
 import { digest, idByName, SYNCHRONIZER, TEMPLATES } from './templates.ts';
 
@@ -78,7 +85,16 @@ export class StateApi {
   }
 
   private entries(request: Request): (() => object)[] {
-    const { eventFormat, activeAtOffset } = decodeBody(activeContractsRequest, request.body);
+    const { ledger } = this;
+    const usesLegacy = 'verbose' in decodeBody(z.looseObject({}), request.body);
+    if (usesLegacy && ledger.since(6) && !ledger.since(7)) {
+      throw cantonError('DEPRECATED_API_DISABLED', 9, 'The fields filter and verbose are disabled');
+    }
+    const legacy = !ledger.since(4, 6) || (usesLegacy && !ledger.since(6));
+    const { eventFormat, activeAtOffset } = decodeBody(
+      legacy ? legacyContractsRequest : activeContractsRequest,
+      request.body,
+    );
     return this.select(request, eventFormat, activeAtOffset);
   }
 

@@ -1,23 +1,32 @@
 // Text measured in terminal columns.
 import { styleText } from 'node:util';
 
-export const PAGE_WIDTH = 100;
+/** Where output goes. */
+export interface Screen {
+  readonly columns: number;
+  readonly colour: boolean;
+  /** A person is reading it as it comes. */
+  readonly terminal: boolean;
+}
 
 export type Colour = 'green' | 'yellow' | 'red' | 'cyan' | 'dim' | 'bold';
 
 export interface Layout {
   paint(colour: Colour, text: string): string;
   width(text: string): number;
-  /** Cuts or pads to exactly that many columns. */
+  /** Pads, or cuts in the middle, to exactly that many columns. Names often differ only at their ends. */
   fit(text: string, columns: number): string;
-  /** Breaks at spaces to fit the page. */
-  wrap(text: string, indent: string): string[];
+  /** Breaks at spaces to fit the screen. */
+  wrap(text: string, indent?: string): string[];
 }
 
 const ONE_COLUMN_EACH = /^[ -~…–]*$/;
 
+/** Someone must copy it, so it is not broken even where it does not fit. */
+const WHOLE_PARTY_ID = /^[!-~]+::\w{40,}\S*/;
+
 /** Unicode's width tables take a while to load, so they are fetched only if one of `texts` needs them. */
-export async function layoutFor(texts: readonly string[], colour: boolean): Promise<Layout> {
+export async function layoutFor(texts: readonly string[], screen: Screen): Promise<Layout> {
   const simple = texts.every((text) => ONE_COLUMN_EACH.test(text));
   const width = simple ? (text: string) => text.length : (await import('string-width')).default;
 
@@ -26,26 +35,33 @@ export async function layoutFor(texts: readonly string[], colour: boolean): Prom
     while (width(characters.join('')) > columns) characters.pop();
     return characters.join('');
   };
+  const tail = (text: string, columns: number): string => {
+    const characters = Array.from(text);
+    while (width(characters.join('')) > columns) characters.shift();
+    return characters.join('');
+  };
 
   return {
     width,
-    paint: (name, text) => (colour ? styleText(name, text, { validateStream: false }) : text),
+    paint: (name, text) => (screen.colour ? styleText(name, text, { validateStream: false }) : text),
     fit(text, columns) {
-      const cut = width(text) > columns ? `${head(text, columns - 1)}…` : text;
+      const start = width(text) > columns ? `${head(text, Math.floor(columns / 2))}…` : undefined;
+      const cut = start === undefined ? text : start + tail(text, columns - width(start));
       return cut + ' '.repeat(columns - width(cut));
     },
-    wrap(text, indent) {
-      const room = PAGE_WIDTH - indent.length;
+    wrap(text, indent = '') {
+      const room = Math.max(10, screen.columns - indent.length);
       const lines: string[] = [];
       let rest = text;
       while (width(rest) > room) {
         const start = head(rest, room);
         const space = rest.lastIndexOf(' ', start.length);
-        const end = space > 0 ? space : start.length;
+        const end = space > 0 ? space : (WHOLE_PARTY_ID.exec(rest)?.[0] ?? start).length;
         lines.push(rest.slice(0, end));
         rest = rest.slice(end).trimStart();
       }
-      return [...lines, rest].map((line) => indent + line);
+      // A party id that is too long for the indent goes without it.
+      return [...lines, rest].filter(Boolean).map((line) => (width(line) > room ? line : indent + line));
     },
   };
 }

@@ -25,11 +25,13 @@ export function redact(text: string, secrets: readonly string[]): string {
 }
 
 /** A server's own words for an error message, without markup or layout. */
-export function excerpt(text: string): string {
+export function excerpt(text: string, limit = 520): string {
   const start = text.slice(0, 4000);
   const words = /^\s*</.test(start) ? start.replace(/<[^<>]*>/g, ' ') : start;
-  return printable(words.replace(/\s+/g, ' ').trim(), 520);
+  return printable(words.replace(/\s+/g, ' ').trim(), limit);
 }
+
+export const sentence = (text: string): string => (/[.!?…]$/.test(text) ? text : `${text}.`);
 
 /** `acme::1220ab…` for a party id. */
 export function shortParty(party: string): string {

@@ -41,3 +41,22 @@ test('a rejected completion is final, whatever its code', () => {
     action: 'retry',
   });
 });
+
+test.each([
+  ['UNKNOWN_INFORMEES', 11, '', 'blocked'],
+  ['INFORMEES_NOT_ACTIVE', 9, '', 'blocked'],
+  ['NO_COMMON_SYNCHRONIZER', 9, '', 'blocked'],
+  ['NO_SYNCHRONIZER_FOR_SUBMISSION', 9, 'Some packages are not vetted', 'blocked'],
+  ['NO_SYNCHRONIZER_FOR_SUBMISSION', 9, 'The participant is not connected', 'retry'],
+  ['PACKAGE_NOT_VETTED_BY_RECIPIENTS', 9, '', 'blocked'],
+  ['PACKAGE_NAME_DISCARDED_DUE_TO_UNVETTED_PACKAGES', 11, '', 'blocked'],
+  ['UNRESOLVED_PACKAGE_NAME', 11, '', 'blocked'],
+  ['UNKNOWN_SUBMITTERS', 11, '', 'stop'],
+  ['SUBMITTERS_NOT_ACTIVE', 9, '', 'stop'],
+  ['NOT_CONNECTED_TO_ALL_CONTRACT_SYNCHRONIZERS', 9, '', 'retry'],
+  ['SYNCHRONIZER_WITHOUT_MEDIATOR', 11, '', 'retry'],
+  ['SEQUENCER_SUBMISSION_AFTER_UPGRADE_TIME', 9, '', 'retry'],
+])('the routing or package error %s of category %i with %j is %s', (code, category, cause, action) => {
+  const { details } = fault(code, category, cause);
+  expect([details.action, details.traits]).toEqual([action, action === 'retry' ? ['congested'] : undefined]);
+});

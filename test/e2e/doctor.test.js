@@ -1,5 +1,6 @@
 import { party } from '../../src/sandbox/templates.ts';
 import { ACME } from '../../src/sandbox/world.ts';
+import { file, program } from '../support/program.js';
 import { freePort, scene } from '../support/scene.js';
 
 async function doctor(s, env) {
@@ -27,13 +28,39 @@ test.each(['3.3.0-SNAPSHOT', '3.5.10'])(
     const { code, passed, failed, warned, stdout } = await doctor(await scene({ version }));
     expect([code, failed, warned]).toEqual([0, [], []]);
     expect(passed.join()).toBe(
-      'settings,discovery,token,ledger,ledger access,actAs,package,package,package,scan proxy,round,clock,contracts,UserService,wallet,caps,locks',
+      'env file,settings,discovery,token,ledger,ledger access,user,actAs,synchronizer,contracts,package,package,package,scan proxy,round,clock,UserService,wallet,caps,locks,rehearsal',
     );
     expect(stdout).toMatch(
       /subject "auto-topup", audience "https:\/\/canton.network.global".* s of life left/,
     );
   },
 );
+
+test("reads each party's contracts once, and gives the same checks as JSON", async () => {
+  const s = await scene();
+  s.sandbox.ledger.actAs.add(party('other'));
+  const env = { ISSUER: `${ACME},${party('other')}` };
+  const { passed } = await doctor(s, env);
+  expect(s.sandbox.requests('list')).toHaveLength(2);
+  const { report } = await s.command(['doctor', '--json'], env);
+  expect([Object.keys(report), Object.keys(report.checks[0])]).toEqual([
+    ['exitCode', 'checks'],
+    ['name', 'status', 'text'],
+  ]);
+  expect(report.checks.filter(({ status }) => status === 'ok').map(({ name }) => name)).toEqual(passed);
+});
+
+test('says first that it found no env file, and names the one that it did find', async () => {
+  const { code, report } = await program(['doctor', '--json']);
+  expect([code, report.exitCode, report.checks[0]]).toMatchObject([
+    2,
+    2,
+    { status: 'warn', text: expect.stringMatching(/no \.env in .*--dotenv/) },
+  ]);
+  const path = file('prod.env', 'DRY_RUN=true');
+  const { stdout } = await (await scene()).command(['doctor', '--dotenv', path]);
+  expect(stdout).toMatch(/^OK +settings .*prod\.env\nWARN +settings +DRY_RUN is on/);
+});
 
 test('lists bad settings and contacts nothing', async () => {
   const s = await scene();
@@ -50,7 +77,7 @@ test('after a refused sign-in, still checks the ledger and the clock', async () 
     OAUTH_CLIENT_SECRET: 'wrong-secret',
   });
   expect([code, failed]).toEqual([3, [failure('token', /invalid_client.*Check OAUTH_CLIENT_ID/)]]);
-  expect(passed).toEqual(['settings', 'discovery', 'ledger', 'clock']);
+  expect(passed).toEqual(['env file', 'settings', 'discovery', 'ledger', 'clock']);
   expect(skipped.map(({ name }) => name)).toContain('scan proxy');
 });
 

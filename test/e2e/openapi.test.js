@@ -51,11 +51,12 @@ describeIf(folder, 'OPENAPI_DIR')('requests follow the OpenAPI description', () 
       '/api/validator': validator('scan-proxy'),
     };
     const checked = new Set();
-    for (const { route, request } of s.sandbox.exchanges) {
+    for (const { route, request, reply } of s.sandbox.exchanges) {
       const { method, url, body } = request;
       const prefix = Object.keys(servers).find((each) => url.pathname.startsWith(each));
-      // A probe asks for a route that this version lacks, to find that out.
-      if (!prefix || probes.includes(route)) continue;
+      // A probe asks for a route, or in a form, that this version lacks, to find that out.
+      const probe = probes.includes(route) || (line !== '3.5' && [400, 404].includes(reply.status));
+      if (!prefix || probe) continue;
       const faults = servers[prefix](
         method === 'WS' ? 'POST' : method,
         url.pathname.slice(prefix.length),
@@ -66,7 +67,19 @@ describeIf(folder, 'OPENAPI_DIR')('requests follow the OpenAPI description', () 
       checked.add(route);
     }
     expect(checked).toEqual(
-      new Set(['end', 'list', 'submit', 'completions', 'version', 'rights', 'rules', 'rounds', ...special]),
+      new Set([
+        'end',
+        'list',
+        'submit',
+        'completions',
+        'version',
+        'rights',
+        'rules',
+        'rounds',
+        'prepare',
+        'synchronizers',
+        ...special,
+      ]),
     );
     expect(
       servers['/ledger'](

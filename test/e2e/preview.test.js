@@ -1,8 +1,6 @@
 import stringWidth from 'string-width';
 import { party } from '../../src/sandbox/templates.ts';
 import { ACME } from '../../src/sandbox/world.ts';
-import { BIN, launch } from '../support/program.js';
-import { describeWith } from '../support/requirements.js';
 import { names, scene } from '../support/scene.js';
 
 test.each([
@@ -26,7 +24,7 @@ test.each([
   expect(preview.report.wallets[0].after).toBe(s.world.balance());
 });
 
-test('status shows the table, most urgent first, and ends on the coin needed and there', async () => {
+test('status shows the table, most urgent first, and ends on the totals', async () => {
   const s = await scene({ coins: [12_000], due: ['gold', 'silver'] });
   s.world.addAgreement({ deposit: 6000 });
   const { code, stdout, logs } = await s.command(['status'], { WALLET_RESERVE_AMULET_BALANCE: '1000' });
@@ -36,10 +34,12 @@ CONTRACT          KIND        DEPOSIT      AFTER       MIN–MAX  LEVEL     DAYS
 gold              billing      250.00  10,000.00  1,000–10,000  █░|░░░░░  38.2  planned
 silver            billing      250.00     250.00  1,000–10,000  █░|░░░░░  38.2  underfunded
     silver needs 9750 CC; the wallet has 1250 CC above its reserve of 1000 CC. Send 8500 CC to
-    acme::122082….
+    ${ACME}.
 utility::122057…  agreement  6,000.00   6,000.00  1,000–10,000  ██|███░░     –  healthy
 
+Traffic: about 5581 bytes.
 Needed: 19,500.00 CC. Available: 11,000.00 CC above the reserve.
+Results: 1 healthy, 1 planned, 1 underfunded.
 `);
   expect(logs.map(({ level }) => level)).toEqual(['warn']);
 });
@@ -65,26 +65,4 @@ test('stays aligned and within 100 columns with wide names, twins and huge figur
     .map((line) => stringWidth(line.slice(0, line.indexOf('|'))));
   expect(gauges).toEqual(Array(6).fill(gauges[0]));
   expect(stdout.match(/Contract 00\w{10}…/g)).toHaveLength(2);
-});
-
-describeWith('script')('on a terminal', () => {
-  const onTerminal = (s, env) =>
-    launch(
-      ['-qec', `"${process.execPath}" "${BIN}" run`, '/dev/null'],
-      { ...s.env, TERM: 'xterm', ...env },
-      { command: ['script'] },
-    ).done;
-
-  test('the log is readable, results have colour, and a run shows its progress', async () => {
-    const { stdout } = await onTerminal(await scene({ due: names(2) }));
-    expect(stdout).toContain('\u001b[32mtopped-up');
-    expect(stdout).toMatch(/Topping up █+░+ 1 of 2/);
-    expect(stdout).not.toContain('{"level"');
-  });
-
-  test('NO_COLOR turns colour off', async () => {
-    const { stdout } = await onTerminal(await scene(), { NO_COLOR: '1' });
-    expect(stdout).toContain('topped-up');
-    expect(stdout.replaceAll('\u001b[K', '')).not.toContain('\u001b');
-  });
 });

@@ -1,7 +1,7 @@
 import { createServer } from 'node:http';
 import { cantonError } from '../../src/sandbox/replies.ts';
 import { OPERATOR } from '../../src/sandbox/world.ts';
-import { drop, never } from '../support/interceptors.js';
+import { drop, never, TIMELY } from '../support/interceptors.js';
 import { freePort, FULL, listen, names, scene } from '../support/scene.js';
 
 const edit = (change) => async (pass) => {
@@ -26,7 +26,7 @@ test.each([
   const s = await large(version);
   const { code, report } = await s.run();
   expect([code, report.contracts.length, s.world.deposit(s.last)]).toEqual([0, 401, FULL]);
-  expect(s.sandbox.requests('list')).toHaveLength(1);
+  expect(s.sandbox.requests('list').filter(({ reply }) => reply.status === 413)).toHaveLength(1);
   expect(s.sandbox.requests(route)).toHaveLength(route === 'page' ? 3 : 1);
   const reads = ['list', 'page', 'stream'].flatMap((name) => s.sandbox.requests(name));
   expect(
@@ -39,6 +39,18 @@ test.each(['3.4.11', '3.5.10'])('reads 10,000 contracts and 10,000 coins on %s',
   const { code, report } = await s.run({ LOG_LEVEL: 'warn' });
   expect([code, report.contracts.length, report.wallets[0].before]).toEqual([0, 10_001, '30000.0000000000']);
   expect(s.world.deposit(s.last)).toBe(FULL);
+});
+
+test.each([
+  ['a 503', ['list'], () => TIMELY, 'page'],
+  ['a 408', ['list'], () => ({ status: 408, body: '' }), 'page'],
+  ['silence', ['list'], never, 'page'],
+  ['a 504', ['list', 'page'], () => ({ status: 504, body: 'Gateway Timeout' }), 'stream'],
+])('after %s for %j, asks once more in another way', async (_, slow, timeout, route) => {
+  const s = await scene();
+  for (const each of slow) s.sandbox.intercept(each, timeout);
+  expect((await s.run({ REQUEST_TIMEOUT_SECONDS: '1' })).results).toEqual({ gold: 'topped-up' });
+  for (const each of [...slow, route]) expect(s.sandbox.requests(each)).toHaveLength(1);
 });
 
 const STALE = cantonError('STALE_STREAM_AUTHORIZATION', 2, 'Stale stream authorization').body;
@@ -141,7 +153,7 @@ test('leaves out a coin that it cannot read, and says so', async () => {
 
 test.each([
   ['end', () => ({})],
-  ['end', () => '<html>Sign in</html>'],
+  ['end', () => '{"offs'],
   ['list', () => ({ result: [] })],
   ['list', (entries) => [...entries, { contractEntry: { JsActiveContract: {} } }]],
   ['rounds', (reply) => JSON.stringify(reply).replaceAll('0.152811', '0')],
@@ -180,6 +192,7 @@ test.each(['discovery', 'token', 'end', 'list', 'stream', 'rounds'])(
   async (route) => {
     const s = await large('3.4.11');
     s.sandbox.intercept(route, never);
+    if (route === 'list') s.sandbox.intercept('stream', never);
     const { code, report } = await s.run({ REQUEST_TIMEOUT_SECONDS: '0.4' });
     expect(code).toBe(1);
     expect(report.error).toEqual({

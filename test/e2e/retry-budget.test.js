@@ -122,7 +122,7 @@ test('stops at once when traffic has run out, and gives the figures', async () =
   const { code, report, results } = await s.run();
   expect([code, results]).toEqual([3, { c0: 'topped-up', c1: 'blocked', c2: 'blocked', c3: 'blocked' }]);
   expect(report.error.message).toMatch(
-    /trafficCost = 5581,.*availableTraffic = 4419.*out of synchronizer traffic/,
+    /out of synchronizer traffic: a submission needs 5581 bytes, and 4419 are left/,
   );
   expect(s.submissions()).toHaveLength(2);
 });

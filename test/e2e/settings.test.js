@@ -133,18 +133,14 @@ test('warns of a misspelt variable and names the nearest real one', async () => 
   ]);
 });
 
-test.each([
-  [['stauts']],
-  [['run', '--dryrun']],
-  [['--dry']],
-  [['run', 'now']],
-  [['--dotenv']],
-  [['doctor', '--json']],
-])('the arguments %j are exit 2, and no run', async (args) => {
-  const s = await scene();
-  const { code, stderr } = await s.command(args);
-  expect([code, stderr, s.sandbox.exchanges]).toEqual([2, expect.stringContaining('error:'), []]);
-});
+test.each([[['stauts']], [['run', '--dryrun']], [['--dry']], [['run', 'now']], [['--dotenv']]])(
+  'the arguments %j are exit 2, and no run',
+  async (args) => {
+    const s = await scene();
+    const { code, stderr } = await s.command(args);
+    expect([code, stderr, s.sandbox.exchanges]).toEqual([2, expect.stringContaining('error:'), []]);
+  },
+);
 
 test('--help has examples and the exit codes', async () => {
   const { code, stdout } = await program(['--help']);

@@ -13,15 +13,21 @@ const { signal } = new AbortController();
 function replaying({ status, reply }) {
   const text = typeof reply === 'string' ? reply : JSON.stringify(reply);
   const tokens = { get: async () => 'token', discard() {} };
-  const server = { name: 'the ledger', url: new URL('http://127.0.0.1'), tokens };
+  const server = {
+    name: 'the ledger',
+    url: new URL('http://127.0.0.1'),
+    tokens,
+    signIn: { via: 'file' },
+    ownError: /^$/,
+  };
   const retry = { retries: 0, backoff: { minMs: 0, maxMs: 0 }, log: pino({ level: 'silent' }) };
   return new Ledger(new Api(server, { send: async () => ({ status, headers: {}, text }) }, retry));
 }
 
 const payerIn = ({ request }) => request?.commands?.actAs[0] ?? 'payer::1220';
 
-function submit(exchange, kind = 'CredentialBilling') {
-  const command = {
+function commandIn(exchange, kind = 'CredentialBilling') {
+  return {
     deposit: { kind, party: payerIn(exchange), contractId: '00' },
     raise: { after: cc('1'), amountUsd: usd('1') },
     coins: [],
@@ -29,8 +35,9 @@ function submit(exchange, kind = 'CredentialBilling') {
     rules: {},
     round: {},
   };
-  return replaying(exchange).submit(command, signal, signal);
 }
+
+const submit = (exchange, kind) => replaying(exchange).submit(commandIn(exchange, kind), signal, signal);
 
 const asJson = (value) => JSON.parse(JSON.stringify(value));
 
@@ -118,6 +125,35 @@ describeRecorded('the client', () => {
     });
   });
 
+  test.each([
+    [
+      'out-of-traffic',
+      0,
+      /^SEQUENCER_REQUEST_FAILED: [^.]+ needs 5573 bytes, and 3000 are left\. Buy more[^.]+\. Trace/,
+    ],
+    [
+      'package-older-than-amulet',
+      0,
+      /^\w+: [^.]+ older than the network's Amulet[^.]+\. Have a newer release[^.]+\. Trace/,
+    ],
+    [
+      'unvetted',
+      0,
+      /^\w+: The participant of operator::122042… [^.]+ utility-commercials-v0 [^.]+\. Have [^.]+\. Trace/,
+    ],
+    ['prepare', 2, /^\w+: The participant of operator::122042… has not vetted/],
+  ])('gives cause, figures and remedy of %s in two sentences', async (name, index, message) => {
+    expect((await submit(recorded(name)[index])).fault.message).toMatch(message);
+  });
+
+  test("reads a rehearsal's estimate, and who may submit", async () => {
+    expect(await replaying(recorded('prepare')[0]).rehearse(commandIn({}), signal)).toBe(4823);
+    const listed = recorded('who-may-submit')
+      .slice(0, 3)
+      .map((exchange) => replaying(exchange).synchronizers('payer::1220', signal));
+    expect(await Promise.all(listed)).toMatchObject([[{ maySubmit: true }], [], [{ maySubmit: false }]]);
+  });
+
   const completionsIn = (exchange) => replaying(exchange).completions('payer::1220', 0, signal);
 
   test('finds a commit in the completions', async () => {
@@ -146,5 +182,8 @@ describeRecorded('the client', () => {
       'retry',
       '55559065359695946610116eb0b152a1',
     ]);
+    expect(rejection.message).toMatch(
+      /^\w+: The participant of DSO\d+::122042…, operator\S+, vendor\S+ did not confirm/,
+    );
   });
 });

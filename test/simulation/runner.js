@@ -51,6 +51,8 @@ export async function startRun(sandbox, environment, random) {
       const reply = await exchange(request);
       if (!reply.frames) return asHttp(reply);
       for (const frame of reply.frames) request.onFrame(textOf(frame));
+      if (reply.close !== 1000)
+        throw connectionFault(request.url, new Error(`close code ${reply.close}`), '');
     },
   };
 

@@ -1,0 +1,43 @@
+// Cause and remedy in two plain sentences, for errors whose own text is hard to act on.
+import { printable, shortParty } from '../text/printable.ts';
+
+const find = (pattern: RegExp, detail: string): string | undefined => pattern.exec(detail)?.[1];
+
+export const disconnected = (): string =>
+  'The participant is not connected to its synchronizer. If it is not just starting, have its operator reconnect it.';
+
+export const cannotSubmit = (): string =>
+  'The participant may not submit for this party: it is an external party, which signs with its own key, or it ' +
+  'lives elsewhere. This tool cannot sign, so ISSUER must be a local party of the participant at JSON_API_URL.';
+
+export const noUserId = (): string =>
+  'The participant finds no user in the request, as happens when its authentication is off. Set LEDGER_USER_ID.';
+
+export const olderThanAmulet = (): string =>
+  "The Utility package is older than the network's Amulet, and cannot read its rounds or rules. " +
+  "Have a newer release of that package uploaded and vetted by all the contract's parties.";
+
+export function outOfTraffic(detail: string): string {
+  const [cost, left] = [find(/trafficCost = (\d+)/, detail), find(/availableTraffic = (-?\d+)/, detail)];
+  const figures = cost && left ? `: a submission needs ${cost} bytes, and ${left} are left` : '';
+  return `The validator is out of synchronizer traffic${figures}. Buy more, or raise its automatic traffic top-up.`;
+}
+
+export function unvetted(detail: string): string {
+  const name = find(/package-name '([\w-]{1,80})'/, detail);
+  const party = find(/of party ([\w -]+::\w+)/, detail);
+  const who = party ? `The participant of ${shortParty(party)}` : 'A participant';
+  return (
+    `${who} has not vetted a version of ${name ?? 'the package'} that the others have. ` +
+    "Have all the contract's parties vet a common version."
+  );
+}
+
+export function silentPartiesIn(detail: string): string[] {
+  return find(/"unresponsiveParties":"([^"]+)"/, detail)?.split(/, ?/) ?? [];
+}
+
+export function silentParties(detail: string): string {
+  const who = silentPartiesIn(detail).map(shortParty).join(', ') || "the contract's operator or issuer";
+  return `The participant of ${printable(who, 300)} did not confirm in time. If this lasts, tell them that it is down.`;
+}

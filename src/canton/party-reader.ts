@@ -1,0 +1,37 @@
+import type { Kind } from '../deposits/deposit.ts';
+import { asFault, type Fault } from '../net/fault.ts';
+import type { HoldingsBuilder } from './holdings-builder.ts';
+import { meaningOf } from './ledger-fault.ts';
+import type { Ledger } from './ledger.ts';
+import { packageOfKind } from './templates.ts';
+
+/** Reads parties' contracts. One unknown package fails a whole read, so the other kind is then read without it. */
+export class PartyReader {
+  constructor(
+    private readonly ledger: Ledger,
+    public kinds: readonly Kind[],
+    private readonly onKindLeftOut: (fault: Fault) => void,
+  ) {}
+
+  async read(party: string, offset: number, signal: AbortSignal): Promise<HoldingsBuilder> {
+    const { kinds } = this;
+    try {
+      return await this.ledger.holdings({ party, kinds, offset, signal });
+    } catch (error) {
+      const fault = asFault(error);
+      if (meaningOf(fault) === 'missing-package') this.leaveOutKindsOf(fault);
+      if (meaningOf(fault) !== 'missing-package' || this.kinds.length === kinds.length) throw fault;
+      return this.read(party, offset, signal);
+    }
+  }
+
+  private leaveOutKindsOf(fault: Fault): void {
+    const missing = this.kinds.filter((kind) => fault.names(packageOfKind(kind)));
+    if (missing.length === this.kinds.length) return;
+    this.kinds = this.kinds.filter((kind) => !missing.includes(kind));
+    for (const kind of missing) {
+      const message = `${kind} is left out: the participant lacks ${packageOfKind(kind)}. ${fault.message}`;
+      this.onKindLeftOut(fault.with({}, message));
+    }
+  }
+}

@@ -1,0 +1,40 @@
+import { groupsOf } from '../deposits/rehearsal-steps.ts';
+import { type Rehearsal, Rehearsals } from '../run/rehearsals.ts';
+import { byMessage, nameOf } from '../run/shared-messages.ts';
+import { type Doctor, fail, type Finding, needs, ok, warn } from './findings.ts';
+
+export async function checkRehearsals(doctor: Doctor): Promise<Finding[]> {
+  const { holdings, decisions, round, rules } = doctor.found;
+  if (!holdings || !decisions || !round || !rules) return [needs('the contracts and a round')];
+  const groups = groupsOf(decisions);
+  if (groups.size === 0) return [needs('a contract that is neither skipped nor blocked')];
+  const rehearsals = new Rehearsals(doctor);
+  await rehearsals.rehearse(groups, { holdings, round, rules });
+
+  const findings = [...groups].flatMap(([key, group]) => {
+    const rehearsal = rehearsals.byGroup.get(key);
+    return rehearsal ? group.map(({ contract }) => ({ contract, finding: findingOf(rehearsal) })) : [];
+  });
+  return byMessage(findings, ({ finding }) => finding.text).map((same) => ({
+    ...same[0].finding,
+    text: `${nameOf(same)}: ${same[0].finding.text}`,
+  }));
+}
+
+function findingOf(rehearsal: Rehearsal): Finding {
+  switch (rehearsal.outcome) {
+    case 'works':
+      return ok('the participant accepts the command that a top-up uses');
+    case 'rejected':
+      return fail(rehearsal.fault.message);
+    case 'untested':
+      return warn(`could not be rehearsed. ${rehearsal.why}`);
+  }
+}
+
+export function listUnchecked(): Finding[] {
+  const text =
+    "Only a submission shows whether the validator has traffic, and whether the other parties' participants are up " +
+    'and confirm.';
+  return [{ status: 'skip', text }];
+}

@@ -1,0 +1,65 @@
+// What a dry run does instead of submitting.
+import type { OpenRound } from '../canton/scan-proxy.ts';
+import type { Decision } from '../deposits/plan.ts';
+import { groupOf, groupsOf } from '../deposits/rehearsal-steps.ts';
+import { asFault } from '../net/fault.ts';
+import type { RunContext } from './context.ts';
+import { byMessage, nameOf } from './shared-messages.ts';
+import { Rehearsals } from './rehearsals.ts';
+
+export class Preview {
+  private readonly rehearsals: Rehearsals;
+
+  constructor(private readonly context: RunContext) {
+    this.rehearsals = new Rehearsals(context);
+  }
+
+  /** Rehearses the planned steps. True if that has blocked a contract, whose coin can then go to others. */
+  async rehearse(round: OpenRound): Promise<boolean> {
+    const { network, record, log, signal } = this.context;
+    try {
+      const rules = await network.scan.amuletRules(signal);
+      await this.rehearsals.rehearse(groupsOf(this.planned()), {
+        holdings: record.funds().holdings,
+        round,
+        rules,
+      });
+    } catch (error) {
+      log.warn(`Nothing could be rehearsed. ${asFault(error).message}`);
+    }
+    const withWork = record.contracts.filter(
+      ({ phase, decision }) => phase === 'open' && (decision?.verdict.state === 'due' || decision?.renewal),
+    );
+    for (const tracked of withWork) {
+      const rehearsal = this.rehearsals.byGroup.get(groupOf(tracked.current));
+      if (rehearsal?.outcome === 'rejected') record.recordHopeless(tracked, rehearsal.fault);
+    }
+    if (withWork.some(({ phase }) => phase === 'rejected')) return true;
+    this.warnOfUntested();
+    return false;
+  }
+
+  /** Each step at its group's estimate. Undefined unless the ledger has given one for every group. */
+  get trafficBytes(): number | undefined {
+    const estimates = this.planned().map(({ contract, steps }) => {
+      const rehearsal = this.rehearsals.byGroup.get(groupOf(contract));
+      return steps.length * ((rehearsal?.outcome === 'works' ? rehearsal.trafficBytes : undefined) ?? NaN);
+    });
+    const total = estimates.reduce((sum, bytes) => sum + bytes, 0);
+    return estimates.length === 0 || Number.isNaN(total) ? undefined : total;
+  }
+
+  private planned(): Decision[] {
+    return this.context.record.contracts.flatMap(({ decision }) => (decision?.steps.length ? decision : []));
+  }
+
+  private warnOfUntested(): void {
+    const untested = this.planned().flatMap(({ contract }) => {
+      const rehearsal = this.rehearsals.byGroup.get(groupOf(contract));
+      return rehearsal?.outcome === 'untested' ? { contract, why: rehearsal.why } : [];
+    });
+    for (const same of byMessage(untested, ({ why }) => why)) {
+      this.context.log.warn(`${nameOf(same)} could not be rehearsed. ${same[0].why}`);
+    }
+  }
+}
