@@ -35,7 +35,7 @@ settings: {}
 #   JSON_API_URL: http://participant:7575
 #   SP_API_URL: http://validator-app:5003/api/validator
 
-# A Secret whose keys become variables: OAUTH_CLIENT_SECRET, and ALERT_WEBHOOK_URL if you use it.
+# A Secret whose keys become variables: OAUTH_CLIENT_SECRET, and ALERT_WEBHOOK_URL and HEARTBEAT_URL if you use them.
 existingSecret: ''
 # A Secret whose keys become files in /etc/canton-auto-topup/secret, for the *_FILE settings.
 fileSecret: ''
@@ -126,3 +126,11 @@ prometheusRule:
   # Must be less than LOCK_RENEWAL_DAYS minus the time between two runs.
   minLockDays: 3
   minWalletCc: 1000
+
+# The Grafana dashboard, as a ConfigMap that Grafana's sidecar picks up. One release in a cluster is enough.
+grafanaDashboard:
+  enabled: false
+  # Replaces the sidecar's usual label, grafana_dashboard: "1".
+  labels: {}
+  # Such as the one that names a folder.
+  annotations: {}

@@ -14,6 +14,7 @@ export interface Flags {
   readonly dotenv?: string;
   readonly dryRun?: boolean;
   readonly json?: boolean;
+  readonly testAlerts?: boolean;
 }
 
 /** Everything that a command works with. */

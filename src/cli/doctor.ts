@@ -5,6 +5,7 @@ import { EXIT, worstExit } from '../run/outcome.ts';
 import { type Colour, layoutFor } from '../text/layout.ts';
 import { escapeUnprintable, printable } from '../text/printable.ts';
 import { environmentFor, type Flags, start } from './app.ts';
+import { testAlerts } from './publish.ts';
 import { screenOf } from './terminal.ts';
 
 const COLOURS: Record<Finding['status'], Colour> = { ok: 'green', warn: 'yellow', fail: 'red', skip: 'dim' };
@@ -45,6 +46,7 @@ async function* examine(flags: Flags): AsyncGenerator<[name: string, Finding]> {
   const { signal, release } = startDeadline(app.config.runTimeoutMs, app.interrupt);
   yield* runChecks({ ...app, signal, found: {} });
   release();
+  if (flags.testAlerts) for (const finding of await testAlerts(app)) yield ['alerts', finding];
 }
 
 /** Outside a terminal each check stays on one line, for grep. */

@@ -44,12 +44,13 @@ async function dispatch(): Promise<number> {
     .addHelpText('afterAll', () => helpText(process.stdout.columns || 80))
     .helpCommand(true)
     .exitOverride();
-  const command = (name: string, description: string, action: (flags: Flags) => Promise<number>): void => {
+  const command = (name: string, description: string, action: (flags: Flags) => Promise<number>): Command =>
     program
       .command(name)
       .description(description)
-      .action(async () => void (exitCode = await action(program.opts<Flags>())));
-  };
+      .action(
+        async (_: unknown, own: Command) => void (exitCode = await action(own.optsWithGlobals<Flags>())),
+      );
 
   command('run', 'top up and renew what is due, then exit', (flags) => withApp('once', flags, runCommand));
   command('daemon', 'run at each tick of AUTO_TOPUP_CRON_SCHEDULE', (flags) =>
@@ -60,7 +61,7 @@ async function dispatch(): Promise<number> {
   );
   command('doctor', 'check each link, rehearse a top-up, and say what to mend', async (flags) =>
     (await import('./doctor.ts')).doctorCommand(flags),
-  );
+  ).option('--test-alerts', 'also send a test message to ALERT_WEBHOOK_URL');
   command('demo', 'run against a simulated ledger, with no set-up', async (flags) =>
     (await import('./demo.ts')).demoCommand(flags),
   );

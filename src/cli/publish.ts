@@ -1,21 +1,47 @@
-import { deliver } from '../report/delivery.ts';
+// What goes to the monitoring: metrics, alerts and the heartbeat.
+import { fail, type Finding, ok } from '../doctor/findings.ts';
+import { alertOf, testAlert } from '../report/alert.ts';
+import { alertRequest } from '../report/chat-formats.ts';
+import { deliver, type Delivery } from '../report/delivery.ts';
 import type { Metrics } from '../report/metrics.ts';
-import { alertRequest } from '../report/webhook.ts';
 import { EXIT, type Outcome } from '../run/outcome.ts';
 import type { App } from './app.ts';
 
 /** Tells the monitoring about a real run. The service passes the metrics that it serves. */
 export async function publish({ config, http, log }: App, outcome: Outcome, served?: Metrics): Promise<void> {
   if (outcome.dryRun) return;
-  const { pushgatewayUrl, webhookUrl } = config;
+  const { pushgatewayUrl, webhook, heartbeatUrl, parties } = config;
   served?.record(outcome);
 
+  const send = async (setting: string, request: Delivery): Promise<void> => {
+    const failure = await deliver(request, http);
+    if (failure) log.warn(`The request to ${setting} failed: ${failure.why}. The run's result stands.`);
+  };
   const push = async (url: URL): Promise<void> => {
     const { pushRequest } = await import('../report/pushgateway.ts');
-    await deliver('PUSHGATEWAY_URL', await pushRequest(url, config, outcome), http, log);
+    await send('PUSHGATEWAY_URL', await pushRequest(url, config, outcome));
   };
-  const alert = (url: URL): Promise<void> =>
-    deliver('ALERT_WEBHOOK_URL', alertRequest(url, config.parties, outcome), http, log);
-  const failed = outcome.exitCode !== EXIT.done;
-  await Promise.all([pushgatewayUrl && push(pushgatewayUrl), failed && webhookUrl && alert(webhookUrl)]);
+  const succeeded = outcome.exitCode === EXIT.done;
+  await Promise.all([
+    pushgatewayUrl && push(pushgatewayUrl),
+    succeeded
+      ? heartbeatUrl && send('HEARTBEAT_URL', { method: 'GET', url: heartbeatUrl, headers: {} })
+      : webhook && send('ALERT_WEBHOOK_URL', alertRequest(webhook, alertOf(parties, outcome))),
+  ]);
+}
+
+/** `doctor --test-alerts`. */
+export async function testAlerts(app: App): Promise<Finding[]> {
+  const text = 'HEARTBEAT_URL is not called, since your monitor would take that for a successful run.';
+  return [await testWebhook(app), ...(app.config.heartbeatUrl ? [{ status: 'skip', text } as const] : [])];
+}
+
+async function testWebhook({ config: { webhook, parties }, http }: App): Promise<Finding> {
+  if (!webhook) return fail('ALERT_WEBHOOK_URL is not set, so there is nowhere to send a test message.');
+  const what = `test message in the ${webhook.format} format`;
+  const failure = await deliver(alertRequest(webhook, testAlert(parties)), http);
+  if (!failure) return ok(`the webhook took a ${what}. Look in the chat to see that it has arrived.`);
+  const settings = failure.refused ? 'ALERT_WEBHOOK_URL and ALERT_WEBHOOK_FORMAT' : 'ALERT_WEBHOOK_URL';
+  const finding = fail(`The ${what} was not delivered: ${failure.why}. Check ${settings}.`);
+  return failure.refused ? finding : { ...finding, exitCode: EXIT.unfinished };
 }

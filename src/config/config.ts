@@ -4,6 +4,7 @@ import type { Limits, Policy } from '../deposits/limits.ts';
 import { readSchedule, type Schedule } from './schedule.ts';
 import { type Environment, type SettingName, SettingsReader } from './settings.ts';
 import { readSignIn, type SignIn } from './sign-in.ts';
+import { readWebhook, type Webhook } from './webhook.ts';
 
 export type { Schedule };
 
@@ -30,7 +31,8 @@ export interface Config {
   /** Present when the program is to run as a service. */
   readonly schedule: Schedule | undefined;
   readonly pushgatewayUrl: URL | undefined;
-  readonly webhookUrl: URL | undefined;
+  readonly webhook: Webhook | undefined;
+  readonly heartbeatUrl: URL | undefined;
 }
 
 /** `configured` leaves the choice to APP_EXECUTION_MODE_SCRIPT. */
@@ -76,7 +78,8 @@ export async function readConfig(
     concurrency: settings.get('TOPUP_CONCURRENCY'),
     dryRun: settings.get('DRY_RUN'),
     pushgatewayUrl: settings.get('PUSHGATEWAY_URL'),
-    webhookUrl: settings.get('ALERT_WEBHOOK_URL'),
+    webhook: readWebhook(settings),
+    heartbeatUrl: settings.get('HEARTBEAT_URL'),
   };
   // The log starts before this check and with whatever is usable; its faults are reported here.
   settings.get('LOG_LEVEL');

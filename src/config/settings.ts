@@ -69,6 +69,8 @@ export const SETTINGS = {
   HTTP_PORT: { value: wholeNumber(1, 65_535) },
   PUSHGATEWAY_URL: { value: url },
   ALERT_WEBHOOK_URL: { value: url, secret: true },
+  ALERT_WEBHOOK_FORMAT: { value: oneOf('slack', 'google-chat', 'teams', 'discord') },
+  HEARTBEAT_URL: { value: url, secret: true },
   LOG_LEVEL: { value: oneOf('trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'), default: 'info' },
   LOG_FORMAT: { value: oneOf('json', 'pretty') },
 } as const satisfies Record<string, Setting>;

@@ -1,4 +1,3 @@
-import type { Logger } from 'pino';
 import { asFault } from '../net/fault.ts';
 import type { Http, HttpRequest } from '../net/http.ts';
 
@@ -7,18 +6,23 @@ const TIMEOUT_MS = 10_000;
 
 export type Delivery = Omit<HttpRequest, 'signal'>;
 
-/** Sends a report somewhere. A failure is a warning, which never names the URL: that may be a secret. */
-export async function deliver(setting: string, request: Delivery, http: Http, log: Logger): Promise<void> {
+export interface Undelivered {
+  /** It never quotes the URL or the answer, which may hold a secret. */
+  readonly why: string;
+  /** The receiver has said no, and will again. */
+  readonly refused: boolean;
+}
+
+/** Sends a report somewhere, once. */
+export async function deliver(request: Delivery, http: Http): Promise<Undelivered | undefined> {
   const signal = AbortSignal.timeout(TIMEOUT_MS);
-  let trouble: string | undefined;
   try {
     const { status } = await http.send({ ...request, signal });
-    if (status >= 300) trouble = `it answered HTTP ${status}`;
+    if (status < 300) return undefined;
+    return { why: `it answered HTTP ${status}`, refused: status < 500 && status !== 429 };
   } catch (error) {
-    const { code, details } = asFault(error);
-    trouble = signal.aborted
-      ? `no answer within ${TIMEOUT_MS / 1000} s`
-      : [code, details.evidence].filter(Boolean).join(', ');
+    const { code, details, needsPerson } = asFault(error);
+    if (signal.aborted) return { why: `no answer within ${TIMEOUT_MS / 1000} s`, refused: false };
+    return { why: [code, details.evidence].filter(Boolean).join(', '), refused: needsPerson };
   }
-  if (trouble) log.warn(`The request to ${setting} failed: ${trouble}. The run's result stands.`);
 }

@@ -120,5 +120,6 @@ test('finds many faults in one go, each with its remedy', async () => {
   expect(warned).toMatchObject([
     { name: 'clock', text: expect.stringMatching(/^9\d s ahead/) },
     { name: 'caps', text: expect.stringMatching(/^small: .*depositTargetAmountUsd/) },
+    { name: 'rehearsal', text: expect.stringMatching(/^orphan: could not be rehearsed/) },
   ]);
 });

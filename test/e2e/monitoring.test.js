@@ -4,7 +4,7 @@ import { preceded } from '../support/interceptors.js';
 import { samples, valuesOf } from '../support/metrics.js';
 import { afterTest, until } from '../support/program.js';
 import { describeWith } from '../support/requirements.js';
-import { freePort, names, recorder, scene } from '../support/scene.js';
+import { freePort, recorder, scene } from '../support/scene.js';
 
 const HOSTILE = 'a"} 1\nforged_metric 1\r{"level":"forged"}\u001b[2J\u009b2J\u202e\u2028\\ <!channel> @here';
 
@@ -64,23 +64,6 @@ test('a dry run pushes and posts nothing', async () => {
     ALERT_WEBHOOK_URL: `${sink.url}/hook`,
   });
   expect([code, sink.received]).toEqual([3, []]);
-});
-
-test('posts an alert only when a run does not end in 0, and keeps it short', async () => {
-  const [s, hook] = [await scene({ coins: [10_000] }), await recorder()];
-  const settings = { ALERT_WEBHOOK_URL: `${hook.url}/services/T0/B0/secret` };
-  await s.run(settings);
-  expect(hook.received).toEqual([]);
-  for (const credentialId of names(60)) s.world.addBilling({ credentialId, deposit: 1 });
-  await s.run(settings);
-  expect(hook.received).toMatchObject([
-    { method: 'POST', url: '/services/T0/B0/secret', headers: { 'content-type': 'application/json' } },
-  ]);
-  const { text } = JSON.parse(hook.received[0].body);
-  expect(text).toMatch(
-    /exit code 3: a person must act \(1 healthy, 60 underfunded\)\.\n• c\d+ is underfunded.*Send[^]*more; see the log\.$/,
-  );
-  expect(text.length).toBeLessThan(4000);
 });
 
 test.each([

@@ -1,0 +1,86 @@
+// An alert as each chat takes it. In none can the ledger's text mention someone, or hide a link behind other words.
+import type { ChatFormat, Webhook } from '../config/webhook.ts';
+import type { Alert } from './alert.ts';
+import type { Delivery } from './delivery.ts';
+
+interface Format {
+  /** Of the text, with room left for what `body` adds. */
+  readonly maxLength: number;
+  inert(text: string): string;
+  body(lines: readonly string[]): object;
+}
+
+const ZERO_WIDTH_SPACE = '\u200b';
+
+/** Breaks `@here`, `[words](link)` and a card's `{{DATE(…)}}`, and looks the same. */
+const withoutTriggers = (text: string): string =>
+  text.replace(/@|\](?=\()|\{(?=\{)/g, `$&${ZERO_WIDTH_SPACE}`);
+
+/** For chats that have no escapes: the characters that open a mention or end a code block become look-alikes. */
+const withoutMarkup = (text: string): string =>
+  withoutTriggers(text).replaceAll('<', '‹').replaceAll('>', '›').replaceAll('`', "'");
+
+/** The headline stays outside, where a notification shows it. */
+function inCodeBlock([headline = '', ...details]: readonly string[]): string {
+  return details.length > 0 ? [headline, '```', ...details, '```'].join('\n') : headline;
+}
+
+const FORMATS: Record<ChatFormat, Format> = {
+  // Slack cuts a message at 4,000 characters.
+  slack: {
+    maxLength: 3500,
+    inert: (text) =>
+      withoutTriggers(text).replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;'),
+    body: (lines) => ({ text: lines.join('\n'), mrkdwn: false, unfurl_links: false }),
+  },
+  // Google Chat refuses a field that it does not know.
+  'google-chat': { maxLength: 3500, inert: withoutMarkup, body: (lines) => ({ text: inCodeBlock(lines) }) },
+  // A Teams workflow posts only attached cards, of up to 28 KB. Unlike a TextBlock, a TextRun is not Markdown.
+  // `text` is for other workflows on the same hosts.
+  teams: {
+    maxLength: 2500,
+    inert: withoutMarkup,
+    body: (lines) => ({
+      type: 'message',
+      text: lines.join('\n'),
+      attachments: [
+        {
+          contentType: 'application/vnd.microsoft.card.adaptive',
+          contentUrl: null,
+          content: {
+            $schema: 'http://adaptivecards.io/schemas/adaptive-card.json',
+            type: 'AdaptiveCard',
+            version: '1.2',
+            body: lines.map((text) => ({ type: 'RichTextBlock', inlines: [{ type: 'TextRun', text }] })),
+          },
+        },
+      ],
+    }),
+  },
+  // Discord refuses more than 2,000 characters. The flag is SUPPRESS_EMBEDS.
+  discord: {
+    maxLength: 1900,
+    inert: withoutMarkup,
+    body: (lines) => ({ content: inCodeBlock(lines), allowed_mentions: { parse: [] }, flags: 4 }),
+  },
+};
+
+function linesOf({ headline, details }: Alert, format: Format): string[] {
+  const lines = [format.inert(headline)];
+  for (const [index, detail] of details.entries()) {
+    const line = `• ${format.inert(detail)}`;
+    if ([...lines, line].join('\n').length > format.maxLength)
+      return [...lines, `…and ${details.length - index} more; see the log.`];
+    lines.push(line);
+  }
+  return lines;
+}
+
+export function alertRequest(webhook: Webhook, alert: Alert): Delivery {
+  const format = FORMATS[webhook.format];
+  const url = new URL(webhook.url);
+  // Otherwise Discord answers 204 even for a message that it drops.
+  if (webhook.format === 'discord') url.searchParams.set('wait', 'true');
+  const body = JSON.stringify(format.body(linesOf(alert, format)));
+  return { method: 'POST', url, headers: { 'content-type': 'application/json' }, body };
+}
