@@ -25,21 +25,37 @@ const ONE_COLUMN_EACH = /^[ -~…–]*$/;
 /** Someone must copy it, so it is not broken even where it does not fit. */
 const WHOLE_PARTY_ID = /^[!-~]+::\w{40,}\S*/;
 
-/** Unicode's width tables take a while to load, so they are fetched only if one of `texts` needs them. */
-export async function layoutFor(texts: readonly string[], screen: Screen): Promise<Layout> {
-  const simple = texts.every((text) => ONE_COLUMN_EACH.test(text));
-  const width = simple ? (text: string) => text.length : (await import('string-width')).default;
+type Characters = readonly (readonly [character: string, columns: number])[];
 
-  const head = (text: string, columns: number): string => {
-    const characters = Array.from(text).slice(0, columns * 4);
-    while (width(characters.join('')) > columns) characters.pop();
-    return characters.join('');
-  };
-  const tail = (text: string, columns: number): string => {
-    const characters = Array.from(text);
-    while (width(characters.join('')) > columns) characters.shift();
-    return characters.join('');
-  };
+/** Splits text into what a reader takes for single characters. Unicode's width tables take a while to load. */
+async function unicodeSplitter(): Promise<(text: string) => Characters> {
+  const { default: stringWidth } = await import('string-width');
+  const segmenter = new Intl.Segmenter();
+  const widths = new Map<string, number>();
+  return (text) =>
+    Array.from(segmenter.segment(text), ({ segment }) => {
+      const columns = widths.get(segment) ?? stringWidth(segment);
+      widths.set(segment, columns);
+      return [segment, columns];
+    });
+}
+
+function take(characters: Characters, columns: number): string[] {
+  let used = 0;
+  return characters.filter(([, width]) => (used += width) <= columns).map(([character]) => character);
+}
+
+/** `texts` are those that may have characters of other widths than one column. */
+export async function layoutFor(texts: readonly string[], screen: Screen): Promise<Layout> {
+  const isSimple = (text: string): boolean => ONE_COLUMN_EACH.test(text);
+  const splitUnicode = texts.every(isSimple) ? undefined : await unicodeSplitter();
+  const split = (text: string): Characters =>
+    splitUnicode && !isSimple(text) ? splitUnicode(text) : Array.from(text, (character) => [character, 1]);
+  const width = (text: string): number =>
+    isSimple(text) ? text.length : split(text).reduce((sum, [, columns]) => sum + columns, 0);
+  const head = (text: string, columns: number): string => take(split(text), columns).join('');
+  const tail = (text: string, columns: number): string =>
+    take(split(text).toReversed(), columns).reverse().join('');
 
   return {
     width,
