@@ -45,12 +45,12 @@ app.kubernetes.io/component: {{ .name | quote }}
 {{- toYaml (merge (include "topup.selector" . | fromYaml) (.labels | default dict) .root.Values.labels $standard) -}}
 {{- end -}}
 
-{{/* Also takes a "name", and more "labels". */}}
+{{/* Also takes a "name", and more "labels" and "annotations". */}}
 {{- define "topup.metadata" -}}
 name: {{ .name | default (.workload).fullname | default (include "topup.fullname" .root) | quote }}
 namespace: {{ .root.Release.Namespace | quote }}
 labels: {{- include "topup.labels" . | nindent 2 }}
-{{- with .root.Values.annotations }}
+{{- with merge dict (.annotations | default dict) (.root.Values.annotations | default dict) }}
 annotations: {{- toYaml . | nindent 2 }}
 {{- end }}
 {{- end -}}
