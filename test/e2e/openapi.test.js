@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import Ajv from 'ajv';
 import { parse } from 'yaml';
 import { answerLost } from '../support/interceptors.js';
-import { describeIf } from '../support/requirements.js';
+import { describeWithFolder } from '../support/requirements.js';
 import { scene } from '../support/scene.js';
 
 const folder = process.env.OPENAPI_DIR;
@@ -35,7 +35,7 @@ function validator(name) {
   };
 }
 
-describeIf(folder, 'OPENAPI_DIR')('requests follow the OpenAPI description', () => {
+describeWithFolder('OPENAPI_DIR')('requests follow the OpenAPI description', () => {
   test.each([
     ['3.3', '3.3.0-SNAPSHOT', ['stream'], ['page', 'user']],
     ['3.4', '3.4.11', ['stream', 'user'], ['page']],

@@ -81,4 +81,5 @@ tests:
         eval_time: 90m
         exp_alerts:
           - exp_labels: { severity: critical, job: canton-auto-topup, namespace: canton, name: quiet }
-            exp_annotations: { summary: 'The lock of quiet has not been renewed, and has less than 3 days left.' }
+            exp_annotations:
+              { summary: 'The lock of quiet has not been renewed, and has less than 3 days left.' }

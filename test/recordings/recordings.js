@@ -1,11 +1,11 @@
 // Answers of a real participant, from the folder that RECORDINGS_DIR names.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describeIf } from '../support/requirements.js';
+import { describeWithFolder } from '../support/requirements.js';
 
 export const folder = process.env.RECORDINGS_DIR;
 
-export const describeRecorded = describeIf(folder, 'RECORDINGS_DIR');
+export const describeRecorded = describeWithFolder('RECORDINGS_DIR');
 
 export const textOf = (name) => readFileSync(join(folder, name), 'utf8');
 
