@@ -89,7 +89,11 @@ export function logSettlements(log: Logger, settlements: readonly Settlement[]):
   }
 }
 
-export function logRetry(log: Logger, contract: Contract, { used, size }: RetryBudget): void {
+export function logRetry(
+  log: Logger,
+  contract: Contract,
+  { used, size }: Pick<RetryBudget, 'used' | 'size'>,
+): void {
   const message = `${label(contract)}: retry ${used} of the run's ${size}.`;
   log.info({ ...about(contract), retriesUsed: used }, message);
 }

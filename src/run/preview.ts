@@ -32,7 +32,7 @@ export class Preview {
     );
     for (const tracked of withWork) {
       const rehearsal = this.rehearsals.byGroup.get(groupOf(tracked.current));
-      if (rehearsal?.outcome === 'rejected') record.recordHopeless(tracked, rehearsal.fault);
+      if (rehearsal?.outcome === 'rejected') record.recordKnownToFail(tracked, rehearsal.fault);
     }
     if (withWork.some(({ phase }) => phase === 'rejected')) return true;
     this.warnOfUntested();

@@ -37,6 +37,7 @@ export class RunRecord {
   /** Most urgent first, as of the first plan. */
   readonly contracts: readonly TrackedContract[] = [];
   readonly wallets: ReadonlyMap<string, Wallet> = this.walletsByParty;
+  readonly retries: Omit<RetryBudget, `record${string}`>;
   readonly unknown: Pick<UnknownOutcomes, 'mayCommit' | 'worthWaiting' | 'toLookUp'> = this.unknownOutcomes;
   readonly silent: Pick<SilentParties, 'areNeededBy' | 'faultFor'> = this.silentParties;
   /** Ids that this run has consumed, or that the ledger has called archived. */
@@ -50,9 +51,11 @@ export class RunRecord {
   readonly stop: Fault | undefined;
 
   constructor(
-    readonly retries: RetryBudget,
+    private readonly budget: RetryBudget,
     private readonly ledgerTime: () => number,
-  ) {}
+  ) {
+    this.retries = budget;
+  }
 
   problemOf(party: string): Fault | undefined {
     return this.problems.find((problem) => problem.party === party)?.fault;
@@ -109,6 +112,14 @@ export class RunRecord {
     }
   }
 
+  recordAttempt(tracked: TrackedContract): void {
+    this.budget.recordAttempt(tracked);
+  }
+
+  recordNotSent(tracked: TrackedContract): void {
+    this.budget.recordNotSent(tracked);
+  }
+
   /** Where the receipt lacks the ledger's own figures, the plan's stand. */
   recordCommit({ tracked, decision, step, command }: Submission, receipt: Receipt): void {
     const { deposit } = command;
@@ -132,13 +143,13 @@ export class RunRecord {
     for (const id of consumedBy(command)) this.archivedIds.add(id);
     this.replacedIds.add(deposit.contractId);
     this.unknownOutcomes.closeVersion(command);
-    this.retries.recordCommit(tracked);
+    this.budget.recordCommit(tracked);
     this.silentParties.recordCommit(deposit);
   }
 
   recordRejection(submission: Submission, fault: Fault, sent: boolean): void {
     this.learnFrom(submission, fault);
-    if (fault.action !== 'stop') this.retries.recordFailure(submission.tracked);
+    if (fault.action !== 'stop') this.budget.recordFailure(submission.tracked);
     // The participant fetches the transaction after the commit, so even a plain error can hide one.
     // But with the token refused twice, it would answer no question about that either.
     if (sent && fault.code !== 'UNAUTHENTICATED') this.unknownOutcomes.add(submission, fault);
@@ -146,12 +157,12 @@ export class RunRecord {
 
   recordUnknownOutcome(submission: Submission, fault: Fault): void {
     this.learnFrom(submission, fault);
-    this.retries.recordFailure(submission.tracked);
+    this.budget.recordFailure(submission.tracked);
     this.unknownOutcomes.add(submission, fault);
   }
 
   /** Its command is known to fail without being sent: it has failed before, or a rehearsal has. */
-  recordHopeless(tracked: TrackedContract, lastFault = tracked.lastFault): void {
+  recordKnownToFail(tracked: TrackedContract, lastFault = tracked.lastFault): void {
     update(tracked, { phase: 'rejected', lastFault });
   }
 

@@ -104,9 +104,9 @@ function resultOf(tracked: TrackedContract, mayCommit: boolean, { record, dryRun
   }
 
   // A timeout says less than the verdict on another contract, which names the party that is silent.
-  const telling =
+  const clearestFault =
     !lastFault || isTimeout(lastFault) ? (record.silent.faultFor(current) ?? lastFault) : lastFault;
-  const lastError = telling ? ` Last error: ${telling.message}` : '';
+  const lastError = clearestFault ? ` Last error: ${clearestFault.message}` : '';
   if (mayCommit)
     return { result: 'failed', reason: `A submission may still commit; the next run will show.${lastError}` };
   if (phase === 'rejected') return { result: 'blocked', reason: lastFault?.message };

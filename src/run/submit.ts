@@ -82,15 +82,15 @@ export class Submitter {
     const { network, record, contractLog, signal, cutOff } = this.context;
     if (!this.maySend(submission)) return this.leaveUnsent(tracked, command.coins);
     if (record.isKnownToFail(command)) {
-      record.recordHopeless(tracked);
+      record.recordKnownToFail(tracked);
       return this.leaveUnsent(tracked, command.coins);
     }
 
-    record.retries.recordAttempt(tracked);
+    record.recordAttempt(tracked);
     if (record.retries.isRetry(tracked)) logRetry(contractLog, command.deposit, record.retries);
     const answer = await network.ledger.submit(command, signal, cutOff);
     if ('receipt' in answer) return this.committed(submission, answer.receipt);
-    if (!answer.sent) record.retries.recordNotSent(tracked);
+    if (!answer.sent) record.recordNotSent(tracked);
     return this.failed(submission, answer.fault, answer.sent);
   }
 

@@ -111,7 +111,7 @@ export class UnknownOutcomes {
     return open.filter((each) => !active || mayCommit(each) || allSpent(each, active));
   }
 
-  /** The first witness. A completion is the ledger's last word on one submission. */
+  /** This comes first, since a completion is the ledger's last word on one submission. */
   settleByCompletion(completion: Completion, lookedUp: readonly Submission[]): Settlement[] {
     const { submissionId, rejection } = completion;
     const sameCommand = [...this.open].filter((each) => isAbout(completion, each) && lookedUp.includes(each));
@@ -130,8 +130,9 @@ export class UnknownOutcomes {
   }
 
   /**
-   * The second witness, since the list of completions can be cut short, or unreadable (undefined). A submission stays open only while
-   * it may commit and all its inputs are active. `tracked` is the party's contracts as known before this read.
+   * Settles what the completions have not, since their list can be cut short, or unreadable (undefined). A submission
+   * stays open only while it may commit and all its inputs are active. `tracked` is the party's contracts as known
+   * before this read.
    */
   settleByRead(
     read: Holdings,
