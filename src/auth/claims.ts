@@ -50,7 +50,7 @@ export interface TokenTerms {
 }
 
 /** Says so when the provider has left the audience that was asked for out of a JWT. */
-export function audienceMismatch(
+function audienceMismatch(
   token: string,
   { signIn, audienceSetting }: Omit<TokenTerms, 'limitsTokenLife'>,
 ): string | undefined {

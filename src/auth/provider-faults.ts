@@ -2,7 +2,7 @@
 import * as z from 'zod/mini';
 import type { OidcSignIn } from '../config/sign-in.ts';
 import { Fault } from '../net/fault.ts';
-import { type HttpReply, isTransientStatus, parseJson, shown } from '../net/http.ts';
+import { type HttpReply, isTransientStatus, parseJson, redirectOf, shown } from '../net/http.ts';
 import { excerpt, redact } from '../text/printable.ts';
 
 const oauthErrorSchema = z.union([
@@ -122,19 +122,9 @@ function wordsOf({ error, error_description }: OauthError): string {
   return [error, error_description].filter(Boolean).join(': ');
 }
 
-function answerOf(
-  url: URL,
-  { status, headers }: HttpReply,
-  words: string,
-  secrets: readonly string[],
-): string {
-  const { location } = headers;
-  const redirects =
-    status >= 300 && status < 400 && typeof location === 'string' && URL.canParse(location, url.href);
-  const quote = redirects
-    ? `a redirect to ${redact(shown(new URL(location, url)), secrets)}, which is not followed`
-    : excerpt(redact(words, secrets)).replace(/\.$/, '') || 'no text';
-  return `${shown(url)} answered HTTP ${status}: ${quote}.`;
+function answerOf(url: URL, reply: HttpReply, words: string, secrets: readonly string[]): string {
+  const quote = excerpt(redact(redirectOf(url, reply) ?? words, secrets)).replace(/\.$/, '') || 'no text';
+  return `${shown(url)} answered HTTP ${reply.status}: ${quote}.`;
 }
 
 function inFront({ proxy }: HttpReply): string {

@@ -32,7 +32,7 @@ export interface Query {
   readonly signal: AbortSignal;
 }
 
-/** Canton 3.3 wants a top-level `verbose`, which 3.6 and later refuse. */
+/** Before 3.4.6, Canton wants a top-level `verbose`, which 3.6 and later refuse. */
 interface Way {
   readonly by: 'list' | 'pages' | 'stream';
   readonly legacy: boolean;

@@ -1,4 +1,4 @@
-// What to do about each error of the ledger. The codes are those in Canton's source, 3.3 to 3.5.
+// What to do about each error of the ledger. The codes are those in Canton's source, 3.3 to 3.5, and in later release notes.
 import type { Action, Trait } from '../net/fault.ts';
 import type { Meaning } from './ledger-fault.ts';
 import * as words from './error-words.ts';

@@ -1,5 +1,5 @@
 // Answers that come from something in front of a server: a gateway, a proxy, a sign-in page.
-import { type HttpReply, shown } from '../net/http.ts';
+import { type HttpReply, redirectOf, shown } from '../net/http.ts';
 import { excerpt, sentence } from '../text/printable.ts';
 import { classOfStatus } from './error-classes.ts';
 import { isCantonError } from './errors.ts';
@@ -53,9 +53,4 @@ export function foreignFault(url: URL, reply: HttpReply, { name, urlSetting }: S
     ...classOfStatus(status, text, true),
     code: `HTTP_${status}`,
   });
-}
-
-function redirectOf(url: URL, { headers: { location } }: HttpReply): string | undefined {
-  if (typeof location !== 'string' || !URL.canParse(location, url.href)) return undefined;
-  return `a redirect to ${shown(new URL(location, url))}, which is not followed`;
 }

@@ -8,20 +8,20 @@ import { Api } from './api.ts';
 import { Ledger } from './ledger.ts';
 import { ScanProxy } from './scan-proxy.ts';
 
-interface Identity {
+interface TokenSources {
   readonly oidc: OidcClient | undefined;
   readonly ledgerTokens: TokenSource;
   readonly scanTokens: TokenSource;
 }
 
 /** The clients of one process. They outlive a run, so that the service keeps its tokens. */
-export interface Network extends Identity {
+export interface Network extends TokenSources {
   readonly ledger: Ledger;
   readonly scan: ScanProxy;
 }
 
 export function connect(config: Config, http: Http, retryPolicy: RetryPolicy): Network {
-  const identity = identify(config.signIn, http, retryPolicy);
+  const identity = tokenSourcesFor(config.signIn, http, retryPolicy);
   const ledger = {
     name: 'the ledger',
     url: config.ledgerUrl,
@@ -49,7 +49,7 @@ export function connect(config: Config, http: Http, retryPolicy: RetryPolicy): N
   };
 }
 
-function identify(signIn: SignIn, http: Http, retryPolicy: RetryPolicy): Identity {
+function tokenSourcesFor(signIn: SignIn, http: Http, retryPolicy: RetryPolicy): TokenSources {
   if (signIn.via === 'file') {
     const tokens = fileTokens(signIn.read, retryPolicy);
     return { oidc: undefined, ledgerTokens: tokens, scanTokens: tokens };

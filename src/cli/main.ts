@@ -8,10 +8,12 @@ import { type App, environmentFor, type Flags, start } from './app.ts';
 import { HELP_STYLE, helpText } from './help.ts';
 import { runCommand, statusCommand } from './run.ts';
 
-type Action = (app: App, flags: Flags) => Promise<number>;
-
 /** Starts a command that needs valid settings. */
-async function withApp(mode: Mode, flags: Flags, command: Action): Promise<number> {
+async function withApp<F extends Flags>(
+  mode: Mode,
+  flags: F,
+  command: (app: App, flags: F) => Promise<number>,
+): Promise<number> {
   const { app, terminal, faults, warnings } = await start(environmentFor(flags), mode);
   for (const warning of warnings) terminal.log.warn(warning);
   if (app) return command(app, flags);
@@ -59,7 +61,7 @@ async function dispatch(): Promise<number> {
   command('status', 'show each deposit and what a run would do', (flags) =>
     withApp('once', { ...flags, dryRun: true }, statusCommand),
   );
-  command('doctor', 'check each link, rehearse a top-up, and say what to mend', async (flags) =>
+  command('doctor', 'check each connection, rehearse a top-up, and say what to fix', async (flags) =>
     (await import('./doctor.ts')).doctorCommand(flags),
   ).option('--test-alerts', 'also send a test message to ALERT_WEBHOOK_URL');
   command('demo', 'run against a simulated ledger, with no set-up', async (flags) =>

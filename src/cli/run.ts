@@ -23,7 +23,7 @@ export async function runCommand(app: App, flags: Flags, contractLog = app.log):
   return outcome.exitCode;
 }
 
-export function statusCommand(app: App, flags: Flags): Promise<number> {
+export function statusCommand(app: App, flags: Flags & { dryRun: true }): Promise<number> {
   const contractLog = app.log.child({}, { level: app.log.isLevelEnabled('debug') ? 'debug' : 'silent' });
-  return runCommand(app, { ...flags, dryRun: true }, contractLog);
+  return runCommand(app, flags, contractLog);
 }

@@ -3,7 +3,8 @@ import { messageOf, printable } from '../text/printable.ts';
 import { type Assignment, type EnvFile, parseEnvFile } from './env-file.ts';
 import { mayBeForeign, nearest, variableFor } from './names.ts';
 import { type Environment, SETTINGS } from './settings.ts';
-import { firstFew, readTextFile } from './text-file.ts';
+import { firstFew } from './first-few.ts';
+import { readTextFile } from './text-file.ts';
 
 export interface Gathered {
   /** The program's variables, trimmed and unquoted; an empty one is absent. */

@@ -4,7 +4,7 @@ import { type Kind, KINDS } from '../deposits/deposit.ts';
 import type { Limits, Pattern, Rule } from '../deposits/limits.ts';
 import { messageOf, printable } from '../text/printable.ts';
 import { nearest } from './names.ts';
-import { firstFew } from './text-file.ts';
+import { firstFew } from './first-few.ts';
 import { amount, decimal, flag, groupingWarning, oneOf, pattern } from './values.ts';
 import { readYamlFile } from './yaml-file.ts';
 

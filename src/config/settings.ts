@@ -1,4 +1,5 @@
 import type * as z from 'zod/mini';
+import { DAY_MS } from '../deposits/locks.ts';
 import {
   amount,
   cron,
@@ -20,8 +21,6 @@ interface Setting {
   /** Belongs in a secret store, never in chart values. */
   readonly secret?: true;
 }
-
-const DAY_MS = 86_400_000;
 
 /** Every environment variable of the program. */
 export const SETTINGS = {

@@ -3,7 +3,6 @@ import { messageOf, printable } from '../text/printable.ts';
 
 export const MAX_FILE_BYTES = 4 * 1024 * 1024;
 const CHUNK_BYTES = 64 * 1024;
-const MAX_MESSAGES = 50;
 
 const CAUSES: Partial<Record<string, string>> = {
   ENOENT: 'it does not exist',
@@ -58,12 +57,6 @@ function encodingOf([first, second]: Buffer): string {
   if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
   return 'utf-8';
-}
-
-/** The wrong file altogether has a fault on every line, which would flood the log. */
-export function firstFew(messages: string[]): string[] {
-  const more = messages.length - MAX_MESSAGES;
-  return more > 0 ? [...messages.slice(0, MAX_MESSAGES), `${more} more are not shown.`] : messages;
 }
 
 /** A mounted secret, without the newline that it usually ends in. */

@@ -49,6 +49,13 @@ export function shown(url: URL): string {
   return printable(url.origin + url.pathname, 300);
 }
 
+/** Words for a reply that is a redirect. */
+export function redirectOf(url: URL, { status, headers: { location } }: HttpReply): string | undefined {
+  const redirects =
+    status >= 300 && status < 400 && typeof location === 'string' && URL.canParse(location, url.href);
+  return redirects ? `a redirect to ${shown(new URL(location, url))}, which is not followed` : undefined;
+}
+
 export function isTransientStatus(status: number): boolean {
   return status >= 500 || status === 408 || status === 429;
 }

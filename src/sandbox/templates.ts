@@ -45,7 +45,7 @@ export interface Payloads {
     dso: string;
     credentialId: string;
     deposits: string[];
-    params: Fee & { depositTargetAmountUsd: string; holderActivityWeight?: null };
+    params: Fee & { depositTargetAmountUsd: string };
     balanceState: Record<
       'currentDepositAmountCc' | `total${'CredentialFeesPaid' | 'Distributed' | 'PaidOut' | 'UserDeposit'}Cc`,
       string

@@ -50,8 +50,10 @@ test.each([
     const options = { command: [join(prefix, bin, 'canton-auto-topup')] };
     expect(readdirSync(join(prefix, modules, 'canton-auto-topup')).sort()).toEqual([
       '.env.example',
+      'CHANGELOG.md',
       'LICENSE',
       'README.md',
+      'SECURITY.md',
       'bin',
       'dist',
       'docs',

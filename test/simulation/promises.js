@@ -17,7 +17,7 @@ const netOf = (holder) => depositOf(holder) - parse(holder.payload.accruedFeesCc
 const locksOf = ({ store }, holder) => lockedIdsOf(holder).map((id) => store.find(id));
 
 /** The days that a version's earliest lock has left. */
-export const lockDaysOf = (sandbox, holder) =>
+const lockDaysOf = (sandbox, holder) =>
   Math.min(
     ...locksOf(sandbox, holder).map(
       ({ payload }) => (Date.parse(payload.lock.expiresAt) - Date.now()) / DAY_MS,

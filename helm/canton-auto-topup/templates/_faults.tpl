@@ -111,7 +111,7 @@ settings.TOPUP_RETRY_MIN_DELAY_MS is above settings.TOPUP_RETRY_MAX_DELAY_MS
 {{- $secret := .workload.existingSecret }}
 {{- if not $env.OAUTH_TOKEN_FILE }}
   {{- if not $env.OAUTH_OIDC_CONF_URL }}
-settings.OAUTH_OIDC_CONF_URL is required: the identity provider's discovery document
+settings.OAUTH_OIDC_CONF_URL is required: the identity provider's issuer URL or discovery document
   {{- end }}
   {{- if not (or $secret $env.OAUTH_CLIENT_SECRET $env.OAUTH_CLIENT_SECRET_FILE $env.OAUTH_PRIVATE_KEY_FILE) }}
 existingSecret is required, with the key OAUTH_CLIENT_SECRET, unless extraEnv or a file gives the credential
