@@ -55,3 +55,7 @@ export const isMissingRoute = ({ code }: Fault): boolean => /^HTTP_40[345]$/.tes
 /** The server had the request, and took too long over it. */
 export const isTimeout = (fault: Fault): boolean =>
   fault.is('undecided') && /^(HTTP_\d+|REQUEST_TIME_?OUT)$/.test(fault.code);
+
+/** What a submission meets when a participant that must confirm it is down. */
+export const wentUnanswered = (fault: Fault): boolean =>
+  isTimeout(fault) || fault.code === 'MEDIATOR_SAYS_TX_TIMED_OUT';

@@ -85,8 +85,9 @@ function planFrom(context: RunContext, round: Round | undefined, postponed: Trac
 function toPostpone(funded: readonly TrackedContract[], { record }: RunContext): TrackedContract[] {
   const retries = new Set(record.retries.mustWait(funded));
   const rest = funded.filter((tracked) => !retries.has(tracked));
-  const slow = rest.filter(({ current }) => record.silent.areNeededBy(current));
-  return [...retries, ...(slow.length < rest.length ? slow : [])];
+  const riskOf = ({ current }: TrackedContract): number => record.silent.riskOf(current);
+  const least = rest.reduce((lowest, tracked) => Math.min(lowest, riskOf(tracked)), Infinity);
+  return [...retries, ...rest.filter((tracked) => riskOf(tracked) > least)];
 }
 
 function withSteps(decisions: Decisions): Decisions {

@@ -39,7 +39,7 @@ export class RunRecord {
   readonly wallets: ReadonlyMap<string, Wallet> = this.walletsByParty;
   readonly retries: Omit<RetryBudget, `record${string}`>;
   readonly unknown: Pick<UnknownOutcomes, 'mayCommit' | 'worthWaiting' | 'toLookUp'> = this.unknownOutcomes;
-  readonly silent: Pick<SilentParties, 'areNeededBy' | 'faultFor'> = this.silentParties;
+  readonly silent: Pick<SilentParties, 'riskOf' | 'faultFor'> = this.silentParties;
   /** Ids that this run has consumed, or that the ledger has called archived. */
   readonly archived: ReadonlySet<string> = this.archivedIds;
   /** When the ledger called a round not open yet, by its contract id. */

@@ -119,6 +119,7 @@ function resultOf(tracked: TrackedContract, mayCommit: boolean, { record, dryRun
     const reason = stop.message + (lastFault === stop ? '' : lastError);
     return { result: stop.needsPerson ? 'blocked' : 'failed', reason };
   }
+  if (lastFault?.is('serious-if-lasting')) return { result: 'blocked', reason: lastFault.message };
   const why = record.archived.has(current.contractId)
     ? 'The ledger has replaced it; the next run will see by what.'
     : 'The retry budget is spent.';

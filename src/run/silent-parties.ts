@@ -1,4 +1,4 @@
-import { detailsOf, isTimeout } from '../canton/ledger-fault.ts';
+import { detailsOf, wentUnanswered } from '../canton/ledger-fault.ts';
 import { type Contract, isDeposit } from '../deposits/deposit.ts';
 import type { Fault } from '../net/fault.ts';
 
@@ -11,32 +11,37 @@ function confirmersOf(contract: Contract): string[] {
 
 /** Parties whose participant seems to be down. Each submission that needs one takes a whole timeout. */
 export class SilentParties {
-  /** With the error that names the party, or undefined if it is only suspected. */
-  private readonly silent = new Map<string, Fault | undefined>();
+  /** With the error in which the ledger named them. */
+  private readonly named = new Map<string, Fault>();
+  /** How many failures that named nobody each party had a part in. */
+  private readonly suspected = new Map<string, number>();
 
   recordFailure(contract: Contract, fault: Fault): void {
     const named = detailsOf(fault).silentParties ?? [];
-    for (const party of named) this.silent.set(party, fault);
+    for (const party of named) this.named.set(party, fault);
     // A suspicion only changes the order of submissions, so a guess is good enough.
-    const [suspect] = confirmersOf(contract);
-    const unexplained =
-      named.length === 0 &&
-      (isTimeout(fault) || fault.is('congested') || fault.code === 'MEDIATOR_SAYS_TX_TIMED_OUT');
-    if (unexplained && suspect && !this.silent.has(suspect)) this.silent.set(suspect, undefined);
+    if (named.length > 0 || !(wentUnanswered(fault) || fault.is('congested'))) return;
+    for (const party of confirmersOf(contract))
+      this.suspected.set(party, (this.suspected.get(party) ?? 0) + 1);
   }
 
   recordCommit(contract: Contract): void {
-    for (const party of confirmersOf(contract)) this.silent.delete(party);
+    for (const party of confirmersOf(contract)) {
+      this.named.delete(party);
+      this.suspected.delete(party);
+    }
   }
 
-  areNeededBy(contract: Contract): boolean {
-    return confirmersOf(contract).some((party) => this.silent.has(party));
+  /** Of two contracts, the one with the higher figure is the likelier to meet a timeout. */
+  riskOf(contract: Contract): number {
+    if (this.faultFor(contract)) return Infinity;
+    return confirmersOf(contract).reduce((sum, party) => sum + (this.suspected.get(party) ?? 0), 0);
   }
 
   /** The error that named one of the contract's parties. */
   faultFor(contract: Contract): Fault | undefined {
     return confirmersOf(contract)
-      .map((party) => this.silent.get(party))
+      .map((party) => this.named.get(party))
       .find(Boolean);
   }
 }

@@ -1,5 +1,5 @@
 import pLimit from 'p-limit';
-import { detailsOf, isTimeout, meaningOf } from '../canton/ledger-fault.ts';
+import { meaningOf, wentUnanswered } from '../canton/ledger-fault.ts';
 import { commandFor, type Receipt } from '../canton/top-up-command.ts';
 import { NO_CC } from '../deposits/amount.ts';
 import type { Coin } from '../deposits/deposit.ts';
@@ -124,8 +124,8 @@ export class Submitter {
     if (fault.action === 'stop') return {};
     logFailure(contractLog, submission, fault);
     const ledgerHasChanged = fault.action === 'reread' || meaningOf(fault) === 'archived-input';
-    const othersMayWaitInVain = isTimeout(fault) || Boolean(detailsOf(fault).silentParties?.length);
-    this.halted ||= ledgerHasChanged || othersMayWaitInVain || fault.is('congested');
+    const othersMayFailAlike = wentUnanswered(fault) || fault.is('congested');
+    this.halted ||= ledgerHasChanged || othersMayFailAlike;
     this.coinFreed ||= fault.action === 'blocked';
     // The coin of a submission that may still commit is not passed on.
     return fault.action === 'unknown' ? {} : passOn(submission.command.coins);

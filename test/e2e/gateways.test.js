@@ -86,3 +86,13 @@ test("an HTTP proxy's 503 names the proxy", async () => {
     new RegExp(`^The proxy ${address}.*503: Unable to forward\\..*HTTP_PROXY`),
   );
 });
+
+test('an ingress that keeps answering 404 to submissions alone needs a person', async () => {
+  const s = await scene();
+  s.sandbox.intercept('submit', () => ({ status: 404, body: 'default backend - 404' }));
+  const { code, report } = await s.run();
+  expect([code, report.contracts]).toMatchObject([
+    3,
+    [{ result: 'blocked', reason: expect.stringMatching(/default backend.*JSON_API_URL/) }],
+  ]);
+});

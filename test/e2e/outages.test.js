@@ -2,7 +2,8 @@
 import * as rejections from '../../src/sandbox/rejections.ts';
 import { cantonError, maskedError } from '../../src/sandbox/replies.ts';
 import { party } from '../../src/sandbox/templates.ts';
-import { ACME } from '../../src/sandbox/world.ts';
+import { ACME, OPERATOR } from '../../src/sandbox/world.ts';
+import { until } from '../support/program.js';
 import { FULL, names, scene } from '../support/scene.js';
 
 const sendFailure = () =>
@@ -19,6 +20,8 @@ test.each([
     12,
     () => cantonError('SUBMISSION_SYNCHRONIZER_NOT_READY', 11, 'Not ready'),
   ],
+  ['LOCAL_VERDICT_TIMEOUT', 12, () => cantonError('LOCAL_VERDICT_TIMEOUT', 2, 'Timed out')],
+  ['INTERPRETATION_TIME_EXCEEDED', 1, () => cantonError('INTERPRETATION_TIME_EXCEEDED', 2, 'Slow')],
   ['a code of the future', 12, () => cantonError('SOMETHING_NEW', 2, 'Busy')],
   ['a masked 500', 12, () => maskedError(500)],
 ])('a short outage with %s and %i coins is waited out, and all 12 are topped up', async (_, coins, error) => {
@@ -52,6 +55,28 @@ test.each([
     const turn = s.submissions().findIndex((each) => JSON.stringify(each).includes(sound.id));
     expect(turn).toBe(Math.min(coins, 4));
     expect(result.contract(version === '3.3.0' ? 'c0' : 'c29').reason).toMatch(reason);
+  },
+);
+
+test.each([
+  ['shares their issuer', { operator: party('other') }, OPERATOR, false],
+  ['has met backpressure', { issuer: party('other') }, party('issuer'), true],
+])(
+  'a sound billing that %s does not wait for 30 that need a silent party',
+  async (_, terms, silent, busy) => {
+    const s = await scene({ coins: [400_000], due: names(30) });
+    s.world.addUserService(ACME, party('other'));
+    const sound = s.world.addBilling({ credentialId: 'sound', deposit: 900, ...terms });
+    if (busy) {
+      s.world.addBilling({ credentialId: 'first', deposit: 0, ...terms });
+      s.sandbox.intercept('submit', () => cantonError('PARTICIPANT_BACKPRESSURE', 2, 'Busy'), 1);
+    }
+    s.participant.silent.add(silent);
+    s.sandbox.ledger.requestTimeoutMs = 100;
+    s.participant.confirmationTimeoutMs = 180;
+    s.start(['run']);
+    await until(() => s.world.deposit(sound) === FULL);
+    expect(s.submissions().findIndex((each) => JSON.stringify(each).includes(sound.id))).toBeLessThan(5);
   },
 );
 
