@@ -72,8 +72,16 @@ export function assess(contract: Contract, holdings: Holdings, input: AssessInpu
   const assessment = { contract, limits, verdict };
   if (!isDeposit(contract) || verdict.state === 'skipped' || 'lapsed' in verdict) return assessment;
   const { warning, ...lock } = judgeLock(contract, verdict, holdings, input);
-  const warnings = [warning, contract.unbalanced && UNBALANCED].filter(Boolean);
+  const short = verdict.state === 'healthy' && limits && shortOfNextBill(contract, limits, input);
+  const warnings = [warning, short, contract.unbalanced && UNBALANCED].filter(Boolean);
   return { ...assessment, ...lock, ...(warnings.length > 0 && { warning: warnings.join(' ') }) };
+}
+
+/** As after a renewal, which ends a billing's Failure and adds nothing. The next Failure makes it due. */
+function shortOfNextBill(deposit: Deposit, { max }: Limits, { round, now }: AssessInput): string | undefined {
+  const bill = round && deposit.kind === 'CredentialBilling' && nextBill(deposit, max, round.price, now);
+  if (!bill || !deposit.locked.below(bill)) return undefined;
+  return `It cannot pay its next bill of ${inCc(bill)}. Raise the minimum, or it is topped up once that bill has failed.`;
 }
 
 /** What a lock that ends soon changes in the assessment. */
@@ -85,7 +93,9 @@ function judgeLock(
 ): Partial<Assessment> {
   const { policy, round, now } = input;
   const lockEndsAt = lockEndOf(deposit, holdings);
-  if (lockEndsAt === undefined || policy.renewalDays === 0) return {};
+  if (policy.renewalDays === 0 || deposit.lockedCoinIds.length === 0) return {};
+  if (lockEndsAt === undefined)
+    return { warning: 'The end of its lock cannot be read, so it is not renewed. Upgrade this tool.' };
   if (lockEndsAt > now + policy.renewalDays * DAY_MS) return {};
   const renewal = { deposit, lockEndsAt };
   if (verdict.state === 'due') return { renewal };

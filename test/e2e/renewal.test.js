@@ -137,3 +137,26 @@ test.each([
   const { code, stdout } = await (await ending()).command(['doctor'], env);
   expect([code, stdout]).toEqual([0, expect.stringMatching(line)]);
 });
+
+test('a billing that a renewal has taken out of Failure is not called healthy without a word', async () => {
+  const s = await scene({ coins: [], due: [] });
+  s.world.addBilling({
+    credentialId: 'gold',
+    deposit: 1500,
+    failing: true,
+    feePerDayUsd: 10,
+    daysUnbilled: 27,
+    lockDays: 3,
+  });
+  expect((await s.run()).results).toEqual({ gold: 'underfunded' });
+  expect((await s.run()).contract('gold').reason).toMatch(/cannot pay its next bill of 18\d\d/);
+});
+
+test('a lock whose end cannot be read gets a warning in the report', async () => {
+  const s = await scene({ due: [] });
+  s.world.addAgreement({ deposit: 5000 });
+  s.sandbox.store.active(['LockedAmulet'])[0].payload.lock.expiresAt = 'soon';
+  expect((await s.run()).report.contracts).toMatchObject([
+    { result: 'healthy', lockExpiresAt: null, reason: expect.stringContaining('cannot be read') },
+  ]);
+});
