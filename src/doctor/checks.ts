@@ -24,10 +24,12 @@ const CHECKS: readonly (readonly [string, Check, string?])[] = [
   ['package', checkPackages],
   ['scan proxy', scan.checkRules, 'Check SP_API_URL.'],
   ['round', scan.checkRound],
+  ['synchronizer', rights.checkCoinSynchronizer],
   ['clock', ledger.checkClock],
   ['plan', holdings.makePlan],
   ['UserService', holdings.checkUserServices],
   ['wallet', holdings.checkWallets],
+  ['run limit', holdings.checkRunLimit],
   ['caps', holdings.checkCaps],
   ['locks', checkLocks],
   ['contract', holdings.checkEachContract],
@@ -41,5 +43,8 @@ export async function* runChecks(doctor: Doctor): AsyncGenerator<[name: string, 
     const run = async (): Promise<Finding[]> => check(doctor);
     for (const finding of await run().catch((error: unknown) => [failure(error, advice)]))
       yield [name, finding];
+    if (!doctor.signal.aborted) continue;
+    yield ['not finished', failure(doctor.signal.reason)];
+    return;
   }
 }

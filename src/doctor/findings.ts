@@ -26,6 +26,7 @@ export interface Doctor {
     user: string | undefined;
     authenticationOff: true;
     parties: readonly string[];
+    synchronizers: { party: string; usable: readonly string[] }[];
     /** The kinds that could be read, and why the others could not. */
     kinds: readonly Kind[];
     missingPackages: Fault[];

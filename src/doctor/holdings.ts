@@ -1,8 +1,9 @@
 // The checks of what the parties have: services, wallets and caps.
-import { inCc, NO_CC, sum, toCc } from '../deposits/amount.ts';
+import { type Cc, inCc, NO_CC, sum, toCc } from '../deposits/amount.ts';
 import { capAdvice, noUserService, obstacle } from '../deposits/assess.ts';
 import { balanceOf, isDeposit, label, userServiceFor } from '../deposits/deposit.ts';
 import { type Decision, plan } from '../deposits/plan.ts';
+import type { Round } from '../deposits/round.ts';
 import { shortParty } from '../text/printable.ts';
 import { type Doctor, fail, type Finding, needs, ok, warn } from './findings.ts';
 
@@ -41,6 +42,28 @@ export function checkUserServices(doctor: Doctor): Finding[] {
     : missing;
 }
 
+/** The least that the dearest deposit will need once it is due: from its minimum to its ceiling. */
+function dearestTopUp(
+  decisions: readonly Decision[],
+  round: Round | undefined,
+): { name: string; needs: Cc } | undefined {
+  const topUps = decisions.flatMap(({ contract, limits, verdict }) => {
+    if (!round || !limits || !isDeposit(contract) || verdict.state === 'blocked') return [];
+    const ceiling = contract.cap ? toCc(contract.cap, round.price).atMost(limits.max) : limits.max;
+    return { name: label(contract), needs: ceiling.minus(limits.min) };
+  });
+  return topUps.sort((a, b) => b.needs.compare(a.needs))[0];
+}
+
+export function checkRunLimit({ config: { policy }, found: { decisions = [], round } }: Doctor): Finding[] {
+  const dearest = dearestTopUp(decisions, round);
+  if (!policy.runLimit || !dearest?.needs.above(policy.runLimit)) return [];
+  const text =
+    `MAX_AMULET_PER_RUN is ${inCc(policy.runLimit)}, but a top-up of ${dearest.name} takes at least ` +
+    `${inCc(dearest.needs)}, so it will be underfunded. Raise that limit, or lower the maximum.`;
+  return [policy.allowPartial ? warn(text) : fail(text)];
+}
+
 export function checkWallets({ config, found: { decisions = [], holdings = [], round } }: Doctor): Finding[] {
   const { reserve } = config.policy;
   return holdings.map(({ party, coins }) => {
@@ -51,7 +74,10 @@ export function checkWallets({ config, found: { decisions = [], holdings = [], r
     const text = `${shortParty(party)} has ${inCc(balance)}${kept}${needed}`;
     const shortfall = own.find((each) => each.shortfall)?.shortfall;
     if (shortfall) return fail(`${text}. ${shortfall}`);
-    return balance.above(reserve) ? ok(text) : warn(`${text}. Send coin before a deposit falls due.`);
+    const enough = balance.minus(reserve).above(dearestTopUp(own, round)?.needs.atLeast(NO_CC) ?? NO_CC);
+    return enough
+      ? ok(text)
+      : warn(`${text}. That will not cover the next top-up. Send coin before a deposit falls due.`);
   });
 }
 

@@ -34,7 +34,7 @@ function findingOf(rehearsal: Rehearsal): Finding {
 
 export function listUnchecked(): Finding[] {
   const text =
-    "Only a submission shows whether the validator has traffic, and whether the other parties' participants are up " +
-    'and confirm.';
+    "Only a submission shows whether the validator has traffic, whether the other parties' participants are up " +
+    'and confirm, and whether the scan proxy serves archived contracts.';
   return [{ status: 'skip', text }];
 }

@@ -9,6 +9,7 @@ import { type Doctor, fail, type Finding, ok, warn } from './findings.ts';
 
 export async function checkUser({ config: { userId }, network, signal, found }: Doctor): Promise<Finding[]> {
   if (found.offset === undefined) return [];
+  let source = '';
   try {
     found.user = await network.ledger.authenticatedUser(signal);
   } catch (error) {
@@ -18,11 +19,19 @@ export async function checkUser({ config: { userId }, network, signal, found }: 
     }
     // Canton 3.3 cannot say.
     found.user = claimsOf(found.token ?? '')?.sub;
-    if (found.user === undefined) return [warn('Neither the participant nor the token names the user.')];
-    return [ok(`${printable(found.user)}, by the token's subject`)];
+    source = ", by the token's subject";
   }
-  if (userId === undefined || userId === found.user) return [ok(printable(found.user))];
-  return [fail(`LEDGER_USER_ID is ${userId}, but the token's user is ${printable(found.user)}. Unset it.`)];
+  if (found.user === undefined) return [warn('Neither the participant nor the token names the user.')];
+  const user = printable(found.user) + source;
+  if (userId === undefined || userId === found.user) return [ok(user)];
+  const differs = `LEDGER_USER_ID is ${userId}, but the token's user is ${user}.`;
+  const isDenied = (error: unknown): boolean => asFault(error).code === 'PERMISSION_DENIED';
+  // Canton 3.3 shows that it authenticates only by refusing a request for another user.
+  const authenticates =
+    source === '' || (await network.ledger.actAs(userId, [], signal).then(() => false, isDenied));
+  return [
+    authenticates ? fail(`${differs} Unset it.`) : warn(`${differs} That works only without authentication.`),
+  ];
 }
 
 /** Finds the parties that are worth reading: a user without actAs may well have no readAs either. */
@@ -51,8 +60,11 @@ export async function checkActAs({
 export function checkSynchronizers({ network, signal, found }: Doctor): Promise<Finding[]> {
   const check = async (party: string): Promise<Finding> => {
     const connected = await network.ledger.synchronizers(party, signal);
-    const usable = connected.find(({ maySubmit }) => maySubmit);
-    if (usable) return ok(`${shortParty(party)} may submit on ${shortParty(usable.id)}`);
+    const usable = connected.filter(({ maySubmit }) => maySubmit).map(({ id }) => id);
+    if (usable.length > 0) {
+      (found.synchronizers ??= []).push({ party, usable });
+      return ok(`${shortParty(party)} may submit on ${usable.map(shortParty).join(', ')}`);
+    }
     if (connected.length > 0) return fail(`${shortParty(party)}: ${cannotSubmit()}`);
     const text =
       `The participant is not connected to a synchronizer on which it hosts ${shortParty(party)}. ` +
@@ -62,4 +74,18 @@ export function checkSynchronizers({ network, signal, found }: Doctor): Promise<
   const unknown = (error: unknown): Finding =>
     warn(`The synchronizers cannot be listed, so only a run can tell. ${asFault(error).message}`);
   return Promise.all((found.parties ?? []).map((party) => check(party).catch(unknown)));
+}
+
+/** A participant can be connected to several synchronizers, and the coin is on one. */
+export function checkCoinSynchronizer({ found: { round, synchronizers = [] } }: Doctor): Finding[] {
+  const wanted = round?.disclosure.synchronizerId;
+  if (!wanted) return [];
+  // An id may end in its protocol version.
+  const elsewhere = synchronizers.filter(({ usable }) => !usable.some((id) => id.startsWith(wanted)));
+  return elsewhere.map(({ party }) =>
+    fail(
+      `${shortParty(party)} may not submit on ${shortParty(wanted)}, whose coin SP_API_URL serves. ` +
+        'Have the participant reconnected to it, or check that both URLs belong to one network.',
+    ),
+  );
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { cantonError, damlFailure } from '../../src/sandbox/replies.ts';
 import { party } from '../../src/sandbox/templates.ts';
 import { ACME, OPERATOR } from '../../src/sandbox/world.ts';
-import { BAD_GATEWAY } from '../support/interceptors.js';
+import { BAD_GATEWAY, never } from '../support/interceptors.js';
 import { ROOT } from '../support/program.js';
 import { names, scene } from '../support/scene.js';
 
@@ -77,6 +77,21 @@ test('doctor does not rehearse an empty deposit with an empty wallet, which the 
   expect(stdout).toContain('No command can be made');
 });
 
+test('doctor warns of a wallet that will not cover the next top-up', async () => {
+  const s = await scene({ coins: [8999], due: [] });
+  s.world.addBilling({ credentialId: 'gold', deposit: 5000 });
+  const { code, stdout } = await s.command(['doctor']);
+  expect([code, stdout]).toEqual([0, expect.stringMatching(/^WARN +wallet .*will not cover/m)]);
+});
+
+test('a doctor that is stopped before its rehearsal ends does not pass', async () => {
+  const s = await scene();
+  const doctor = s.start(['doctor', '--json']);
+  s.sandbox.intercept('prepare', () => doctor.child.kill('SIGTERM') && never());
+  const result = await doctor.done;
+  expect([result.code, failuresOf(result)]).toMatchObject([1, [{ name: 'not finished' }]]);
+});
+
 test('nothing in the program can execute a prepared transaction', async () => {
   const s = await scene();
   await Promise.all(['status', 'doctor'].map((name) => s.command([name])));
@@ -132,6 +147,31 @@ describe('doctor, with nothing due yet, agrees with the run on the day that some
       () => ({ env: { LEDGER_USER_ID: 'someone' } }),
       'user',
       /token's user is auto-topup/,
+    ],
+    [
+      "another user's id on 3.3",
+      (s) => {
+        s.sandbox.ledger.version = '3.3.0';
+        return { env: { LEDGER_USER_ID: 'someone' } };
+      },
+      'user',
+      /token's user is auto-topup/,
+    ],
+    [
+      'a limit below one top-up',
+      () => ({ env: { MAX_AMULET_PER_RUN: '4000' } }),
+      'run limit',
+      /at least 9000 CC/,
+    ],
+    [
+      'another synchronizer',
+      (s) => {
+        const connectedSynchronizers = [{ synchronizerAlias: 'own', synchronizerId: 'private::1220ab' }];
+        s.sandbox.intercept('synchronizers', () => ({ status: 200, body: { connectedSynchronizers } }));
+        s.sandbox.intercept('submit', () => cantonError('INVALID_PRESCRIBED_SYNCHRONIZER_ID', 8, 'Unknown'));
+      },
+      'synchronizer',
+      /may not submit on global-domain/,
     ],
     [
       'readAs only',
@@ -193,6 +233,7 @@ describe('doctor, with nothing due yet, agrees with the run on the day that some
   test.each([
     ['traffic', (s) => (s.participant.trafficLeft = 0)],
     ['are up', (s) => s.participant.silent.add(OPERATOR)],
+    ['archived', (s) => [s.sandbox.scan.freeze(), s.sandbox.scan.replaceRules()]],
     ['confirm', (s) => (s.participant.veto = () => damlFailure('No'))],
   ])('only the run fails for "%s", which doctor and the manual list as unseen', async (words, stageFault) => {
     const { doctor } = await examine(stageFault);
