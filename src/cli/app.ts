@@ -7,11 +7,11 @@ import type { Http } from '../net/http.ts';
 import { NodeHttp } from '../net/node-http.ts';
 import { adoptProxies } from '../net/proxies.ts';
 import { READ_RETRIES } from '../net/retry.ts';
-import { messageOf } from '../text/printable.ts';
+import { messageOf, printable } from '../text/printable.ts';
 import { openTerminal, type Terminal } from './terminal.ts';
 
 export interface Flags {
-  readonly dotenv?: string;
+  readonly dotenv?: readonly string[];
   readonly dryRun?: boolean;
   readonly json?: boolean;
   readonly testAlerts?: boolean;
@@ -34,8 +34,11 @@ export interface Start {
   readonly warnings: readonly string[];
 }
 
-export function environmentFor(flags: Flags): Gathered {
-  return gatherEnvironment(process.env, flags.dotenv);
+export function environmentFor({ dotenv = [] }: Flags): Gathered {
+  const gathered = gatherEnvironment(process.env, dotenv.at(-1));
+  for (const file of dotenv.filter((each) => each !== gathered.file))
+    gathered.warnings.push(`${printable(file, 300)} is not read: only the last --dotenv counts.`);
+  return gathered;
 }
 
 /** Checks the settings and wires the program together. Contacts nothing. */

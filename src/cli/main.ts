@@ -33,12 +33,14 @@ async function runOrServe(app: App, flags: Flags): Promise<number> {
   return (await import('./daemon.ts')).daemonCommand(app, schedule, flags);
 }
 
+const gather = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
 async function dispatch(): Promise<number> {
   let exitCode: number = EXIT.done;
   const program = new Command(manifest.name)
     .description(manifest.description)
     .version(manifest.version)
-    .option('--dotenv <file>', 'the env file (default: .env, if there is one)')
+    .option('--dotenv <file>', 'the env file (default: .env, if there is one)', gather)
     .option('--dry-run', 'plan, but submit nothing')
     .option('--json', 'print the report as JSON')
     .configureHelp(HELP_STYLE)

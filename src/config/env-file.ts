@@ -21,6 +21,8 @@ const MAX_LINES = 20_000;
 
 const COMMENT = /^\s*(?:$|#|;|\/\/|::|--\s|rem\s)/i;
 const ASSIGNMENT = /^\s*(?:(?:export|declare\s+-x|set|-)\s+|\$env:)?([\w.-]+)(?:\s*=|:(?=\s))(.*)$/is;
+/** A number or a boolean by itself, or the `value:` of a YAML mapping. */
+const BARE_VALUE = /^\s*(?:value:\s|["']?(?:[\d.,]+|true|false|yes|no)["']?\s*$)/i;
 const QUOTE = /^\s*(["'`])/;
 const END_OF_VALUE = /^\s*(?:#|$)/;
 
@@ -38,13 +40,18 @@ export function parseEnvFile(text: string, path: string): EnvFile {
     if (COMMENT.test(line)) continue;
     const place = at(index);
     const [, name, written = ''] = ASSIGNMENT.exec(line) ?? [];
+    const above = assignments.at(-1);
+    const directlyBelow = name === undefined && above?.place === at(index - 1) && !variableInLine(line);
+    const lacksValue =
+      above?.value === '' && (directlyBelow || BARE_VALUE.test(line)) && variableFor(above.name);
+    if (lacksValue) {
+      faults.push(`${lacksValue} at ${above.place ?? ''} has its value on the next line`);
+      continue;
+    }
     if (name === undefined) {
       const variable = variableInLine(line);
-      const above = assignments.at(-1);
-      const lacksValue = above?.place === at(index - 1) && above.value === '' && variableFor(above.name);
       if (variable)
         faults.push(`${variable} at ${place} is not written as ${variable}=value on its own line`);
-      else if (lacksValue) faults.push(`${lacksValue} at ${at(index - 1)} has its value on the next line`);
       else warnings.push(`The line at ${place} is not written as NAME=value, and has no effect.`);
       continue;
     }

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { messageOf, printable } from '../text/printable.ts';
 import { type Assignment, type EnvFile, parseEnvFile } from './env-file.ts';
-import { mayBeForeign, nearest, variableFor } from './names.ts';
-import { type Environment, SETTINGS } from './settings.ts';
 import { firstFew } from './first-few.ts';
+import { mayBeForeign, nearest, variableFor } from './names.ts';
+import { type Environment, type SettingName, SETTINGS } from './settings.ts';
 import { readTextFile } from './text-file.ts';
 
 export interface Gathered {
@@ -53,13 +53,21 @@ function unquote(text: string): string {
   return text.replace(/^(["'])(.*)\1$/s, '$2');
 }
 
+/** In a file, a name such as `log_level` is ours, unless its value cannot be, or `LOG_LEVEL` is there too. */
+function isForeign({ name, value, place }: Assignment, source: readonly Assignment[]): boolean {
+  if (!mayBeForeign(name)) return false;
+  const variable = variableFor(name) as SettingName;
+  const fits = SETTINGS[variable].value.safeParse(value).success;
+  return place === undefined || !fits || source.some((other) => other.name === variable);
+}
+
 /** What one source, the file or the real environment, gives each variable. */
 function byVariable(source: Assignment[], faults: string[], warnings: string[]): Map<string, Assignment> {
   const chosen = new Map<string, Assignment>();
   const located = ({ name, place }: Assignment): string => printable(name) + (place ? ` at ${place}` : '');
   for (const assignment of source) {
     const { name, value, place } = assignment;
-    const variable = place === undefined && mayBeForeign(name) ? undefined : variableFor(name);
+    const variable = isForeign(assignment, source) ? undefined : variableFor(name);
     if (variable === undefined) {
       const meant = value === '' ? undefined : nearest(name, SETTING_NAMES);
       if (meant)

@@ -105,6 +105,8 @@ test.each([
 test.each([
   ['NOTE="open\nDRY_RUN=true\nSIZE=5"', /DRY_RUN at .*:2 is inside the quote that opens at .*:1/],
   ['MAX_AMULET_PER_RUN=\n100', /MAX_AMULET_PER_RUN at .*:1 has its value on the next line/],
+  ['MAX_AMULET_PER_RUN=\n\n100', /MAX_AMULET_PER_RUN at .*:1 has its value on the next line/],
+  ['DRY_RUN: \n  value: "true"', /DRY_RUN at .*:1 has its value on the next line/],
   ['\nDRY_RUN=true;', /DRY_RUN at .*:2 is "true;": write true or false/],
   ['dry_run=true\nDRY_RUN=false', /DRY_RUN has two values, from dry_run at .*:1 and DRY_RUN at .*:2/],
   ['ENV NO_PROXY .svc', /NO_PROXY at .*:1 is not written as/],
@@ -151,6 +153,25 @@ test('leaves comments, notes and the variables of other programs alone', async (
     '7',
     '8',
   ]);
+});
+
+test("in a shared file, another program's log_level or issuer only gets a warning", async () => {
+  const { code, warnings } = await runWith(
+    'log_level=WARNING\nissuer=https://example.com\nlog_format=pretty\nLOG_FORMAT=json',
+  );
+  expect([code, String(warnings).match(/is not a setting/g).length]).toEqual([0, 3]);
+});
+
+test('with two --dotenv, the one that is not read gets a warning', async () => {
+  const s = await scene();
+  const { stderr } = await s.command([
+    'status',
+    '--dotenv',
+    file('a.env', ''),
+    '--dotenv',
+    file('b.env', ''),
+  ]);
+  expect(stderr.match(/\w\.env is not read/g)).toEqual(['a.env is not read']);
 });
 
 describe('in the real environment', () => {
