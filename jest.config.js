@@ -4,5 +4,5 @@ export default {
   transform: { '\\.ts$': '<rootDir>/test/support/strip-types.js' },
   testTimeout: 60_000,
   // Most tests wait on a child process, so more workers than cores pay off.
-  maxWorkers: 3,
+  maxWorkers: 5,
 };

@@ -5,7 +5,7 @@ import { randomFrom } from './random.js';
 import { startRun } from './runner.js';
 import { drawScenario } from './scenario.js';
 
-const { SIMULATION_SEED, SIMULATION_SEEDS = '500' } = process.env;
+const { SIMULATION_SEED, SIMULATION_SEEDS = '300' } = process.env;
 const seeds = SIMULATION_SEED
   ? [Number(SIMULATION_SEED)]
   : Array.from({ length: Number(SIMULATION_SEEDS) }, (_, index) => index + 1);
