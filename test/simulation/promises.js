@@ -141,7 +141,9 @@ function checkExposure({ store, participant }, { config }, submissions) {
         !participant.completions.some(
           (each) => each.commands.submissionId === submissionId && each.offset <= offset,
         ) &&
-        [version, ...coins.map((id) => store.find(id))].every((input) => store.isActive(input, offset)));
+        [version, ...[...coins, ...lockedIdsOf(version)].map((id) => store.find(id))].every((input) =>
+          store.isActive(input, offset),
+        ));
     const dearest = new Map();
     for (const { version, gain } of submissions.slice(0, index + 1).filter(canCommit)) {
       if (gain > (dearest.get(version) ?? 0n)) dearest.set(version, gain);
