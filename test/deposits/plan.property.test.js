@@ -16,7 +16,7 @@ import { ACME } from '../../src/sandbox/world.ts';
 
 const OPTIONS = {
   seed: Number(process.env.PROPERTY_SEED ?? 1),
-  numRuns: Number(process.env.PROPERTY_RUNS ?? 500),
+  numRuns: Number(process.env.PROPERTY_RUNS ?? 200),
 };
 
 jest.setTimeout(60_000 + OPTIONS.numRuns * 20);

@@ -2,20 +2,12 @@ import { createServer } from 'node:http';
 import { cantonError } from '../../src/sandbox/replies.ts';
 import { OPERATOR } from '../../src/sandbox/world.ts';
 import { drop, never, TIMELY } from '../support/interceptors.js';
-import { freePort, FULL, listen, names, scene } from '../support/scene.js';
+import { freePort, FULL, large, listen, scene } from '../support/scene.js';
 
 const edit = (change) => async (pass) => {
   const reply = await pass();
   return { ...reply, body: change(JSON.parse(JSON.stringify(reply.body))) };
 };
-
-/** A scene whose only due contract and only large coin come last in the list. */
-async function large(version, count = 400) {
-  const s = await scene({ version, coins: Array(count).fill(1), due: [] });
-  for (const credentialId of names(count)) s.world.addBilling({ credentialId, deposit: 5000 });
-  s.world.addCoin(20_000);
-  return { ...s, last: s.world.addBilling({ credentialId: 'last', deposit: 250 }) };
-}
 
 test.each([
   ['3.3.0-SNAPSHOT', 'stream'],
@@ -32,13 +24,6 @@ test.each([
   expect(
     new Set(reads.map(({ request }) => JSON.parse(request.body).activeAtOffset + request.url.search)).size,
   ).toBe(1);
-});
-
-test.each(['3.4.11', '3.5.10'])('reads 10,000 contracts and 10,000 coins on %s', async (version) => {
-  const s = await large(version, 10_000);
-  const { code, report } = await s.run({ LOG_LEVEL: 'warn' });
-  expect([code, report.contracts.length, report.wallets[0].before]).toEqual([0, 10_001, '30000.0000000000']);
-  expect(s.world.deposit(s.last)).toBe(FULL);
 });
 
 test.each([
@@ -211,20 +196,6 @@ test('refuses an endless reply at the size limit', async () => {
   const { code, report } = await s.run({ JSON_API_URL: `http://127.0.0.1:${await listen(endless)}` });
   expect(code).toBe(3);
   expect(report.error).toEqual({ code: 'REPLY_TOO_LARGE', message: expect.stringContaining('32 MiB') });
-});
-
-test('refuses an endless stream at the contract limit', async () => {
-  const s = await large('3.4.11');
-  function* frames() {
-    for (;;) yield '{"contractEntry":{"JsEmpty":{}}}';
-  }
-  s.sandbox.intercept('stream', () => ({ frames: frames(), close: 1000 }));
-  const { code, report } = await s.run();
-  expect([code, report.error.code, s.sandbox.requests('stream').length]).toEqual([
-    3,
-    'TOO_MANY_CONTRACTS',
-    1,
-  ]);
 });
 
 test('names the cause when the ledger is unreachable, or the URL is wrong', async () => {

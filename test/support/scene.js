@@ -46,6 +46,14 @@ export async function scene({ coins = [100_000], due = ['gold'], version, tls } 
 
 export const names = (count) => Array.from({ length: count }, (_, index) => `c${index}`);
 
+/** A scene whose only due contract and only large coin come last in the list. */
+export async function large(version, count = 400) {
+  const s = await scene({ version, coins: Array(count).fill(1), due: [] });
+  for (const credentialId of names(count)) s.world.addBilling({ credentialId, deposit: 5000 });
+  s.world.addCoin(20_000);
+  return { ...s, last: s.world.addBilling({ credentialId: 'last', deposit: 250 }) };
+}
+
 export async function listen(server) {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   afterTest(() => {
