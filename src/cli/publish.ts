@@ -1,6 +1,5 @@
 // What goes to the monitoring: metrics, alerts and the heartbeat.
-import { fail, type Finding, ok } from '../doctor/findings.ts';
-import { alertOf, testAlert } from '../report/alert.ts';
+import { alertOf } from '../report/alert.ts';
 import { alertRequest } from '../report/chat-formats.ts';
 import { deliver, type Delivery } from '../report/delivery.ts';
 import type { Metrics } from '../report/metrics.ts';
@@ -28,20 +27,4 @@ export async function publish({ config, http, log }: App, outcome: Outcome, serv
       ? heartbeatUrl && send('HEARTBEAT_URL', { method: 'GET', url: heartbeatUrl, headers: {} })
       : webhook && send('ALERT_WEBHOOK_URL', alertRequest(webhook, alertOf(parties, outcome))),
   ]);
-}
-
-/** `doctor --test-alerts`. */
-export async function testAlerts(app: App): Promise<Finding[]> {
-  const text = 'HEARTBEAT_URL is not called, since your monitor would take that for a successful run.';
-  return [await testWebhook(app), ...(app.config.heartbeatUrl ? [{ status: 'skip', text } as const] : [])];
-}
-
-async function testWebhook({ config: { webhook, parties }, http }: App): Promise<Finding> {
-  if (!webhook) return fail('ALERT_WEBHOOK_URL is not set, so there is nowhere to send a test message.');
-  const what = `test message in the ${webhook.format} format`;
-  const failure = await deliver(alertRequest(webhook, testAlert(parties)), http);
-  if (!failure) return ok(`the webhook took a ${what}. Look in the chat to see that it has arrived.`);
-  const settings = failure.refused ? 'ALERT_WEBHOOK_URL and ALERT_WEBHOOK_FORMAT' : 'ALERT_WEBHOOK_URL';
-  const finding = fail(`The ${what} was not delivered: ${failure.why}. Check ${settings}.`);
-  return failure.refused ? finding : { ...finding, exitCode: EXIT.unfinished };
 }

@@ -128,7 +128,7 @@ function judgeAmount(deposit: Deposit, limits: Limits, holdings: Holdings, input
   if (!round) return { state: 'unpriced' };
 
   const cap = deposit.cap && toCc(deposit.cap, round.price);
-  const ceiling = cap?.atMost(limits.max) ?? limits.max;
+  const ceiling = ceilingOf(deposit, limits, round.price);
   const slack = deposit.cap ? roundingSlack(deposit, round.price).atLeast(DUST) : NO_CC;
   const full = !locked.plus(slack).below(ceiling);
   const bill = nextBill(deposit, ceiling, round.price, now);
@@ -149,6 +149,11 @@ function judgeAmount(deposit: Deposit, limits: Limits, holdings: Holdings, input
   const floor = limits.min.atLeast(failing ? bill : NO_CC).plus(accrued);
   const why = obstacle(deposit, holdings, round, 1);
   return why ? blocked(why) : { state: 'due', deposit, ceiling, floor: floor.atMost(ceiling) };
+}
+
+/** The maximum, or a billing's own cap if that is lower. */
+export function ceilingOf({ cap }: Deposit, { max }: Limits, price: Price): Cc {
+  return cap ? toCc(cap, price).atMost(max) : max;
 }
 
 export function capAdvice(cap: Cc, limits: Limits): string {

@@ -1,6 +1,6 @@
 // The checks of what the parties have: services, wallets and caps.
 import { type Cc, inCc, NO_CC, sum, toCc } from '../deposits/amount.ts';
-import { capAdvice, noUserService, obstacle } from '../deposits/assess.ts';
+import { capAdvice, ceilingOf, noUserService, obstacle } from '../deposits/assess.ts';
 import { balanceOf, isDeposit, label, userServiceFor } from '../deposits/deposit.ts';
 import { type Decision, plan } from '../deposits/plan.ts';
 import type { Round } from '../deposits/round.ts';
@@ -49,8 +49,7 @@ function dearestTopUp(
 ): { name: string; needs: Cc } | undefined {
   const topUps = decisions.flatMap(({ contract, limits, verdict }) => {
     if (!round || !limits || !isDeposit(contract) || verdict.state === 'blocked') return [];
-    const ceiling = contract.cap ? toCc(contract.cap, round.price).atMost(limits.max) : limits.max;
-    return { name: label(contract), needs: ceiling.minus(limits.min) };
+    return { name: label(contract), needs: ceilingOf(contract, limits, round.price).minus(limits.min) };
   });
   return topUps.sort((a, b) => b.needs.compare(a.needs))[0];
 }

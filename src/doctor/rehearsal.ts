@@ -11,9 +11,9 @@ export async function checkRehearsals(doctor: Doctor): Promise<Finding[]> {
   const rehearsals = new Rehearsals(doctor);
   await rehearsals.rehearse(groups, { holdings, round, rules });
 
-  const findings = [...groups].flatMap(([key, group]) => {
-    const rehearsal = rehearsals.byGroup.get(key);
-    return rehearsal ? group.map(({ contract }) => ({ contract, finding: findingOf(rehearsal) })) : [];
+  const findings = [...groups.values()].flat().flatMap(({ contract }) => {
+    const rehearsal = rehearsals.of(contract);
+    return rehearsal ? { contract, finding: findingOf(rehearsal) } : [];
   });
   return byMessage(findings, ({ finding }) => finding.text).map((same) => ({
     ...same[0].finding,

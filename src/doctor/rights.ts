@@ -9,7 +9,7 @@ import { type Doctor, fail, type Finding, ok, warn } from './findings.ts';
 
 export async function checkUser({ config: { userId }, network, signal, found }: Doctor): Promise<Finding[]> {
   if (found.offset === undefined) return [];
-  let source = '';
+  let fromToken = false;
   try {
     found.user = await network.ledger.authenticatedUser(signal);
   } catch (error) {
@@ -19,16 +19,16 @@ export async function checkUser({ config: { userId }, network, signal, found }: 
     }
     // Canton 3.3 cannot say.
     found.user = claimsOf(found.token ?? '')?.sub;
-    source = ", by the token's subject";
+    fromToken = true;
   }
   if (found.user === undefined) return [warn('Neither the participant nor the token names the user.')];
-  const user = printable(found.user) + source;
+  const user = printable(found.user) + (fromToken ? ", by the token's subject" : '');
   if (userId === undefined || userId === found.user) return [ok(user)];
   const differs = `LEDGER_USER_ID is ${userId}, but the token's user is ${user}.`;
   const isDenied = (error: unknown): boolean => asFault(error).code === 'PERMISSION_DENIED';
   // Canton 3.3 shows that it authenticates only by refusing a request for another user.
   const authenticates =
-    source === '' || (await network.ledger.actAs(userId, [], signal).then(() => false, isDenied));
+    !fromToken || (await network.ledger.actAs(userId, [], signal).then(() => false, isDenied));
   return [
     authenticates ? fail(`${differs} Unset it.`) : warn(`${differs} That works only without authentication.`),
   ];

@@ -1,7 +1,7 @@
 // What a dry run does instead of submitting.
 import type { OpenRound } from '../canton/scan-proxy.ts';
 import type { Decision } from '../deposits/plan.ts';
-import { groupOf, groupsOf } from '../deposits/rehearsal-steps.ts';
+import { groupsOf } from '../deposits/rehearsal-steps.ts';
 import { asFault } from '../net/fault.ts';
 import type { RunContext } from './context.ts';
 import { byMessage, nameOf } from './shared-messages.ts';
@@ -31,7 +31,7 @@ export class Preview {
       ({ phase, decision }) => phase === 'open' && (decision?.verdict.state === 'due' || decision?.renewal),
     );
     for (const tracked of withWork) {
-      const rehearsal = this.rehearsals.byGroup.get(groupOf(tracked.current));
+      const rehearsal = this.rehearsals.of(tracked.current);
       if (rehearsal?.outcome === 'rejected') record.recordKnownToFail(tracked, rehearsal.fault);
     }
     if (withWork.some(({ phase }) => phase === 'rejected')) return true;
@@ -42,7 +42,7 @@ export class Preview {
   /** Each step at its group's estimate. Undefined unless the ledger has given one for every group. */
   get trafficBytes(): number | undefined {
     const estimates = this.planned().map(({ contract, steps }) => {
-      const rehearsal = this.rehearsals.byGroup.get(groupOf(contract));
+      const rehearsal = this.rehearsals.of(contract);
       return steps.length * ((rehearsal?.outcome === 'works' ? rehearsal.trafficBytes : undefined) ?? NaN);
     });
     const total = estimates.reduce((sum, bytes) => sum + bytes, 0);
@@ -55,7 +55,7 @@ export class Preview {
 
   private warnOfUntested(): void {
     const untested = this.planned().flatMap(({ contract }) => {
-      const rehearsal = this.rehearsals.byGroup.get(groupOf(contract));
+      const rehearsal = this.rehearsals.of(contract);
       return rehearsal?.outcome === 'untested' ? { contract, why: rehearsal.why } : [];
     });
     for (const same of byMessage(untested, ({ why }) => why)) {

@@ -6,9 +6,9 @@ import type { Disclosure, OpenRound } from '../canton/scan-proxy.ts';
 import { commandFor } from '../canton/top-up-command.ts';
 import type { Config } from '../config/config.ts';
 import { NO_CC } from '../deposits/amount.ts';
-import type { Holdings } from '../deposits/deposit.ts';
+import type { Contract, Holdings } from '../deposits/deposit.ts';
 import type { Decision } from '../deposits/plan.ts';
-import { stepToRehearse } from '../deposits/rehearsal-steps.ts';
+import { groupOf, stepToRehearse } from '../deposits/rehearsal-steps.ts';
 import { asFault, type Fault } from '../net/fault.ts';
 
 const MAX_REHEARSALS = 50;
@@ -26,7 +26,7 @@ export interface RehearsalInput {
 
 /** Rehearses each group of contracts once. */
 export class Rehearsals {
-  readonly byGroup = new Map<string, Rehearsal>();
+  private readonly byGroup = new Map<string, Rehearsal>();
   private count = 0;
   /** A failure that says nothing of the contracts, and that the next rehearsal would meet too. */
   private obstacle: string | undefined;
@@ -38,6 +38,11 @@ export class Rehearsals {
     await pLimit(this.context.config.concurrency).map(fresh, async ([key, group]) => {
       this.byGroup.set(key, await this.rehearseOne(group, input));
     });
+  }
+
+  /** Undefined until the contract's group has had its turn. */
+  of(contract: Contract): Rehearsal | undefined {
+    return this.byGroup.get(groupOf(contract));
   }
 
   private async rehearseOne(group: readonly Decision[], input: RehearsalInput): Promise<Rehearsal> {
