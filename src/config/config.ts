@@ -113,6 +113,8 @@ async function readPolicy(settings: SettingsReader): Promise<Policy> {
     rules: file?.rules ?? [],
     reserve: settings.get('WALLET_RESERVE_AMULET_BALANCE'),
     runLimit: settings.get('MAX_AMULET_PER_RUN'),
+    dailyLimit: settings.get('MAX_AMULET_PER_DAY'),
+    cooldownHours: settings.get('TOPUP_COOLDOWN_HOURS'),
     allowPartial: settings.get('ALLOW_PARTIAL_TOPUP'),
     renewalDays: settings.get('LOCK_RENEWAL_DAYS'),
   });

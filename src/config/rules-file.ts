@@ -5,7 +5,7 @@ import type { Limits, Pattern, Rule } from '../deposits/limits.ts';
 import { messageOf, printable } from '../text/printable.ts';
 import { nearest } from './names.ts';
 import { firstFew } from './first-few.ts';
-import { amount, decimal, flag, groupingWarning, oneOf, pattern } from './values.ts';
+import { amount, decimal, flag, groupingWarning, hours, oneOf, pattern } from './values.ts';
 import { readYamlFile } from './yaml-file.ts';
 
 const matchSchema = z.strictObject(
@@ -31,6 +31,7 @@ const ruleSchema = z.strictObject(
     max: z.optional(amount),
     minDays: z.optional(decimal),
     maxDays: z.optional(decimal),
+    cooldownHours: z.optional(hours),
   },
   'must be a mapping with a match',
 );
@@ -41,7 +42,7 @@ const fileSchema = z.strictObject(
 
 const KEYS = [fileSchema, ruleSchema, matchSchema].flatMap((schema) => Object.keys(schema.shape));
 
-const NUMBER_KEYS = ['min', 'max', 'minDays', 'maxDays'] as const;
+const NUMBER_KEYS = ['min', 'max', 'minDays', 'maxDays', 'cooldownHours'] as const;
 
 export interface RulesFile {
   readonly rules: Rule[];

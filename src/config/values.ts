@@ -106,6 +106,11 @@ export const seconds = value((text) => {
     : refuse(text, 'write seconds, above 0 and up to 86400');
 });
 
+export const hours = value((text) => {
+  const number = readNumber(text).toNumber();
+  return number <= 720 ? number : refuse(text, 'write hours, from 0 to 720');
+});
+
 export const ENCODE_CREDENTIALS =
   'has a user name or password that a URL cannot hold as it is, or a bad host after it; percent-encode ' +
   'them: %2F for /, %3F for ?, %23 for #, %40 for @, %25 for % and %20 for a space';

@@ -23,6 +23,7 @@ export interface Rule {
   readonly max?: Cc | undefined;
   readonly minDays?: Big | undefined;
   readonly maxDays?: Big | undefined;
+  readonly cooldownHours?: number | undefined;
 }
 
 /** What the operator allows. */
@@ -32,6 +33,9 @@ export interface Policy {
   readonly rules: readonly Rule[];
   readonly reserve: Cc;
   readonly runLimit: Cc | undefined;
+  readonly dailyLimit: Cc | undefined;
+  /** Zero turns the cooldown off. */
+  readonly cooldownHours: number;
   readonly allowPartial: boolean;
   /** A lock is renewed when it has less than this left. Zero turns renewal off. */
   readonly renewalDays: number;
