@@ -16,6 +16,9 @@ const grantSchema = z.object({
   expires_in: z.optional(z.unknown()),
 });
 
+/** What a token is asked for. */
+export type TokenTarget = Pick<OidcSignIn, 'audience' | 'scope'>;
+
 /** The client-credentials grant against one identity provider. */
 export class OidcClient {
   private metadata: Promise<ProviderMetadata> | undefined;
@@ -35,10 +38,10 @@ export class OidcClient {
     });
   }
 
-  async grant(audience: string | undefined, signal: AbortSignal): Promise<Grant> {
+  async grant(target: TokenTarget, signal: AbortSignal): Promise<Grant> {
     const metadata = await this.discover(signal);
     const ask = (assertionAudience: keyof ProviderMetadata): Promise<Grant> =>
-      this.persist(() => this.request(metadata, audience, metadata[assertionAudience], signal), signal);
+      this.persist(() => this.request(metadata, target, metadata[assertionAudience], signal), signal);
     try {
       return await ask(this.assertionAudience);
     } catch (error) {
@@ -59,12 +62,12 @@ export class OidcClient {
 
   private async request(
     metadata: ProviderMetadata,
-    audience: string | undefined,
+    { audience, scope }: TokenTarget,
     assertionAudience: string,
     signal: AbortSignal,
   ): Promise<Grant> {
     const { signIn } = this;
-    const { clientId, scope } = signIn;
+    const { clientId } = signIn;
     const { authenticate, secrets } = await this.authentication(assertionAudience);
     const configuration = new client.Configuration(metadata, clientId, undefined, authenticate);
     // eslint-disable-next-line @typescript-eslint/no-deprecated -- discovery has already refused a downgrade

@@ -1,4 +1,4 @@
-import { OidcClient } from '../auth/oidc.ts';
+import { OidcClient, type TokenTarget } from '../auth/oidc.ts';
 import { cachedTokens, fileTokens, type TokenSource } from '../auth/token-source.ts';
 import type { Config } from '../config/config.ts';
 import type { SignIn } from '../config/sign-in.ts';
@@ -55,9 +55,10 @@ function tokenSourcesFor(signIn: SignIn, http: Http, retryPolicy: RetryPolicy): 
     return { oidc: undefined, ledgerTokens: tokens, scanTokens: tokens };
   }
   const oidc = new OidcClient(signIn, http, retryPolicy);
-  const tokensFor = (audience: string | undefined): TokenSource =>
-    cachedTokens((signal) => oidc.grant(audience, signal));
-  const ledgerTokens = tokensFor(signIn.audience);
-  const shared = signIn.scanAudience === signIn.audience;
-  return { oidc, ledgerTokens, scanTokens: shared ? ledgerTokens : tokensFor(signIn.scanAudience) };
+  const tokensFor = (target: TokenTarget): TokenSource =>
+    cachedTokens((signal) => oidc.grant(target, signal));
+  const ledgerTokens = tokensFor(signIn);
+  const scan = { audience: signIn.scanAudience, scope: signIn.scanScope };
+  const shared = scan.audience === signIn.audience && scan.scope === signIn.scope;
+  return { oidc, ledgerTokens, scanTokens: shared ? ledgerTokens : tokensFor(scan) };
 }

@@ -51,6 +51,7 @@ export const SETTINGS = {
   TOPUP_CONCURRENCY: { value: wholeNumber(1, 256), default: '4' },
   OAUTH_SCOPE: { value: text },
   SP_OAUTH_AUDIENCE: { value: text },
+  SP_OAUTH_SCOPE: { value: text },
   OAUTH_CLIENT_AUTH_METHOD: {
     value: oneOf('client_secret_post', 'client_secret_basic', 'private_key_jwt'),
     default: 'client_secret_post',

@@ -17,6 +17,7 @@ export interface OidcSignIn {
   readonly scope: string | undefined;
   readonly audience: string | undefined;
   readonly scanAudience: string | undefined;
+  readonly scanScope: string | undefined;
 }
 
 export type SignIn = OidcSignIn | { readonly via: 'file'; readonly read: () => string };
@@ -35,8 +36,9 @@ export function readSignIn(settings: SettingsReader): SignIn | undefined {
   const scope = settings.get('OAUTH_SCOPE');
   const audience = settings.get('OAUTH_AUDIENCE');
   const scanAudience = settings.get('SP_OAUTH_AUDIENCE') ?? audience;
+  const scanScope = settings.get('SP_OAUTH_SCOPE') ?? scope;
   if (!discoveryUrl || !clientId || !credential) return undefined;
-  return { via: 'oidc', discoveryUrl, clientId, credential, scope, audience, scanAudience };
+  return { via: 'oidc', discoveryUrl, clientId, credential, scope, audience, scanAudience, scanScope };
 }
 
 function readCredential(settings: SettingsReader): ClientCredential | undefined {
