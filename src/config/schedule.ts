@@ -9,6 +9,8 @@ export interface Schedule {
   readonly expression: string;
   readonly timezone: string;
   readonly port: number | undefined;
+  /** Undefined stands for every interface. */
+  readonly bindAddress: string | undefined;
 }
 
 const NAME = 'AUTO_TOPUP_CRON_SCHEDULE';
@@ -53,7 +55,7 @@ export async function readSchedule(
         'day of the week, where a crontab or a CronJob runs on days that match either. Write * for one of them.',
     );
   }
-  return { cron, expression, timezone, port };
+  return { cron, expression, timezone, port, bindAddress: settings.get('HTTP_BIND_ADDRESS') };
 }
 
 /** Kubernetes reads `?` as `*` in any field, and `5/10` as every tenth from 5 to the field's end. */

@@ -5,6 +5,8 @@ export type ChatFormat = 'slack' | 'google-chat' | 'teams' | 'discord';
 export interface Webhook {
   readonly url: URL;
   readonly format: ChatFormat;
+  /** It also gets a receipt from a run that ends in 0 and has locked coin. */
+  readonly onTopUp: boolean;
 }
 
 /** Microsoft has moved its webhooks several times, and old URLs live on. */
@@ -20,9 +22,12 @@ const TEAMS_DOMAINS = [
 export function readWebhook(settings: SettingsReader): Webhook | undefined {
   const url = settings.get('ALERT_WEBHOOK_URL');
   const format = settings.get('ALERT_WEBHOOK_FORMAT');
-  if (format && !settings.has('ALERT_WEBHOOK_URL'))
-    settings.warn('ALERT_WEBHOOK_FORMAT', 'is set, but without ALERT_WEBHOOK_URL no alert is sent.');
-  return url && { url, format: format ?? formatOf(url) };
+  const onTopUp = settings.get('ALERT_ON_TOPUP');
+  if ((format ?? onTopUp) && !settings.has('ALERT_WEBHOOK_URL')) {
+    const name = format ? 'ALERT_WEBHOOK_FORMAT' : 'ALERT_ON_TOPUP';
+    settings.warn(name, 'is set, but without ALERT_WEBHOOK_URL no alert is sent.');
+  }
+  return url && { url, format: format ?? formatOf(url), onTopUp };
 }
 
 function formatOf({ hostname, pathname }: URL): ChatFormat {
