@@ -1,6 +1,6 @@
 // What the operator does to a contract. A bill returns the coin that left the deposit.
 import { DAY_MS, depositOf, type Holder, lockedIdsOf, lockMsOf } from './choices.ts';
-import { divide, format, multiply, parse, total } from './decimal.ts';
+import { divide, format, multiply, normal, parse, total } from './decimal.ts';
 import { damlFailure } from './replies.ts';
 import type { Contract, Store } from './store.ts';
 import { amulet, statusOf } from './templates.ts';
@@ -9,8 +9,27 @@ function locksOf(store: Store, holder: Holder): Contract<'LockedAmulet'>[] {
   return lockedIdsOf(holder).map((id) => store.find(id) as Contract<'LockedAmulet'>);
 }
 
+/** Replaces a contract by a version with other fields, and moves no coin. */
+export function amend(store: Store, holder: Holder, choice: string, changes: object): void {
+  store.commit([holder], [store.draft(holder.template, { ...holder.payload, ...changes }, holder)], {
+    choice,
+  });
+}
+
+const BILLS = {
+  CredentialBilling: 'CredentialBilling_Bill',
+  CommercialAgreement: 'CommercialAgreement_BillBaseFee',
+};
+const PER_USE = 'CommercialAgreement_BillCredentialFeeMultiUnfeatured';
+
 /** Pays a fee and locks the rest anew. Nothing happens once the locked coin is gone. */
-export function takeFee(store: Store, holder: Holder, fee: bigint, changes: object = {}): bigint {
+export function takeFee(
+  store: Store,
+  holder: Holder,
+  fee: bigint,
+  changes: object = {},
+  choice = BILLS[holder.template],
+): bigint {
   const locks = locksOf(store, holder);
   const [first] = locks;
   if (!first || !locks.every((lock) => store.isActive(lock))) return 0n;
@@ -34,7 +53,7 @@ export function takeFee(store: Store, holder: Holder, fee: bigint, changes: obje
         }
       : { lockedAmuletCids: [lock.id], currentLockedAmuletAmountCc: rest };
   const successor = store.draft(holder.template, { ...holder.payload, ...deposit, ...changes }, holder);
-  store.commit([holder, ...locks], [lock, successor]);
+  store.commit([holder, ...locks], [lock, successor], { choice });
   return fee;
 }
 
@@ -53,8 +72,7 @@ export function billDue(store: Store, holder: Holder): bigint {
   const fee = divide(usd, parse(round.payload.amuletPrice));
   if (!addsUp(holder)) throw damlFailure('Non-zero balance total');
   if (fee > depositOf(holder)) {
-    const payload = { ...holder.payload, [field]: { ...state, status: statusOf(true) } };
-    store.commit([holder], [store.draft(holder.template, payload, holder)]);
+    amend(store, holder, BILLS[holder.template], { [field]: { ...state, status: statusOf(true) } });
     return 0n;
   }
   const billed = {
@@ -72,25 +90,35 @@ function addsUp(holder: Holder): boolean {
   return total(held.map(parse)) === parse(state.totalDistributedCc) + parse(state.totalUserDepositCc);
 }
 
-/** The fee is only noted. The contract gets a new id, and keeps its lock. */
-export function accrue(store: Store, agreement: Contract<'CommercialAgreement'>, fee: bigint): void {
+/** A fee per use. Up to the threshold it is only noted, and the lock stays. Above it, all that has accrued is paid. */
+export function accrue(
+  store: Store,
+  agreement: Contract<'CommercialAgreement'>,
+  fee: bigint,
+  threshold?: bigint,
+): bigint {
   const { accruedFeesCc, credentialFeeBillingState: state } = agreement.payload;
   const accrued = parse(accruedFeesCc ?? '0') + fee;
-  const changes =
-    accrued > depositOf(agreement)
-      ? { credentialFeeBillingState: state && { ...state, status: statusOf(true) } }
-      : {
-          accruedFeesCc: format(accrued),
-          credentialFeeBillingState: state && {
-            ...state,
-            status: statusOf(false),
-            lastBilledAt: new Date(store.now()).toISOString(),
-          },
-        };
-  store.commit(
-    [agreement],
-    [store.draft(agreement.template, { ...agreement.payload, ...changes }, agreement)],
-  );
+  const billed = state && {
+    ...state,
+    status: statusOf(false),
+    lastBilledAt: new Date(store.now()).toISOString(),
+  };
+  if (accrued > depositOf(agreement)) {
+    amend(store, agreement, PER_USE, {
+      credentialFeeBillingState: state && { ...state, status: statusOf(true) },
+    });
+  } else if (threshold !== undefined && accrued > threshold) {
+    return takeFee(
+      store,
+      agreement,
+      accrued,
+      { accruedFeesCc: format(0n), credentialFeeBillingState: billed },
+      PER_USE,
+    );
+  } else
+    amend(store, agreement, PER_USE, { accruedFeesCc: format(accrued), credentialFeeBillingState: billed });
+  return 0n;
 }
 
 /** Zeroes the deposit, 30 days after the last bill at the earliest. A billing's totals stay as they were. */
@@ -114,5 +142,50 @@ export function flush(store: Store, holder: Holder): void {
   if (lastBills.some((time) => time && Date.parse(time) + 30 * DAY_MS > store.now())) {
     throw damlFailure('The deposit is not expired', 'stdlib.daml.com/deadline-not-exceeded');
   }
-  store.commit([holder], [store.draft(holder.template, { ...holder.payload, ...changes }, holder)]);
+  amend(store, holder, `${holder.template}_FlushExpiredDeposit`, changes);
+}
+
+export interface NewTerms {
+  readonly feePerDayUsd?: string | number;
+  readonly feePerUseUsd?: string | number;
+  readonly feeReceiver?: string;
+}
+
+/** An agreement's operator does this alone. A billing's holder accepts a request, whose choice archives the billing. */
+export function changeTerms(
+  store: Store,
+  holder: Holder,
+  { feePerDayUsd, feePerUseUsd, feeReceiver }: NewTerms,
+): void {
+  const daily = feePerDayUsd !== undefined && {
+    feePerDayUsd: { rate: normal(feePerDayUsd) },
+    billingPeriodMinutes: '1440',
+  };
+  if (holder.template === 'CredentialBilling') {
+    amend(store, holder, 'Archive', { params: { ...holder.payload.params, ...daily } });
+    return;
+  }
+  const perUse = feePerUseUsd !== undefined && { credentialBillingFeeUsd: normal(feePerUseUsd) };
+  amend(store, holder, 'CommercialAgreement_Modify', {
+    feeReceiver: feeReceiver ?? holder.payload.feeReceiver,
+    utilityFees: { ...holder.payload.utilityFees, ...perUse, ...(daily && { baseFee: daily }) },
+  });
+}
+
+/** Ends a contract, and frees its coin. Accrued fees are paid out of it, and returned. */
+export function close(store: Store, holder: Holder): bigint {
+  const billing = holder.template === 'CredentialBilling';
+  const fees = billing ? 0n : parse(holder.payload.accruedFeesCc ?? '0');
+  const locks = locksOf(store, holder).filter((lock) => store.isActive(lock));
+  const coins = locks.slice(0, 1).map(
+    ({
+      payload: {
+        amulet: { owner, dso },
+      },
+    }) => store.draft('Amulet', amulet(owner, format(depositOf(holder) - fees), dso)),
+  );
+  store.commit([holder, ...locks], coins, {
+    choice: billing ? 'CredentialBilling_Cancel' : 'CommercialAgreement_Revoke',
+  });
+  return locks.length > 0 ? fees : 0n;
 }

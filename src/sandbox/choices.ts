@@ -34,14 +34,31 @@ export function lockMsOf(holder: Holder): number {
   return 30 * DAY_MS + Number(minutes) * 60_000;
 }
 
+export const TOP_UP_CHOICES = {
+  CredentialBilling: 'CredentialBilling_TopUp',
+  CommercialAgreement: 'CommercialAgreement_LockCoin',
+};
+
+/** What a package of an unknown version might do with the same arguments. */
+interface Flaw {
+  /** What it adds to the deposit, given what it should. */
+  readonly adds?: (added: bigint) => bigint;
+  readonly lockMs?: number;
+  /** Coin that it takes from the wallet besides. */
+  readonly fee?: bigint;
+}
+
+export type Flaws = Partial<Record<Holder['template'], Flaw>>;
+
 type Exercise = Commands['commands'][0]['ExerciseCommand'];
 
 /** Interprets one of the two choices, and returns the successor. */
-export function exercise(tx: Transaction, command: Exercise): Holder {
+export function exercise(tx: Transaction, command: Exercise, flaws: Flaws): Holder {
   const { templateId, choice } = command;
-  if (templateId === idByName('UserService') && choice === 'UserService_TopUp') return topUp(tx, command);
+  if (templateId === idByName('UserService') && choice === 'UserService_TopUp')
+    return topUp(tx, command, flaws.CredentialBilling);
   if (templateId === idByName('CommercialAgreement') && choice === 'CommercialAgreement_LockCoin') {
-    return lockCoin(tx, command);
+    return lockCoin(tx, command, flaws.CommercialAgreement);
   }
   if (templateId === idByName('CredentialBilling') && choice === 'CredentialBilling_TopUp') {
     tx.authorize(tx.fetch('CredentialBilling', command.contractId).payload.operator);
@@ -49,7 +66,7 @@ export function exercise(tx: Transaction, command: Exercise): Holder {
   throw invalidArgument(`The sandbox has no choice ${choice} on ${templateId}`);
 }
 
-function topUp(tx: Transaction, command: Exercise): Holder {
+function topUp(tx: Transaction, command: Exercise, flaw: Flaw = {}): Holder {
   const argument = decodeArgument(topUpArgument, command.choiceArgument);
   const amountUsd = decodeDecimal(argument.amountUsd);
   const service = tx.fetch('UserService', command.contractId).payload;
@@ -64,7 +81,8 @@ function topUp(tx: Transaction, command: Exercise): Holder {
     tx.fetch('OpenMiningRound', argument.appTransferContext.openMiningRound).payload.amuletPrice,
   );
   const room = parse(params.depositTargetAmountUsd) - multiply(depositOf(billing), price);
-  const added = divide(least(room, amountUsd), price);
+  const asked = divide(least(room, amountUsd), price);
+  const added = flaw.adds?.(asked) ?? asked;
   const amount = depositOf(billing) + added;
   const lock = {
     owner: holder,
@@ -72,6 +90,7 @@ function topUp(tx: Transaction, command: Exercise): Holder {
     holders: [operator, issuer],
     amount,
     shortage: 'executeTopUp: too little coin',
+    flaw,
   };
   const locked = relock(tx, lock, billing, argument.coinCids, argument.appTransferContext);
   const payload = {
@@ -87,17 +106,18 @@ function topUp(tx: Transaction, command: Exercise): Holder {
   return tx.create('CredentialBilling', payload, billing);
 }
 
-function lockCoin(tx: Transaction, command: Exercise): Holder {
+function lockCoin(tx: Transaction, command: Exercise, flaw: Flaw = {}): Holder {
   const argument = decodeArgument(lockCoinArgument, command.choiceArgument);
-  const amount = decodeDecimal(argument.targetAmount);
+  const target = decodeDecimal(argument.targetAmount);
   const agreement = tx.consume('CommercialAgreement', command.contractId);
+  const amount = flaw.adds ? depositOf(agreement) + flaw.adds(target - depositOf(agreement)) : target;
   const { operator, user, dso, accruedFeesCc, baseFeeBillingState, credentialFeeBillingState } =
     agreement.payload;
   tx.authorize(user);
   if (amount < parse(accruedFeesCc ?? '0'))
     throw damlFailure('The target amount must cover the accrued fees');
 
-  const lock = { owner: user, dso, holders: [operator], amount };
+  const lock = { owner: user, dso, holders: [operator], amount, flaw };
   const payload = {
     ...agreement.payload,
     lockedAmuletCids: [relock(tx, lock, agreement, argument.coinCids, argument.transferContext)],
@@ -119,6 +139,7 @@ interface Lock {
   readonly amount: bigint;
   /** How the contract itself words a lack of coin. */
   readonly shortage?: string;
+  readonly flaw: Flaw;
 }
 
 /** The transfer under both choices: the old locks and the coins become one locked coin and the change. */
@@ -152,7 +173,7 @@ function relock(
 
   const inCc = ({ fee }: { fee: string }): bigint =>
     multiply(divide(parse('1'), parse(round.amuletPrice)), parse(fee.replace(/^0E-\d+$/, '0')));
-  const lockFee = inCc(createFee) + BigInt(lock.holders.length) * inCc(lockHolderFee);
+  const lockFee = inCc(createFee) + BigInt(lock.holders.length) * inCc(lockHolderFee) + (lock.flaw.fee ?? 0n);
   const left = total(inputs.map(({ amount }) => parse(amount.initialAmount))) - lock.amount - lockFee;
   if (left < 0n) {
     throw lock.shortage
@@ -162,7 +183,7 @@ function relock(
   const changeFee = least(inCc(createFee), left);
   tx.burnt += lockFee + changeFee;
   if (left > changeFee) tx.create('Amulet', amulet(lock.owner, format(left - changeFee), lock.dso));
-  const expiresAt = new Date(tx.store.now() + lockMsOf(holder)).toISOString();
+  const expiresAt = new Date(tx.store.now() + (lock.flaw.lockMs ?? lockMsOf(holder))).toISOString();
   const locked = {
     amulet: amulet(lock.owner, format(lock.amount), lock.dso),
     lock: { holders: lock.holders, expiresAt },

@@ -47,9 +47,10 @@ export class CommandApi {
     this.ledger.authorize(request, 'act', commands.actAs);
     const user = this.ledger.userOf(request, commands.userId ?? '');
     this.ledger.requirePackages([commands.commands[0].ExerciseCommand.templateId]);
+    const view = { parties: commands.actAs, matches: () => true };
     const answer = this.participant
       .submit(commands, user)
-      .then((commit) => ok({ transaction: transactionOf(commit, this.ledger) }));
+      .then((commit) => ok({ transaction: transactionOf(commit, view, this.ledger) }));
     let timer: NodeJS.Timeout | undefined;
     const timeout = new Promise<Reply>((resolve) => {
       timer = setTimeout(resolve, this.ledger.requestTimeoutMs, this.ledger.since(8) ? TOO_LONG : TIMELY);

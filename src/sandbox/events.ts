@@ -1,8 +1,8 @@
 // Contracts, transactions and completions in the form that the JSON Ledger API gives them.
-import type { Ledger } from './ledger.ts';
-import type { Commit, Completion } from './participant.ts';
+import type { Filter, Ledger } from './ledger.ts';
+import type { Completion } from './participant.ts';
 import { type CantonErrorBody, Rejection } from './replies.ts';
-import { blobOf, type Contract } from './store.ts';
+import { blobOf, type Contract, type Update, updateIdAt } from './store.ts';
 import { digest, idByPackage, packageId, packageName, SYNCHRONIZER } from './templates.ts';
 
 function eventOf({ id, template }: Contract, offset: number, witnessParties: readonly string[]): object {
@@ -25,10 +25,14 @@ export function createdEvent(contract: Contract, witnesses: readonly string[], w
     interfaceViews: [],
     signatories: contract.stakeholders,
     observers: [],
-    createdAt: '2025-01-01T00:00:00.123456Z',
+    createdAt: new Date(contract.time).toISOString(),
     representativePackageId: packageId(contract.template),
     acsDelta: true,
   });
+}
+
+export function archivedEvent(contract: Contract, witnesses: readonly string[]): object {
+  return { ...eventOf(contract, contract.archivedAt, witnesses), implementedInterfaces: [] };
 }
 
 export function activeEntry(contract: Contract, witnesses: readonly string[], withBlob: boolean): object {
@@ -50,26 +54,55 @@ function traceContext(traceId: string): object {
 
 const traceIdAt = (offset: number): string => digest(`trace ${offset}`).slice(0, 32);
 
-const traffic = (paidTrafficCost: number, ledger: Ledger): object =>
+const traffic = (paidTrafficCost: number | null, ledger: Ledger): object =>
   ledger.since(5, 1) ? { paidTrafficCost } : {};
 
-export function transactionOf(commit: Commit, ledger: Ledger): object {
-  const { tx, updateId, offset, time, commands } = commit;
-  const archived = tx.consumed.map((contract) => ({
-    ArchivedEvent: { ...eventOf(contract, offset, commands.actAs), implementedInterfaces: [] },
+/** `exercises` shows choices, where otherwise the contracts that they consume show as archived. */
+export interface View extends Filter {
+  readonly exercises?: boolean;
+}
+
+function eventsOf({ consumed, created, choice = 'Archive', argument = {} }: Update, view: View): object[] {
+  const nodes = consumed.length + created.length;
+  const ends = consumed.map((contract, nodeId) => {
+    const event = { ...archivedEvent(contract, view.parties), nodeId };
+    if (!view.exercises) return { ArchivedEvent: event };
+    // A billing's or agreement's own choice does all the rest. A plain archive does nothing more.
+    const own = /Billing|Agreement/.test(contract.template) && choice !== 'Archive';
+    const exercise = {
+      interfaceId: null,
+      choice: own ? choice : 'Archive',
+      choiceArgument: own ? argument : {},
+      actingParties: contract.stakeholders,
+      consuming: true,
+      lastDescendantNodeId: own ? nodes - 1 : nodeId,
+      exerciseResult: {},
+      acsDelta: true,
+    };
+    return { ExercisedEvent: { ...event, ...exercise } };
+  });
+  const starts = created.map((contract, index) => ({
+    CreatedEvent: Object.assign(createdEvent(contract, view.parties), { nodeId: consumed.length + index }),
   }));
-  const created = tx.created.map((contract) => ({ CreatedEvent: createdEvent(contract, commands.actAs) }));
+  const shown = [...consumed, ...created].map(view.matches);
+  return [...ends, ...starts].filter((_, nodeId) => shown[nodeId]);
+}
+
+export function transactionOf(update: Update, view: View, ledger: Ledger): object {
+  const { offset, time, commandId = '', actAs = [], trafficBytes = null } = update;
+  // Only those who submitted a command learn its id and its cost.
+  const submitted = actAs.some((party) => view.parties.includes(party));
   return {
-    updateId,
+    updateId: updateIdAt(offset),
     offset,
-    commandId: commands.commandId,
+    commandId: submitted ? commandId : '',
     workflowId: '',
     effectiveAt: new Date(time).toISOString(),
-    events: [...archived, ...created],
+    events: eventsOf(update, view),
     traceContext: traceContext(traceIdAt(offset)),
     externalTransactionHash: null,
     ...synchronizerTime(time),
-    ...traffic(commit.trafficBytes, ledger),
+    ...traffic(submitted ? trafficBytes : null, ledger),
   };
 }
 

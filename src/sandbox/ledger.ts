@@ -1,10 +1,18 @@
 // How the JSON Ledger API is set up: its version, its packages, and what its one user may do.
 import type { Identity } from './identity.ts';
 import { cantonError, maskedError, ok, type Reply, type Request, unknownRoute } from './replies.ts';
+import type { EventFormat } from './requests.ts';
+import type { Contract } from './store.ts';
 import { idByName, packageName, TEMPLATES } from './templates.ts';
 import { ACME } from './world.ts';
 
 const LIST_LIMIT = 200;
+
+/** Who is asking, and for which contracts. */
+export interface Filter {
+  readonly parties: readonly string[];
+  readonly matches: (contract: Contract) => boolean;
+}
 
 export class Ledger {
   version = '3.5.10';
@@ -63,6 +71,23 @@ export class Ledger {
     const user = this.identity.authenticate(request, this.audience, this.since(4) ? 300 : Infinity);
     if (user !== this.identity.clientId || !['', user].includes(claimed)) throw maskedError(403);
     return user;
+  }
+
+  /** A party without a list of templates asks for all. */
+  filter(request: Request, { filtersByParty }: EventFormat): Filter {
+    const parties = Object.keys(filtersByParty);
+    this.authorize(request, 'read', parties);
+    const wanted = Object.entries(filtersByParty).map(([party, { cumulative }]) => {
+      const ids = cumulative.map(({ identifierFilter }) => identifierFilter.TemplateFilter.value.templateId);
+      this.requirePackages(ids);
+      return {
+        party,
+        templates: TEMPLATES.filter((each) => ids.length === 0 || ids.includes(idByName(each))),
+      };
+    });
+    const matches = ({ template, stakeholders }: Contract): boolean =>
+      wanted.some(({ party, templates }) => templates.includes(template) && stakeholders.includes(party));
+    return { parties, matches };
   }
 
   requirePackages(templateIds: readonly string[]): void {

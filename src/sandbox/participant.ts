@@ -1,9 +1,9 @@
-import { exercise, type Holder } from './choices.ts';
+import { exercise, type Flaws, type Holder, TOP_UP_CHOICES } from './choices.ts';
 import * as rejections from './rejections.ts';
 import { Rejection } from './replies.ts';
 import type { Commands } from './requests.ts';
-import type { Contract, Store } from './store.ts';
-import { digest, packageName } from './templates.ts';
+import { type Contract, type Store, type Update, updateIdAt } from './store.ts';
+import { packageName } from './templates.ts';
 import { Transaction } from './transaction.ts';
 
 interface Interpreted {
@@ -13,10 +13,8 @@ interface Interpreted {
   readonly trafficBytes: number;
 }
 
-export interface Commit extends Interpreted {
+export interface Commit extends Interpreted, Omit<Update, 'trafficBytes'> {
   readonly updateId: string;
-  readonly offset: number;
-  readonly time: number;
 }
 
 export interface Completion extends Pick<Commit, 'commands' | 'offset' | 'time' | 'trafficBytes'> {
@@ -44,6 +42,9 @@ export class Participant {
   readonly silent = new Set<string>();
   /** Lets another party's participant reject a transaction at confirmation. */
   veto: (successor: Holder) => Rejection | undefined = () => undefined;
+
+  /** How the packages depart from the versions that are known. */
+  flaws: Flaws = {};
 
   readonly commits: Commit[] = [];
   readonly completions: Completion[] = [];
@@ -88,7 +89,7 @@ export class Participant {
   private interpret(commands: Commands, prescribed: boolean): Interpreted {
     if (!this.connected) throw rejections.notConnected();
     const tx = new Transaction(this.store, commands);
-    const successor = exercise(tx, commands.commands[0].ExerciseCommand);
+    const successor = exercise(tx, commands.commands[0].ExerciseCommand, this.flaws);
     const unvetted = successor.stakeholders.find((party) => this.unvetted.has(party));
     if (unvetted) throw rejections.unvetted(packageName(successor.template), unvetted, prescribed);
     const inputs = tx.consumed.length - 1;
@@ -124,9 +125,15 @@ export class Participant {
   }
 
   private commit(interpreted: Interpreted): Commit {
-    const offset = this.store.commit(interpreted.tx.consumed, interpreted.tx.created);
-    const updateId = `1220${digest(`update ${offset}`)}`;
-    const commit = { ...interpreted, updateId, offset, time: this.store.now() };
+    const { tx, commands, successor, trafficBytes } = interpreted;
+    const update = this.store.commit(tx.consumed, tx.created, {
+      choice: TOP_UP_CHOICES[successor.template],
+      argument: commands.commands[0].ExerciseCommand.choiceArgument,
+      commandId: commands.commandId,
+      actAs: commands.actAs,
+      trafficBytes,
+    });
+    const commit = { ...update, ...interpreted, updateId: updateIdAt(update.offset) };
     this.commits.push(commit);
     return commit;
   }

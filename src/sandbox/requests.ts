@@ -39,6 +39,29 @@ export const pageRequest = z.strictObject({
   pageToken: z.optional(text),
 });
 
+const updateFormat = z.strictObject({
+  includeTransactions: z.strictObject({
+    transactionShape: z.enum(['TRANSACTION_SHAPE_ACS_DELTA', 'TRANSACTION_SHAPE_LEDGER_EFFECTS']),
+    eventFormat,
+  }),
+});
+
+export type UpdateFormat = z.output<typeof updateFormat>;
+
+/** The sandbox pages only backwards. */
+export const updatesRequest = z.strictObject({
+  updateFormat,
+  descendingOrder: z.literal(true),
+  beginOffsetExclusive: z.optional(offset),
+  endOffsetInclusive: z.optional(offset),
+  maxPageSize: z.optional(z.int().check(z.minimum(1))),
+  pageToken: z.optional(text),
+});
+
+export const updateRequest = z.strictObject({ offset, updateFormat });
+
+export const eventsRequest = z.strictObject({ contractId: text, eventFormat });
+
 export const completionsRequest = z.strictObject({ parties: z.array(text), beginExclusive: offset });
 
 export const legacyCompletionsRequest = z.extend(completionsRequest, { userId: text });

@@ -1,4 +1,5 @@
 import { CommandApi } from './command-api.ts';
+import { HistoryApi } from './history-api.ts';
 import { Identity } from './identity.ts';
 import { Ledger } from './ledger.ts';
 import { Participant } from './participant.ts';
@@ -18,6 +19,7 @@ export class Sandbox extends Router {
   readonly scan = new Scan(this.store, this.identity);
   readonly world = new World(this.store);
   private readonly state = new StateApi(this.store, this.participant, this.ledger);
+  private readonly history = new HistoryApi(this.store, this.ledger);
   private readonly commands = new CommandApi(this.store, this.participant, this.ledger);
 
   private readonly handlers: Record<Route, (request: Request) => Reply | Promise<Reply>> = {
@@ -31,6 +33,10 @@ export class Sandbox extends Router {
     list: (request) => this.state.list(request),
     page: (request) => this.state.page(request),
     stream: (request) => this.state.stream(request),
+    pruned: (request) => this.history.pruned(request),
+    history: (request) => this.history.page(request),
+    update: (request) => this.history.update(request),
+    events: (request) => this.history.events(request),
     prepare: (request) => this.commands.prepare(request),
     submit: (request) => this.commands.submit(request),
     completions: (request) => this.commands.completions(request),

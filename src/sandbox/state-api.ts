@@ -12,7 +12,7 @@ import {
   pageRequest,
 } from './requests.ts';
 import type { Store } from './store.ts';
-import { digest, idByName, SYNCHRONIZER, TEMPLATES } from './templates.ts';
+import { digest, SYNCHRONIZER, TEMPLATES } from './templates.ts';
 
 export class StateApi {
   /** The read that is being paged through, so that each page need not select it again. */
@@ -99,22 +99,16 @@ export class StateApi {
   }
 
   /** Entries are built as they are sent, so that a page does not cost the whole list. */
-  private select(request: Request, { filtersByParty }: EventFormat, offset: number): (() => object)[] {
-    this.ledger.authorize(request, 'read', Object.keys(filtersByParty));
+  private select(request: Request, format: EventFormat, offset: number): (() => object)[] {
+    const { parties, matches } = this.ledger.filter(request, format);
     if (offset > this.store.offset)
       throw cantonError('OFFSET_AFTER_LEDGER_END', 12, 'The offset is after the ledger end');
-    return Object.entries(filtersByParty).flatMap(([party, { cumulative }]) => {
-      const filters = cumulative.map(({ identifierFilter }) => identifierFilter.TemplateFilter.value);
-      this.ledger.requirePackages(filters.map(({ templateId }) => templateId));
-      const wanted = TEMPLATES.filter(
-        (template) =>
-          filters.length === 0 || filters.some(({ templateId }) => templateId === idByName(template)),
-      );
-      const withBlob = filters.some((filter) => filter.includeCreatedEventBlob);
-      return this.store
-        .active(wanted, offset)
-        .filter((contract) => contract.stakeholders.includes(party))
-        .map((contract) => () => activeEntry(contract, [party], withBlob));
-    });
+    const withBlob = Object.values(format.filtersByParty)
+      .flatMap(({ cumulative }) => cumulative)
+      .some(({ identifierFilter }) => identifierFilter.TemplateFilter.value.includeCreatedEventBlob);
+    return this.store
+      .active(TEMPLATES, offset)
+      .filter(matches)
+      .map((contract) => () => activeEntry(contract, parties, withBlob));
   }
 }

@@ -9,13 +9,37 @@ export interface Contract<T extends Template = Template> {
   readonly origin: string;
   createdAt: number;
   archivedAt: number;
+  /** When it was committed. */
+  time: number;
 }
 
-/** Every contract that has ever existed, with the offsets of its life. */
+/** How a transaction came about. */
+export interface Action {
+  /** The choice that consumed the billing or agreement, or `Archive` where another contract's choice replaced it. */
+  readonly choice?: string;
+  readonly argument?: unknown;
+  readonly commandId?: string;
+  readonly actAs?: readonly string[];
+  readonly trafficBytes?: number;
+}
+
+export interface Update extends Action {
+  readonly offset: number;
+  readonly time: number;
+  readonly consumed: readonly Contract[];
+  readonly created: readonly Contract[];
+}
+
+export const updateIdAt = (offset: number): string => `1220${digest(`update ${offset}`)}`;
+
+/** Every transaction, and every contract that has ever existed with the offsets of its life. */
 export class Store {
   offset = 0;
   /** How far ledger time is ahead of this machine's clock. */
   clockSkewMs = 0;
+  /** The participant no longer tells of transactions up to this offset. */
+  prunedUpTo = 0;
+  private readonly updates: Update[] = [];
   private readonly contracts = new Map<string, Contract>();
   private readonly latest = new Map<string, Contract>();
   private serial = 0;
@@ -37,20 +61,32 @@ export class Store {
       stakeholders: stakeholders(template, payload),
       createdAt: Infinity,
       archivedAt: Infinity,
+      time: NaN,
     };
   }
 
-  commit(consumed: readonly Contract[], created: readonly Contract[]): number {
+  commit(consumed: readonly Contract[], created: readonly Contract[], action: Action = {}): Update {
     if (!consumed.every((contract) => this.isActive(contract)))
       throw new Error('A contract was consumed twice');
-    this.offset++;
+    const update = { ...action, offset: ++this.offset, time: this.now(), consumed, created };
+    this.updates.push(update);
     for (const contract of consumed) contract.archivedAt = this.offset;
     for (const contract of created) {
       contract.createdAt = this.offset;
+      contract.time = update.time;
       this.contracts.set(contract.id, contract);
       this.latest.set(contract.origin, contract);
     }
-    return this.offset;
+    return update;
+  }
+
+  updateAt(offset: number): Update | undefined {
+    return this.updates[offset - 1];
+  }
+
+  /** Prunes what is older than this. */
+  prune(keptMs: number): void {
+    this.prunedUpTo = this.updates.findLast(({ time }) => time <= this.now() - keptMs)?.offset ?? 0;
   }
 
   create<T extends Template>(template: T, payload: Payloads[T]): Contract<T> {

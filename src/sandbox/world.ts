@@ -1,8 +1,9 @@
-import { accrue, billDue, flush, takeFee } from './bills.ts';
+import { accrue, billDue, changeTerms, close, flush, type NewTerms, takeFee } from './bills.ts';
 import { DAY_MS, depositOf, type Holder } from './choices.ts';
-import { format, least, normal, parse, total } from './decimal.ts';
+import { divide, format, least, multiply, normal, parse, total } from './decimal.ts';
 import type { Contract, Store } from './store.ts';
 import { amulet, DSO, party, statusOf } from './templates.ts';
+import { topUpDirectly } from './top-up.ts';
 
 export const ACME = party('acme');
 export const OPERATOR = party('utility');
@@ -116,9 +117,15 @@ export class World {
   }
 
   /** The operator takes a fee of any size, which gives the contract and its locked coin new ids. */
-  bill(holder: Holder, fee: Figure): void {
+  bill(holder: Holder, fee: Figure, choice?: string): void {
     const current = this.current(holder);
-    this.supply -= takeFee(this.store, current, least(parse(String(fee)), depositOf(current) - 1n));
+    this.supply -= takeFee(
+      this.store,
+      current,
+      least(parse(String(fee)), depositOf(current) - 1n),
+      {},
+      choice,
+    );
   }
 
   /** The operator bills the periods that are due, by the contract's own arithmetic. */
@@ -129,6 +136,27 @@ export class World {
   /** A credential fee below the operator's payout threshold. */
   accrue(agreement: Contract<'CommercialAgreement'>, fee: Figure): void {
     accrue(this.store, this.store.current(agreement), parse(String(fee)));
+  }
+
+  /** Charges the agreement's own fee for each use, and pays out once more than `threshold` has accrued. */
+  billUses(agreement: Contract<'CommercialAgreement'>, uses: number, threshold: Figure = 0): void {
+    const current = this.store.current(agreement);
+    const price = this.store.active(['OpenMiningRound'])[1]?.payload.amuletPrice ?? '1';
+    const each = divide(parse(current.payload.utilityFees.credentialBillingFeeUsd), parse(price));
+    this.supply -= accrue(this.store, current, multiply(each, parse(String(uses))), parse(String(threshold)));
+  }
+
+  changeTerms(holder: Holder, terms: NewTerms): void {
+    changeTerms(this.store, this.current(holder), terms);
+  }
+
+  /** The payer tops up with all its coins. With an id that starts as the program's do, it stands for an earlier run. */
+  topUp(holder: Holder, to: Figure, commandId = 'by-hand'): void {
+    this.supply -= topUpDirectly(this.store, this.current(holder), parse(String(to)), commandId);
+  }
+
+  close(holder: Holder): void {
+    this.supply -= close(this.store, this.current(holder));
   }
 
   flush(holder: Holder): void {
