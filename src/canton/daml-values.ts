@@ -22,3 +22,7 @@ export const failingValue = z.pipe(
   z.object({ tag: z.string() }),
   z.transform(({ tag }) => tag === 'Failure'),
 );
+
+/** For a field that no top-up depends on. If it cannot be read, that is no reason to leave a deposit dry. */
+export const lenient = <T>(schema: z.ZodMiniType<T>): z.ZodMiniType<T | undefined> =>
+  z.catch(z.optional(schema), undefined);

@@ -2,16 +2,17 @@ import * as z from 'zod/mini';
 import type { Coin, Contract, Holdings, Kind, UserService } from '../deposits/deposit.ts';
 import { firstIssue } from '../net/http.ts';
 import { printable } from '../text/printable.ts';
-import { ccValue, identifier, timeValue } from './daml-values.ts';
+import { ccValue, identifier, lenient, timeValue } from './daml-values.ts';
 import { USER_SERVICE } from './kinds/credential-billing.ts';
 import type { Payload } from './kinds/kind.ts';
-import { AMULET, LOCKED_AMULET, ON_LEDGER } from './templates.ts';
+import { AMULET, kindOf, LOCKED_AMULET, ON_LEDGER, templateOf } from './templates.ts';
 
 export const createdEventSchema = z.object({
   contractId: identifier,
   templateId: z.string(),
   packageName: z.string(),
   createArgument: z.optional(z.unknown()),
+  createdAt: lenient(timeValue),
 });
 
 export type CreatedEvent = z.output<typeof createdEventSchema>;
@@ -20,6 +21,17 @@ const coinAmount = z.object({ initialAmount: ccValue });
 const coinSchema = z.object({ owner: identifier, dso: identifier, amount: coinAmount });
 const lockSchema = z.object({ lock: z.object({ expiresAt: timeValue }) });
 const userServiceSchema = z.object({ user: identifier, operator: identifier, dso: identifier });
+
+/** Undefined for a contract that another party pays for. */
+export function contractOf(party: string, kind: Kind, event: CreatedEvent): Contract | undefined {
+  const { contractId, createdAt, createArgument } = event;
+  const payload = (createArgument ?? {}) as Payload;
+  const { payer = party, ...identity } = ON_LEDGER[kind].identify(payload);
+  if (payer !== party) return undefined;
+  const terms = ON_LEDGER[kind].terms.safeParse(payload);
+  const rest = terms.success ? terms.data : { defect: firstIssue(terms.error) };
+  return { kind, party, contractId, createdAt, ...identity, ...rest };
+}
 
 /** Sorts created events into what one party owns, keeping little of each so that large reads stay small. */
 export class HoldingsBuilder implements Holdings {
@@ -36,11 +48,12 @@ export class HoldingsBuilder implements Holdings {
     private readonly kinds: readonly Kind[],
   ) {}
 
-  add({ contractId, templateId, packageName, createArgument }: CreatedEvent): void {
+  add(event: CreatedEvent): void {
+    const { contractId, createArgument } = event;
     // A contract is listed once for each synchronizer on which it is active.
     if (this.seen.has(contractId)) return;
     this.seen.add(contractId);
-    const template = `#${packageName}${templateId.slice(templateId.indexOf(':'))}`;
+    const template = templateOf(event);
     const payload = (createArgument ?? {}) as Payload;
 
     // A party also sees contracts that it signs in another role. Those are not its to fund or spend.
@@ -57,17 +70,10 @@ export class HoldingsBuilder implements Holdings {
       const service = this.decode(userServiceSchema, payload, 'UserService', contractId);
       if (service?.user === this.party) this.userServices.push({ contractId, ...service });
     } else {
-      const kind = this.kinds.find((candidate) => ON_LEDGER[candidate].template === template);
-      if (kind) this.addContract(kind, contractId, payload);
+      const kind = kindOf(event);
+      const contract = kind && this.kinds.includes(kind) && contractOf(this.party, kind, event);
+      if (contract) this.contracts.push(contract);
     }
-  }
-
-  private addContract(kind: Kind, contractId: string, payload: Payload): void {
-    const { payer = this.party, ...identity } = ON_LEDGER[kind].identify(payload);
-    if (payer !== this.party) return;
-    const terms = ON_LEDGER[kind].terms.safeParse(payload);
-    const rest = terms.success ? terms.data : { defect: firstIssue(terms.error) };
-    this.contracts.push({ kind, party: this.party, contractId, ...identity, ...rest });
   }
 
   private decode<T>(schema: z.ZodMiniType<T>, payload: Payload, what: string, id: string): T | undefined {

@@ -5,6 +5,7 @@ import type { SignIn } from '../config/sign-in.ts';
 import type { Http } from '../net/http.ts';
 import type { RetryPolicy } from '../net/retry.ts';
 import { Api } from './api.ts';
+import { History } from './history.ts';
 import { Ledger } from './ledger.ts';
 import { ScanProxy } from './scan-proxy.ts';
 
@@ -17,6 +18,7 @@ interface TokenSources {
 /** The clients of one process. They outlive a run, so that the service keeps its tokens. */
 export interface Network extends TokenSources {
   readonly ledger: Ledger;
+  readonly history: History;
   readonly scan: ScanProxy;
 }
 
@@ -42,9 +44,11 @@ export function connect(config: Config, http: Http, retryPolicy: RetryPolicy): N
     limitsTokenLife: false,
     tokens: identity.scanTokens,
   };
+  const api = new Api(ledger, http, retryPolicy);
   return {
     ...identity,
-    ledger: new Ledger(new Api(ledger, http, retryPolicy), config.userId),
+    ledger: new Ledger(api, config.userId),
+    history: new History(api),
     scan: new ScanProxy(new Api(scan, http, retryPolicy)),
   };
 }

@@ -1,4 +1,4 @@
-import type { Kind } from '../deposits/deposit.ts';
+import { type Kind, KINDS } from '../deposits/deposit.ts';
 import { commercialAgreement } from './kinds/commercial-agreement.ts';
 import { credentialBilling } from './kinds/credential-billing.ts';
 import type { KindOnLedger, TemplateId } from './kinds/kind.ts';
@@ -21,3 +21,23 @@ export function packageOf(template: TemplateId): string {
 }
 
 export const packageOfKind = (kind: Kind): string => packageOf(ON_LEDGER[kind].template);
+
+type Event = Readonly<Record<'templateId' | 'packageName', string>>;
+
+/** An event names its package by id, where a request names it by name. */
+export function templateOf({ templateId, packageName }: Event): string {
+  return `#${packageName}${templateId.slice(templateId.indexOf(':'))}`;
+}
+
+export function kindOf(event: Event): Kind | undefined {
+  const template = templateOf(event);
+  return KINDS.find((kind) => ON_LEDGER[kind].template === template);
+}
+
+/** No template stands for all. Canton 3.3 wants every scalar, and 3.4.6 to 3.4.10 refuse any key that they do not know. */
+export function eventFormatFor(party: string, templates: readonly TemplateId[]): object {
+  const cumulative = templates.map((templateId) => ({
+    identifierFilter: { TemplateFilter: { value: { templateId, includeCreatedEventBlob: false } } },
+  }));
+  return { filtersByParty: { [party]: { cumulative } }, verbose: false };
+}

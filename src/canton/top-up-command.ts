@@ -1,6 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import * as z from 'zod/mini';
-import { type Cc, NO_CC, sum } from '../deposits/amount.ts';
+import { type Cc, sum } from '../deposits/amount.ts';
+import type { Effect } from '../deposits/commit-check.ts';
 import { type Coin, type Deposit, type Holdings, isDeposit, userServiceFor } from '../deposits/deposit.ts';
 import { lockEndOf } from '../deposits/locks.ts';
 import type { Raise } from '../deposits/raise.ts';
@@ -26,12 +27,10 @@ export interface Commit {
 }
 
 /** A commit, with what its transaction shows. */
-export interface Receipt extends Commit {
-  readonly successor?: Deposit | undefined;
-  readonly lockEndsAt?: number | undefined;
+export interface Receipt extends Commit, Effect {
+  /** Undefined where the transaction is not known. */
+  readonly archived?: ReadonlySet<string>;
   readonly change?: Coin | undefined;
-  /** What left the wallet. */
-  readonly cost?: Cc | undefined;
 }
 
 export function commandFor(
@@ -99,20 +98,32 @@ const eventSchema = z.object({
   CreatedEvent: z.optional(createdEventSchema),
   ArchivedEvent: z.optional(z.object({ contractId: identifier })),
 });
-const fields = { updateId: identifier, paidTrafficCost: z.nullish(z.number()), events: z.array(eventSchema) };
+const fields = {
+  updateId: identifier,
+  commandId: z.nullish(z.string()),
+  paidTrafficCost: z.nullish(z.number()),
+  events: z.array(eventSchema),
+};
 export const replySchema = z.object({ transaction: z.object(fields) });
 
 export function receiptOf({ transaction }: z.output<typeof replySchema>, command: TopUpCommand): Receipt {
-  const archived = new Set(transaction.events.map((event) => event.ArchivedEvent?.contractId));
-  const created = new HoldingsBuilder(command.deposit.party, [command.deposit.kind]);
-  for (const { CreatedEvent: event } of transaction.events) {
+  const { updateId, paidTrafficCost, events } = transaction;
+  const { deposit, coins } = command;
+  const archived = new Set(events.flatMap((event) => event.ArchivedEvent?.contractId ?? []));
+  const created = new HoldingsBuilder(deposit.party, [deposit.kind]);
+  for (const { CreatedEvent: event } of events) {
     if (event && !archived.has(event.contractId)) created.add(event);
   }
-  const successor = created.contracts.find(isDeposit);
-  const [change] = created.coins.sort((a, b) => b.amount.compare(a.amount));
-  // An answer without events does not mean that there was no change.
-  const cost = successor && sum(command.coins.map((coin) => coin.amount)).minus(change?.amount ?? NO_CC);
-  const lockEndsAt = successor && lockEndOf(successor, created);
-  const { updateId, paidTrafficCost } = transaction;
-  return { updateId, trafficBytes: paidTrafficCost ?? undefined, successor, lockEndsAt, change, cost };
+  const successor =
+    created.contracts.find(isDeposit) ?? (archived.has(deposit.contractId) ? undefined : deposit);
+  const worth = (all: readonly Coin[]): Cc => sum(all.map((coin) => coin.amount));
+  return {
+    updateId,
+    trafficBytes: paidTrafficCost ?? undefined,
+    archived,
+    successor,
+    lockEndsAt: successor && lockEndOf(successor, created),
+    change: created.coins.sort((a, b) => b.amount.compare(a.amount))[0],
+    cost: worth(coins.filter((coin) => archived.has(coin.contractId))).minus(worth(created.coins)),
+  };
 }

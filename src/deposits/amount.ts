@@ -1,6 +1,7 @@
 import Big from 'big.js';
 
 const SCALE = 10;
+const TEN_PLACES = /^\d+\.\d{10}$/;
 
 function arithmetic(rounding: Big.RoundingMode): Big.BigConstructor {
   const Decimal = Big();
@@ -22,6 +23,11 @@ export class Amount<Unit extends string> {
 
   static of<Unit extends string>(value: Big): Amount<Unit> {
     return new Amount(BigInt(value.toFixed(SCALE, Big.roundHalfEven).replace('.', '')));
+  }
+
+  static parse<Unit extends string>(text: string): Amount<Unit> {
+    // The ledger writes all ten places, and a long history has too many amounts to take each through a Big.
+    return TEN_PLACES.test(text) ? new Amount(BigInt(text.replace('.', ''))) : Amount.of(new Big(text));
   }
 
   get value(): Big {
@@ -67,7 +73,8 @@ export class Amount<Unit extends string> {
 
   /** All ten places, as the ledger and the JSON report write it. */
   toString(): string {
-    return this.value.toFixed(SCALE);
+    const digits = (this.units < 0n ? -this.units : this.units).toString().padStart(SCALE + 1, '0');
+    return `${this.units < 0n ? '-' : ''}${digits.slice(0, -SCALE)}.${digits.slice(-SCALE)}`;
   }
 
   toJSON(): string {
@@ -84,9 +91,9 @@ export type Cc = Amount<'CC'>;
 export type Usd = Amount<'USD'>;
 export type Price = Amount<'USD per CC'>;
 
-export const cc = (text: string): Cc => Amount.of(new Big(text));
-export const usd = (text: string): Usd => Amount.of(new Big(text));
-export const price = (text: string): Price => Amount.of(new Big(text));
+export const cc = (text: string): Cc => Amount.parse(text);
+export const usd = (text: string): Usd => Amount.parse(text);
+export const price = (text: string): Price => Amount.parse(text);
 
 export const NO_CC = cc('0');
 

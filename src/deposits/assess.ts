@@ -42,8 +42,8 @@ export interface AssessInput {
 }
 
 const MINUTES_PER_DAY = 1440;
-/** A gap this small is left over from rounding at an earlier price. */
-const DUST = cc('0.000001');
+/** A difference this small is left over from rounding, as at an earlier price. */
+export const DUST = cc('0.000001');
 
 const UNBALANCED =
   'Its totals do not add up, as after a flush, so version 0.4.1 of its package cannot bill it. ' +

@@ -16,6 +16,8 @@ export interface Identity {
   readonly operator?: string | undefined;
   readonly issuer?: string | undefined;
   readonly credentialId?: string | undefined;
+  /** When this version was made. */
+  readonly createdAt?: number | undefined;
 }
 
 export interface RecurringFee {
@@ -34,6 +36,8 @@ export interface Deposit extends Identity {
   readonly lockHolders: number;
   readonly failing: boolean;
   readonly fee: RecurringFee | undefined;
+  readonly feePerUse?: Usd | undefined;
+  readonly feeReceiver?: string | undefined;
   /** The contract's own limit. A contract that has one takes its top-ups in USD. */
   readonly cap: Usd | undefined;
   readonly needsUserService: boolean;

@@ -1,15 +1,15 @@
-// Shares out the wallets and the run's limit among the deposits that are due, and the locks to be renewed.
+// Shares out the wallets and the limits among the deposits that are due, and the locks to be renewed.
+import { type Allowed, allowedFor, describePast, REPEAT_HOURS } from './across-runs.ts';
 import { type Cc, NO_CC, sum } from './amount.ts';
 import type { Assessment, Due } from './assess.ts';
 import type { Contract, Deposit } from './deposit.ts';
-import { type Claim, Funds, type FundsInput, largerClaim, NO_CLAIM } from './funds.ts';
+import { type Claim, Funds, type FundsInput, largerClaim, NO_CLAIM, type Shortfall } from './funds.ts';
 import { describeLock } from './locks.ts';
 import { raise, roundingSlack } from './raise.ts';
 import { type Round, transferFees } from './round.ts';
 import { isRenewal, planRenewal, planSteps, type Step } from './steps.ts';
 
 export interface FundingInput extends FundsInput {
-  readonly now: number;
   /** These keep their share of the coin, but get no steps in this plan. */
   readonly postponed?: ReadonlySet<Contract>;
   /** These get neither coin nor steps. */
@@ -21,15 +21,20 @@ export interface Funding {
   readonly needs: Cc;
   readonly steps: readonly Step[];
   /** Why the steps, if there are any, stop short of what is due. */
-  readonly shortfall: string | undefined;
+  readonly shortfall?: Shortfall | undefined;
+  /** It gets no coin, because a limit applies whose history is unknown. */
+  readonly lacksHistory?: boolean;
+  /** A warning that these steps follow another top-up closely. */
+  readonly repeat?: string | undefined;
 }
 
-export const NO_FUNDING: Funding = { needs: NO_CC, steps: [], shortfall: undefined };
+export const NO_FUNDING: Funding = { needs: NO_CC, steps: [] };
 
-/** `claim` is what the deposit takes from the funds, and `lacking` what its steps leave undone. */
-interface Grant extends Omit<Funding, 'shortfall'> {
+/** `claim` is what the deposit takes from the funds, `lacking` what its steps leave undone, and `least` would do. */
+interface Grant extends Pick<Funding, 'needs' | 'steps'> {
   readonly claim: Claim;
   readonly lacking?: Claim | undefined;
+  readonly least?: Cc;
 }
 
 /** Serves the deposits in their order, so that a step spends only the change of an earlier one. */
@@ -41,38 +46,57 @@ export function fund(
   const funds = new Funds(input, round.dso);
   const pending = new Map(input.pending.map((claim) => [claim.contractId, claim]));
   const pendingFor = (deposit: Deposit): Claim => pending.get(deposit.contractId) ?? NO_CLAIM;
+  const work = ranked.flatMap(({ verdict, renewal }) => {
+    const deposit = verdict.state === 'due' ? verdict.deposit : renewal?.deposit;
+    const allowed: Allowed = verdict.state === 'due' ? allowedFor(verdict, input, round) : {};
+    const due = deposit && input.givenUp?.has(deposit) ? undefined : allowed.due;
+    return deposit ? { deposit, verdict, renewal, allowed, due } : [];
+  });
 
   // Partial funding sets each minimum aside first, so that filling one deposit cannot starve the next.
   const setAside = new Map<Deposit, Claim>();
-  for (const { verdict } of input.policy.allowPartial ? ranked : []) {
-    if (verdict.state !== 'due' || input.givenUp?.has(verdict.deposit)) continue;
-    const { deposit } = verdict;
-    const claim = largerClaim(claimToReachFloor(verdict, funds, round), pendingFor(deposit));
+  for (const { deposit, due } of input.policy.allowPartial ? work : []) {
+    if (!due) continue;
+    const claim = largerClaim(claimToReachFloor(due, funds, round), pendingFor(deposit));
     funds.release(deposit.party, pendingFor(deposit));
     if (funds.covers(deposit.party, claim)) setAside.set(deposit, claim);
     funds.claim(deposit.party, setAside.get(deposit) ?? pendingFor(deposit));
   }
 
-  const grants = ranked.flatMap(({ verdict, renewal }) => {
-    const deposit = verdict.state === 'due' ? verdict.deposit : renewal?.deposit;
-    if (!deposit) return [];
+  const grants = work.map(({ deposit, verdict, renewal, allowed, due }) => {
     // Two submissions for one version exclude each other, so only the dearer of them counts.
     funds.release(deposit.party, setAside.get(deposit) ?? pendingFor(deposit));
-    let grant: Grant = { needs: NO_CC, steps: [], claim: NO_CLAIM };
-    if (verdict.state === 'due') grant = fundTopUp(verdict, setAside.has(deposit), funds, input, round);
+    let grant: Grant = due
+      ? fundTopUp(due, setAside.has(deposit), funds, input, round)
+      : {
+          needs: verdict.state === 'due' ? needOf(verdict, funds, round).cost : NO_CC,
+          steps: [],
+          claim: NO_CLAIM,
+        };
     const mustWait = [input.givenUp, input.postponed].some((set) => set?.has(deposit));
     if (renewal && !mustWait && grant.steps.length === 0) grant = withRenewal(grant, deposit, funds, round);
     funds.claim(deposit.party, largerClaim(grant.claim, pendingFor(deposit)));
-    return { deposit, renewal, ...grant };
+    return { deposit, renewal, allowed, grant };
   });
 
   // Explained last, so that the amount to send allows for what cheaper top-ups take.
   return new Map(
-    grants.map(({ deposit, renewal, needs, steps, lacking }) => {
-      const why = lacking && funds.explainShortfall(deposit, lacking, !steps.every(isRenewal));
-      const lock = renewal && steps.length === 0 && describeLock(renewal.lockEndsAt, input.now);
-      const shortfall = why && lock ? `${why} ${lock}, and cannot be renewed without coin.` : why;
-      return [deposit, { needs, steps, shortfall }];
+    grants.map(({ deposit, renewal, allowed: { cooling, lacksHistory }, grant }): [Contract, Funding] => {
+      const { needs, steps, lacking, least = NO_CC } = grant;
+      const addsCoin = !steps.every(isRenewal);
+      const scarce = lacking && funds.explainShortfall(deposit, lacking, least, addsCoin);
+      const facts = describePast(deposit, input, addsCoin ? REPEAT_HOURS : Infinity);
+      const repeat =
+        addsCoin && facts ? `This is another top-up within ${REPEAT_HOURS} hours. ${facts}` : undefined;
+      if (!scarce && !cooling) return [deposit, { needs, steps, lacksHistory, repeat }];
+      const unrenewed = scarce && renewal && steps.length === 0;
+      const lock =
+        unrenewed && `${describeLock(renewal.lockEndsAt, input.now)}, and cannot be renewed without coin.`;
+      const text = [scarce?.text, cooling, !repeat && facts, lock].filter(Boolean).join(' ');
+      return [
+        deposit,
+        { needs, steps, lacksHistory, repeat, shortfall: { text, passing: scarce?.passing ?? true } },
+      ];
     }),
   );
 }
@@ -107,39 +131,49 @@ function claimToReachFloor({ deposit, floor, ceiling }: Due, funds: Funds, round
   };
 }
 
+/** What filling a deposit to its ceiling takes. */
+function needOf({ deposit, ceiling }: Due, funds: Funds, round: Round): Claim {
+  const fees = transferFees(round, deposit.lockHolders);
+  const { added } = raise(deposit, deposit.locked, ceiling.minus(deposit.locked), round.price);
+  return { added, cost: added.plus(fees.lock).plus(mayEmptyWallet(deposit, funds) ? NO_CC : fees.change) };
+}
+
+function mayEmptyWallet({ party }: Deposit, funds: Funds): boolean {
+  return !funds.wallet(party).free.below(funds.wallet(party).balance);
+}
+
 function fundTopUp(
-  { deposit, ceiling, floor }: Due,
+  due: Due,
   partial: boolean,
   funds: Funds,
-  { postponed, givenUp }: FundingInput,
+  { policy, postponed }: FundingInput,
   round: Round,
 ): Grant {
+  const { deposit, ceiling, floor } = due;
   const wallet = funds.wallet(deposit.party);
   const fees = transferFees(round, deposit.lockHolders);
-  const mayEmptyWallet = !wallet.free.below(wallet.balance);
-  const gap = ceiling.minus(deposit.locked);
-  const { added, after } = raise(deposit, deposit.locked, gap, round.price);
-  const need = { added, cost: added.plus(fees.lock).plus(mayEmptyWallet ? NO_CC : fees.change) };
+  const need = needOf(due, funds, round);
+  const { added } = need;
   const getsCoin = partial || funds.covers(deposit.party, need);
 
-  if (givenUp?.has(deposit)) return { needs: need.cost, steps: [], claim: NO_CLAIM };
   if (postponed?.has(deposit)) {
     const share = { added: funds.withinLimit(added), cost: added.plus(fees.lock).atMost(wallet.free) };
     return { needs: need.cost, steps: [], claim: getsCoin ? share : NO_CLAIM };
   }
 
-  const full = after.atMost(ceiling.minus(roundingSlack(deposit, round.price)));
+  const full = deposit.locked.plus(added).atMost(ceiling.minus(roundingSlack(deposit, round.price)));
   const order = {
     deposit,
-    ceiling: deposit.locked.plus(funds.withinLimit(gap)),
+    ceiling: deposit.locked.plus(funds.withinLimit(ceiling.minus(deposit.locked))),
     floor: partial ? floor.atMost(full) : full,
     allowance: wallet.free,
-    mayEmptyWallet,
+    mayEmptyWallet: mayEmptyWallet(deposit, funds),
   };
   const steps = getsCoin ? planSteps(order, wallet.picker, round) : [];
   const filled = steps.at(-1)?.after.below(full) === false;
   const claim = { cost: sum(steps.map((step) => step.cost)), added: sum(steps.map((step) => step.added)) };
   const lacking = { cost: need.cost.minus(claim.added), added: added.minus(claim.added) };
   wallet.balance = wallet.balance.minus(claim.cost);
-  return { needs: need.cost, steps, claim, lacking: filled ? undefined : lacking };
+  const least = policy.allowPartial ? floor.minus(deposit.locked).atMost(added) : added;
+  return { needs: need.cost, steps, claim, least, lacking: filled ? undefined : lacking };
 }

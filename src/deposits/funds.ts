@@ -1,10 +1,11 @@
+import { DAY_HOURS, type HistoryInput, type Payment, periodMs, totalOf, within } from './across-runs.ts';
 import { type Cc, inCc, NO_CC, sum } from './amount.ts';
 import { type Coin, type Deposit, type Holdings, label } from './deposit.ts';
-import type { Policy } from './limits.ts';
+import { inUtc } from './locks.ts';
 import { CoinPicker } from './coin-picker.ts';
 import type { Input } from './steps.ts';
 
-/** A claim on a wallet (`cost`) and on the run's limit (`added`). */
+/** A claim on a wallet (`cost`) and on the limits (`added`). */
 export interface Claim {
   readonly cost: Cc;
   readonly added: Cc;
@@ -19,11 +20,17 @@ export interface PendingClaim extends Claim {
   readonly coinIds: readonly string[];
 }
 
-export interface FundsInput {
-  readonly policy: Policy;
+export interface FundsInput extends HistoryInput {
   readonly holdings: readonly Holdings[];
   readonly pending: readonly PendingClaim[];
   readonly lockedSoFar: Cc;
+}
+
+/** Why a deposit gets less than is due. */
+export interface Shortfall {
+  readonly text: string;
+  /** Only a limit is in the way, and later runs will get past it. */
+  readonly passing: boolean;
 }
 
 interface Wallet {
@@ -34,16 +41,30 @@ interface Wallet {
   free: Cc;
 }
 
-/** What a plan may still hand out: each party's coin above its reserve, and the run's limit. */
+/** What a plan may still hand out: each party's coin above its reserve, within the run's and the day's limit. */
 export class Funds {
   private readonly wallets = new Map<string, Wallet>();
-  private limitLeft: Cc | undefined;
+  private readonly limits: { name: string; size: Cc; left: Cc; payments?: Payment[] }[] = [];
 
   constructor(
     private readonly input: FundsInput,
     dso: string,
   ) {
-    this.limitLeft = input.policy.runLimit?.minus(input.lockedSoFar);
+    const { runLimit, dailyLimit } = input.policy;
+    const payments = within(DAY_HOURS, input.history.payments ?? [], input.now);
+    if (runLimit)
+      this.limits.push({
+        name: 'MAX_AMULET_PER_RUN',
+        size: runLimit,
+        left: runLimit.minus(input.lockedSoFar),
+      });
+    if (dailyLimit)
+      this.limits.push({
+        name: 'MAX_AMULET_PER_DAY',
+        size: dailyLimit,
+        left: dailyLimit.minus(totalOf(payments)),
+        payments,
+      });
     for (const { party, coins } of input.holdings) {
       const spendable = coins.filter((coin) => coin.dso === dso);
       this.open(party, spendable);
@@ -74,49 +95,73 @@ export class Funds {
     return wallet;
   }
 
-  /** As much of `added` as the run's limit allows. */
+  /** As much of `added` as the limits allow. */
   withinLimit(added: Cc): Cc {
-    return this.limitLeft?.atMost(added) ?? added;
+    return this.limits.reduce((most, { left }) => most.atMost(left), added);
   }
 
   covers(party: string, { cost, added }: Claim): boolean {
-    return !cost.above(this.wallet(party).free) && !this.limitLeft?.below(added);
+    return !cost.above(this.wallet(party).free) && !this.withinLimit(added).below(added);
   }
 
   claim(party: string, { cost, added }: Claim): void {
     const wallet = this.wallet(party);
     wallet.free = wallet.free.minus(cost);
-    this.limitLeft = this.limitLeft?.minus(added);
+    for (const limit of this.limits) limit.left = limit.left.minus(added);
   }
 
   release(party: string, { cost, added }: Claim): void {
     this.claim(party, { cost: NO_CC.minus(cost), added: NO_CC.minus(added) });
   }
 
-  /** Says what stands between a deposit and the top-up that it needs. */
-  explainShortfall(deposit: Deposit, need: Claim, partlyFunded: boolean): string {
-    const { free } = this.wallet(deposit.party);
-    const { reserve, runLimit } = this.input.policy;
+  /** Says what stands between a deposit and what it needs. `least` is the smallest top-up that it may be given. */
+  explainShortfall(deposit: Deposit, need: Claim, least: Cc, partlyFunded: boolean): Shortfall {
+    const { party } = deposit;
+    const { free } = this.wallet(party);
+    const { policy, pending, now } = this.input;
     const causes: string[] = [];
     const remedies: string[] = [];
     if (need.cost.above(free)) {
-      const where = reserve.positive ? `above its reserve of ${inCc(reserve)}` : 'left';
+      const where = policy.reserve.positive ? `above its reserve of ${inCc(policy.reserve)}` : 'left';
       causes.push(`the wallet has ${inCc(free.atLeast(NO_CC))} ${where}`);
-      remedies.push(`Send ${inCc(need.cost.minus(free), 'up')} to ${deposit.party}.`);
+      remedies.push(`Send ${inCc(need.cost.minus(free), 'up')} to ${party}.`);
     }
-    if (runLimit && need.added.positive && this.limitLeft?.below(need.added)) {
-      causes.push(`MAX_AMULET_PER_RUN leaves ${inCc(this.limitLeft.atLeast(NO_CC))} of ${inCc(runLimit)}`);
-      remedies.push('Raise that limit if the next run cannot finish the work.');
+    const inTheWay = this.limits.filter(({ left }) => need.added.positive && left.below(need.added));
+    const passing =
+      causes.length === 0 && inTheWay.length > 0 && !inTheWay.some(({ size }) => size.below(least));
+    for (const { name, size, left, payments } of inTheWay) {
+      causes.push(`${name} leaves ${inCc(left.atLeast(NO_CC))} of ${inCc(size)}`);
+      if (size.below(least)) remedies.push(`One top-up can never fit: raise ${name}, or lower the maximum.`);
+      else if (partlyFunded) remedies.push('The rest waits until it is due again.');
+      else if (!payments) remedies.push('Later runs will finish the work.');
+      else {
+        const from = inUtc(allowedFrom(least.minus(left), payments, now), 'up');
+        remedies.push(
+          `Enough is allowed again from ${from}. To fill it sooner, run once with a higher ${name}.`,
+        );
+      }
     }
     if (causes.length === 0) {
       causes.push(`the wallet has ${inCc(free)}, but in coins too small to make it up`);
-      remedies.push(`Send a larger coin to ${deposit.party}, or let the wallet merge them.`);
+      remedies.push(`Send a larger coin to ${party}, or let the wallet merge them.`);
     }
-    if (this.input.pending.length > 0)
-      remedies.push('These figures count a submission of unknown outcome as spent.');
+    if (pending.length > 0) remedies.push('These figures count a submission of unknown outcome as spent.');
     const needs = inCc(need.cost, 'up') + (partlyFunded ? ' more' : '');
-    return `${label(deposit)} needs ${needs}; ${causes.join(', and ')}. ${remedies.join(' ')}`;
+    return {
+      text: `${label(deposit)} needs ${needs}; ${causes.join(', and ')}. ${[...new Set(remedies)].join(' ')}`,
+      passing,
+    };
   }
+}
+
+/** When enough payments will have left the daily limit's period. What this plan locks is the last to leave it. */
+function allowedFrom(missing: Cc, payments: readonly Payment[], now: number): number {
+  let freed = NO_CC;
+  for (const { time, added } of payments.toSorted((a, b) => a.time - b.time)) {
+    freed = freed.plus(added);
+    if (!freed.below(missing)) return time + periodMs(DAY_HOURS);
+  }
+  return now + periodMs(DAY_HOURS);
 }
 
 export function largerClaim(a: Claim, b: Claim): Claim {

@@ -19,9 +19,10 @@ export function renewalLowers({ cap, locked }: Deposit, price: Price): boolean {
   return cap !== undefined && toCc(cap.minus(toUsd(locked, price)), price).below(NO_CC);
 }
 
-/** `2027-01-20 13:17 UTC` for a message. */
-export function inUtc(time: number): string {
-  return `${new Date(time).toISOString().replace(/T(\d\d:\d\d).*/, ' $1')} UTC`;
+/** `2027-01-20 13:17 UTC` for a message. A time from which something is allowed is rounded `up`. */
+export function inUtc(time: number, rounding: 'down' | 'up' = 'down'): string {
+  const minute = new Date(rounding === 'up' ? Math.ceil(time / 60_000) * 60_000 : time);
+  return `${minute.toISOString().replace(/T(\d\d:\d\d).*/, ' $1')} UTC`;
 }
 
 export function describeLock(endsAt: number, now: number): string {
@@ -31,8 +32,7 @@ export function describeLock(endsAt: number, now: number): string {
 export function lapseAdvice({ kind, locked, clearableAt }: Deposit): string {
   const gone = `Its locked coin is gone, although it still shows ${inCc(locked)}.`;
   if (clearableAt === undefined) return `${gone} It has no billing state, so only its operator can help.`;
-  // Rounded up, so that the ledger accepts the choice at the minute that is named.
-  const from = inUtc(Math.ceil(clearableAt / 60_000) * 60_000);
+  const from = inUtc(clearableAt, 'up');
   return kind === 'CommercialAgreement'
     ? `${gone} Exercise CommercialAgreement_FlushExpiredDeposit, which is allowed from ${from}; each accrued ` +
         'fee moves that date. The next run then fills it.'

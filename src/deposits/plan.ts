@@ -1,6 +1,6 @@
 import { NO_CC } from './amount.ts';
 import { assess, type AssessInput, type Assessment } from './assess.ts';
-import { type Contract, isDeposit, runwayDays } from './deposit.ts';
+import { type Contract, type Holdings, isDeposit, runwayDays } from './deposit.ts';
 import { fund, type Funding, type FundingInput, NO_FUNDING } from './funding.ts';
 import type { Round } from './round.ts';
 
@@ -11,12 +11,25 @@ export interface PlanInput extends AssessInput, FundingInput {
 
 export type Decision = Assessment & Funding;
 
+type Unfunded = AssessInput & Pick<PlanInput, 'finished'>;
+
+function assessAll(holdings: readonly Holdings[], input: Unfunded): Assessment[] {
+  return holdings.flatMap((own) =>
+    own.contracts.filter((each) => !input.finished?.has(each)).map((each) => assess(each, own, input)),
+  );
+}
+
+/** Those whose history a plan needs. */
+export function dueContracts(holdings: readonly Holdings[], input: Unfunded): Contract[] {
+  return assessAll(holdings, input).flatMap(({ contract, verdict }) =>
+    verdict.state === 'due' ? contract : [],
+  );
+}
+
 /** What to do about each contract, most urgent first. A step comes after those that it depends on. */
 export function plan(input: PlanInput): Decision[] {
-  const { round, finished } = input;
-  const assessments = input.holdings.flatMap((holdings) =>
-    holdings.contracts.filter((each) => !finished?.has(each)).map((each) => assess(each, holdings, input)),
-  );
+  const { round } = input;
+  const assessments = assessAll(input.holdings, input);
   const ranked = byUrgency(assessments, round);
   const hasWork = ranked.some(({ verdict, renewal }) => verdict.state === 'due' || renewal);
   const fundings = round && hasWork ? fund(ranked, input, round) : undefined;

@@ -2,6 +2,7 @@ import { checkContracts, checkPackages } from './contracts.ts';
 import { type Doctor, failure, type Finding } from './findings.ts';
 import * as holdings from './holdings.ts';
 import * as ledger from './ledger.ts';
+import { checkHistory, checkLimits } from './limits.ts';
 import { checkLocks } from './locks.ts';
 import { checkRehearsals, listUnchecked } from './rehearsal.ts';
 import * as rights from './rights.ts';
@@ -26,10 +27,11 @@ const CHECKS: readonly (readonly [string, Check, string?])[] = [
   ['round', scan.checkRound],
   ['synchronizer', rights.checkCoinSynchronizer],
   ['clock', ledger.checkClock],
+  ['history', checkHistory],
   ['plan', holdings.makePlan],
   ['UserService', holdings.checkUserServices],
   ['wallet', holdings.checkWallets],
-  ['run limit', holdings.checkRunLimit],
+  ['run limit', checkLimits],
   ['caps', holdings.checkCaps],
   ['locks', checkLocks],
   ['contract', holdings.checkEachContract],

@@ -1,6 +1,8 @@
+import type { Logger } from 'pino';
 import type { Network } from '../canton/network.ts';
 import type { Disclosure, OpenRound } from '../canton/scan-proxy.ts';
 import type { Config } from '../config/config.ts';
+import type { RecentHistory } from '../deposits/across-runs.ts';
 import type { Holdings, Kind } from '../deposits/deposit.ts';
 import type { Decision } from '../deposits/plan.ts';
 import { asFault, type Fault } from '../net/fault.ts';
@@ -16,6 +18,7 @@ export interface Finding {
 export interface Doctor {
   readonly config: Config;
   readonly network: Network;
+  readonly log: Logger;
   readonly signal: AbortSignal;
   readonly found: Partial<{
     provider: true;
@@ -33,6 +36,7 @@ export interface Doctor {
     rules: Disclosure;
     round: OpenRound;
     holdings: Holdings[];
+    history: RecentHistory;
     decisions: Decision[];
   }>;
 }

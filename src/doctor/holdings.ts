@@ -1,4 +1,5 @@
 // The checks of what the parties have: services, wallets and caps.
+import { NO_HISTORY } from '../deposits/across-runs.ts';
 import { type Cc, inCc, NO_CC, sum, toCc } from '../deposits/amount.ts';
 import { capAdvice, ceilingOf, noUserService, obstacle } from '../deposits/assess.ts';
 import { balanceOf, isDeposit, label, userServiceFor } from '../deposits/deposit.ts';
@@ -9,12 +10,13 @@ import { type Doctor, fail, type Finding, needs, ok, warn } from './findings.ts'
 
 /** Finds nothing by itself. The checks after it look at what a run would decide. */
 export function makePlan({ config: { policy }, network, found }: Doctor): Finding[] {
-  const { holdings, round } = found;
+  const { holdings, round, history = NO_HISTORY } = found;
   if (!holdings) return [];
   const decisions = plan({
     policy,
     holdings,
     round,
+    history,
     now: network.ledger.now(),
     pending: [],
     lockedSoFar: NO_CC,
@@ -43,7 +45,7 @@ export function checkUserServices(doctor: Doctor): Finding[] {
 }
 
 /** The least that the dearest deposit will need once it is due: from its minimum to its ceiling. */
-function dearestTopUp(
+export function dearestTopUp(
   decisions: readonly Decision[],
   round: Round | undefined,
 ): { name: string; needs: Cc } | undefined {
@@ -54,15 +56,6 @@ function dearestTopUp(
   return topUps.sort((a, b) => b.needs.compare(a.needs))[0];
 }
 
-export function checkRunLimit({ config: { policy }, found: { decisions = [], round } }: Doctor): Finding[] {
-  const dearest = dearestTopUp(decisions, round);
-  if (!policy.runLimit || !dearest?.needs.above(policy.runLimit)) return [];
-  const text =
-    `MAX_AMULET_PER_RUN is ${inCc(policy.runLimit)}, but a top-up of ${dearest.name} takes at least ` +
-    `${inCc(dearest.needs)}, so it will be underfunded. Raise that limit, or lower the maximum.`;
-  return [policy.allowPartial ? warn(text) : fail(text)];
-}
-
 export function checkWallets({ config, found: { decisions = [], holdings = [], round } }: Doctor): Finding[] {
   const { reserve } = config.policy;
   return holdings.map(({ party, coins }) => {
@@ -71,8 +64,12 @@ export function checkWallets({ config, found: { decisions = [], holdings = [], r
     const kept = reserve.positive ? `, with a reserve of ${inCc(reserve)}` : '';
     const needed = round ? `; due deposits need ${inCc(sum(own.map((each) => each.needs)), 'up')}` : '';
     const text = `${shortParty(party)} has ${inCc(balance)}${kept}${needed}`;
-    const shortfall = own.find((each) => each.shortfall)?.shortfall;
-    if (shortfall) return fail(`${text}. ${shortfall}`);
+    const short =
+      own.find(({ shortfall }) => shortfall?.passing === false) ?? own.find(({ shortfall }) => shortfall);
+    if (short?.shortfall) {
+      const why = `${text}. ${short.shortfall.text}`;
+      return short.shortfall.passing ? warn(why) : fail(why);
+    }
     const enough = balance.minus(reserve).above(dearestTopUp(own, round)?.needs.atLeast(NO_CC) ?? NO_CC);
     return enough
       ? ok(text)

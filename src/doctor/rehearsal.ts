@@ -1,15 +1,16 @@
+import { NO_HISTORY } from '../deposits/across-runs.ts';
 import { groupsOf } from '../deposits/rehearsal-steps.ts';
 import { type Rehearsal, Rehearsals } from '../run/rehearsals.ts';
 import { byMessage, nameOf } from '../run/shared-messages.ts';
 import { type Doctor, fail, type Finding, needs, ok, warn } from './findings.ts';
 
 export async function checkRehearsals(doctor: Doctor): Promise<Finding[]> {
-  const { holdings, decisions, round, rules } = doctor.found;
+  const { holdings, decisions, round, rules, history = NO_HISTORY } = doctor.found;
   if (!holdings || !decisions || !round || !rules) return [needs('the contracts and a round')];
   const groups = groupsOf(decisions);
   if (groups.size === 0) return [needs('a contract that is neither skipped nor blocked')];
   const rehearsals = new Rehearsals(doctor);
-  await rehearsals.rehearse(groups, { holdings, round, rules });
+  await rehearsals.rehearse(groups, { holdings, round, rules, history });
 
   const findings = [...groups.values()].flat().flatMap(({ contract }) => {
     const rehearsal = rehearsals.of(contract);

@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import type { Network } from '../canton/network.ts';
 import type { Config } from '../config/config.ts';
 import type { Deadline } from './deadline.ts';
+import type { RecentTopUps } from './recent-top-ups.ts';
 import type { RunRecord } from './record.ts';
 
 export interface Progress {
@@ -23,4 +24,5 @@ export interface RunOptions {
 
 export interface RunContext extends RunOptions, Deadline {
   readonly record: RunRecord;
+  readonly recent: RecentTopUps;
 }

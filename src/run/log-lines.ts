@@ -56,9 +56,9 @@ export function logCommit(log: Logger, submission: Submission, commit: Commit, l
   const contract = tracked.current;
   const before = command.deposit.locked;
   const after = isDeposit(contract) ? contract.locked : before;
-  const what = isRenewal(step)
-    ? `lock renewed at ${inCc(after)}`
-    : `raised from ${inCc(before)} to ${inCc(after)}`;
+  const verb = after.above(before) ? 'raised' : 'changed';
+  const renewed = isRenewal(step) && after.compare(before) === 0;
+  const what = renewed ? `lock renewed at ${inCc(after)}` : `${verb} from ${inCc(before)} to ${inCc(after)}`;
   const updateId = commit.updateId && printable(commit.updateId);
   log.info(
     { ...about(contract), before, after, updateId },

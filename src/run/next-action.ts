@@ -1,6 +1,7 @@
 import type { Disclosure, OpenRound } from '../canton/scan-proxy.ts';
+import { cooldownOf, type RecentHistory } from '../deposits/across-runs.ts';
 import type { Contract } from '../deposits/deposit.ts';
-import { type Decision, plan } from '../deposits/plan.ts';
+import { type Decision, dueContracts, plan } from '../deposits/plan.ts';
 import { chooseRound, NO_OPEN_ROUND, type Round } from '../deposits/round.ts';
 import { passingStop } from '../net/fault.ts';
 import type { RunContext } from './context.ts';
@@ -24,7 +25,7 @@ export interface Pass {
 export type Next =
   | { readonly action: 'finish' }
   | { readonly action: 'wait'; readonly reason: string }
-  | { readonly action: 'rehearse'; readonly round: OpenRound }
+  | { readonly action: 'rehearse'; readonly round: OpenRound; readonly history: RecentHistory }
   | ({ readonly action: 'submit' } & Pass);
 
 /** Plans from the last read, and says what comes next. */
@@ -35,10 +36,12 @@ export async function nextAction(observer: Observer, context: RunContext): Promi
   const now = network.ledger.now();
   const round = chooseRound(rounds, { now, openForMs: config.roundOpenForMs, archived, premature });
 
+  const history = await historyFor(round, observer, context);
+
   // Plan once to see who gets coin, and again if some of those must let others go first.
-  const whole = planFrom(context, round, []);
+  const whole = planFrom(context, round, history, []);
   const postponed = toPostpone([...withSteps(whole).keys()], context);
-  const staged = postponed.length > 0 ? planFrom(context, round, postponed) : whole;
+  const staged = postponed.length > 0 ? planFrom(context, round, history, postponed) : whole;
   const all = withSteps(staged).size > 0 ? staged : whole;
   for (const [{ decision: last }, decision] of all) {
     if (last?.verdict.state !== decision.verdict.state) logDecision(context.contractLog, decision);
@@ -55,7 +58,7 @@ export async function nextAction(observer: Observer, context: RunContext): Promi
   if (scanFault) throw scanFault;
   if (!round && dryRun) throw passingStop('NO_OPEN_ROUND', NO_OPEN_ROUND);
   if (!round) return { action: 'wait', reason: NO_OPEN_ROUND };
-  if (dryRun) return { action: 'rehearse', round };
+  if (dryRun) return { action: 'rehearse', round, history };
 
   const rules = await network.scan.amuletRules(signal);
   return archived.has(rules.contractId)
@@ -63,19 +66,46 @@ export async function nextAction(observer: Observer, context: RunContext): Promi
     : { action: 'submit', offset, round, rules, decisions, othersPostponed: postponed.length > 0 };
 }
 
-function planFrom(context: RunContext, round: Round | undefined, postponed: TrackedContract[]): Decisions {
-  const { config, network, record } = context;
-  const byVersion = new Map(record.contracts.map((tracked) => [tracked.current, tracked]));
+/** History is read only when a top-up is due. */
+async function historyFor(
+  round: Round | undefined,
+  observer: Observer,
+  context: RunContext,
+): Promise<RecentHistory> {
+  const { config, network, record, recent, signal } = context;
+  const { offset, reader } = observer;
+  const { holdings } = record.funds();
+  const input = { policy: config.policy, round, now: network.ledger.now(), ...phasesOf(context) };
+  const due = dueContracts(holdings, input).map((contract) => cooldownOf(contract, config.policy));
+  if (due.length > 0) await recent.catchUp(due, { offset, kinds: reader.kinds, holdings, signal });
+  return recent.history(offset, record.payments);
+}
+
+function phasesOf(context: RunContext): Record<'finished' | 'begun' | 'givenUp', Set<Contract>> {
   const where = (test: (tracked: TrackedContract) => boolean): Set<Contract> =>
-    new Set(record.contracts.filter(test).map(({ current }) => current));
-  const decisions = plan({
-    ...record.funds(),
-    policy: config.policy,
-    round,
-    now: network.ledger.now(),
+    new Set(context.record.contracts.filter(test).map(({ current }) => current));
+  return {
     finished: where(({ phase }) => phase === 'done'),
     begun: where(({ phase }) => phase === 'begun'),
     givenUp: where((tracked) => isGivenUp(tracked, context)),
+  };
+}
+
+function planFrom(
+  context: RunContext,
+  round: Round | undefined,
+  history: RecentHistory,
+  postponed: TrackedContract[],
+): Decisions {
+  const { config, network, record } = context;
+  const byVersion = new Map(record.contracts.map((tracked) => [tracked.current, tracked]));
+  const decisions = plan({
+    ...record.funds(),
+    ...phasesOf(context),
+    policy: config.policy,
+    round,
+    history,
+    now: network.ledger.now(),
     postponed: new Set(postponed.map(({ current }) => current)),
   });
   return new Map(decisions.map((each) => [byVersion.get(each.contract) ?? track(each.contract), each]));
@@ -96,5 +126,5 @@ function withSteps(decisions: Decisions): Decisions {
 
 function isGivenUp(tracked: TrackedContract, { record }: RunContext): boolean {
   const stillListedThoughArchived = record.archived.has(tracked.current.contractId);
-  return tracked.phase === 'rejected' || !record.retries.allows(tracked) || stillListedThoughArchived;
+  return tracked.phase === 'rejected' || !record.maySubmit(tracked) || stillListedThoughArchived;
 }

@@ -14,7 +14,7 @@ export class Observer {
   rounds: readonly OpenRound[] = [];
   /** Why `rounds` may be out of date. */
   scanFault: Fault | undefined;
-  private readonly reader: PartyReader;
+  readonly reader: PartyReader;
 
   constructor(private readonly context: RunContext) {
     const { config, network, record } = context;

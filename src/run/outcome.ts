@@ -37,6 +37,8 @@ export interface ContractOutcome {
   readonly lockEndsAt: number | undefined;
   /** Whether the run renewed its lock without adding to it, or in a dry run would. */
   readonly renewed: boolean;
+  /** Its locked coin is gone, so the amount that it shows is not there. */
+  readonly lapsed: boolean;
   readonly updateIds: readonly string[];
 }
 
@@ -66,6 +68,9 @@ export interface Outcome {
   readonly contracts: readonly ContractOutcome[];
   /** The sum of what the contracts gained. */
   readonly locked: Cc;
+  readonly dailyLimit: Cc | undefined;
+  /** What counts against that limit now. It is known only when a top-up was due, since history is read only then. */
+  readonly lockedInDay: Cc | undefined;
   readonly problems: readonly Problem[];
   /** Why the run failed as a whole. */
   readonly error: Fault | undefined;

@@ -1,5 +1,6 @@
 // What a dry run does instead of submitting.
 import type { OpenRound } from '../canton/scan-proxy.ts';
+import type { RecentHistory } from '../deposits/across-runs.ts';
 import type { Decision } from '../deposits/plan.ts';
 import { groupsOf } from '../deposits/rehearsal-steps.ts';
 import { asFault } from '../net/fault.ts';
@@ -15,7 +16,7 @@ export class Preview {
   }
 
   /** Rehearses the planned steps. True if that has blocked a contract, whose coin can then go to others. */
-  async rehearse(round: OpenRound): Promise<boolean> {
+  async rehearse(round: OpenRound, history: RecentHistory): Promise<boolean> {
     const { network, record, log, signal } = this.context;
     try {
       const rules = await network.scan.amuletRules(signal);
@@ -23,6 +24,7 @@ export class Preview {
         holdings: record.funds().holdings,
         round,
         rules,
+        history,
       });
     } catch (error) {
       log.warn(`Nothing could be rehearsed. ${asFault(error).message}`);

@@ -1,10 +1,20 @@
 import type { Completion } from '../canton/completions.ts';
 import { meaningOf } from '../canton/ledger-fault.ts';
 import { consumedBy, fingerprintOf, type Receipt, type TopUpCommand } from '../canton/top-up-command.ts';
+import { type Payment, totalOf } from '../deposits/across-runs.ts';
 import { type Cc, NO_CC, type Price, sum } from '../deposits/amount.ts';
-import { balanceOf, type Holdings, isDeposit, without } from '../deposits/deposit.ts';
+import { checkCommit, type Deviation } from '../deposits/commit-check.ts';
+import {
+  balanceOf,
+  type Contract,
+  type Deposit,
+  type Holdings,
+  isDeposit,
+  type Kind,
+  without,
+} from '../deposits/deposit.ts';
 import type { FundsInput } from '../deposits/funds.ts';
-import { lockEndOf } from '../deposits/locks.ts';
+import { DAY_MS, lockEndOf } from '../deposits/locks.ts';
 import type { Decision } from '../deposits/plan.ts';
 import { isRenewal } from '../deposits/steps.ts';
 import { type Fault, passingStop } from '../net/fault.ts';
@@ -23,6 +33,8 @@ interface Wallet {
   readonly needed?: Cc;
 }
 
+const UNCHECKED = "Its commit could not be read and checked, so the amount added is the plan's.";
+
 /** All that one run knows. Others can only read it; the `record…` methods change it. */
 export class RunRecord {
   private readonly walletsByParty = new Map<string, Wallet>();
@@ -32,7 +44,8 @@ export class RunRecord {
   /** The contract versions that this run's commits have replaced. */
   private readonly replacedIds = new Set<string>();
   private readonly commandsThatFail = new Set<string>();
-  private lockedSoFar = NO_CC;
+  private readonly paid = new Map<string, Payment>();
+  private readonly harmByKind = new Map<Kind, Deposit>();
 
   /** Most urgent first, as of the first plan. */
   readonly contracts: readonly TrackedContract[] = [];
@@ -42,6 +55,10 @@ export class RunRecord {
   readonly silent: Pick<SilentParties, 'riskOf' | 'faultFor'> = this.silentParties;
   /** Ids that this run has consumed, or that the ledger has called archived. */
   readonly archived: ReadonlySet<string> = this.archivedIds;
+  /** What this run has locked, or may have without a trace, by the contract version that it consumed. */
+  readonly payments: ReadonlyMap<string, Payment> = this.paid;
+  /** For each kind whose package has done harm, the deposit that it did it to. */
+  readonly harmed: ReadonlyMap<Kind, Deposit> = this.harmByKind;
   /** When the ledger called a round not open yet, by its contract id. */
   readonly prematureRounds: ReadonlyMap<string, number> = new Map();
   /** Of the last round that a plan has used. */
@@ -53,6 +70,7 @@ export class RunRecord {
   constructor(
     private readonly budget: RetryBudget,
     private readonly ledgerTime: () => number,
+    private readonly renewalDays: number,
   ) {
     this.retries = budget;
   }
@@ -65,10 +83,18 @@ export class RunRecord {
    * What a plan may spend. It takes the reserve off these wallets and `lockedSoFar` off the run's limit, and
    * the pending claims off both. So both hold whichever of the unknown outcomes turn out to be commits.
    */
-  funds(): Omit<FundsInput, 'policy'> {
+  funds(): Pick<FundsInput, 'holdings' | 'pending' | 'lockedSoFar'> {
     const read = [...this.wallets.values()].map((wallet) => wallet.holdings);
     const holdings = read.filter(({ party }) => !this.problemOf(party));
-    return { holdings, pending: this.unknownOutcomes.claims(), lockedSoFar: this.lockedSoFar };
+    return {
+      holdings,
+      pending: this.unknownOutcomes.claims(),
+      lockedSoFar: totalOf([...this.paid.values()]),
+    };
+  }
+
+  maySubmit(tracked: TrackedContract): boolean {
+    return this.budget.allows(tracked) && !this.harmed.has(tracked.current.kind);
   }
 
   isKnownToFail(command: TopUpCommand): boolean {
@@ -120,31 +146,49 @@ export class RunRecord {
     this.budget.recordNotSent(tracked);
   }
 
-  /** Where the receipt lacks the ledger's own figures, the plan's stand. */
-  recordCommit({ tracked, decision, step, command }: Submission, receipt: Receipt): void {
+  /** Where the transaction is not known, the plan's figures stand. */
+  recordCommit(submission: Submission, receipt: Receipt): void {
+    const { tracked, decision, step, command } = submission;
     const { deposit } = command;
-    const current = receipt.successor ?? { ...deposit, locked: step.after, failing: false };
-    const added = current.locked.minus(deposit.locked);
-    const stepsLeft = decision.steps.slice(decision.steps.indexOf(step) + 1);
+    const current = versionAfter(submission, receipt);
+    const added = isDeposit(current) ? current.locked.minus(deposit.locked) : (receipt.cost ?? step.added);
+    const keptLock = receipt.successor?.lockedCoinIds.some((id) => deposit.lockedCoinIds.includes(id));
+    const lockEndsAt = keptLock ? tracked.lockEndsAt : receipt.lockEndsAt;
+    const deviation = this.check(submission, { ...receipt, lockEndsAt });
+    const spoilt = deviation !== undefined && deviation.grade !== 'differs';
+    const stepsLeft = spoilt ? [] : decision.steps.slice(decision.steps.indexOf(step) + 1);
     // A due deposit that was only renewed can still get coin that another contract leaves.
-    const finished = isRenewal(step) ? decision.verdict.state !== 'due' : stepsLeft.length === 0;
+    const finished = spoilt || (isRenewal(step) ? decision.verdict.state !== 'due' : stepsLeft.length === 0);
+    const remarks = [deviation?.text, tracked.added.positive ? undefined : decision.repeat];
     update(tracked, {
       current,
-      lockEndsAt: receipt.lockEndsAt,
+      lockEndsAt,
+      spoilt,
       phase: finished ? 'done' : 'begun',
       decision: { ...decision, steps: stepsLeft, renewal: undefined },
       added: tracked.added.plus(added),
       commits: [...tracked.commits, { updateId: receipt.updateId, trafficBytes: receipt.trafficBytes }],
+      remarks: [...new Set([...tracked.remarks, ...remarks.filter((each) => each !== undefined)])],
     });
-    this.lockedSoFar = this.lockedSoFar.plus(added);
+    if (deviation?.grade === 'harmful' && !this.harmed.has(deposit.kind))
+      this.harmByKind.set(deposit.kind, deposit);
+    this.paid.set(deposit.contractId, { time: this.ledgerTime(), added: added.atLeast(NO_CC) });
     const wallet = this.wallets.get(deposit.party);
     const cost = receipt.cost ?? step.cost;
     if (wallet) this.walletsByParty.set(deposit.party, { ...wallet, balance: wallet.balance.minus(cost) });
-    for (const id of consumedBy(command)) this.archivedIds.add(id);
-    this.replacedIds.add(deposit.contractId);
+    for (const id of consumedBy(command)) if (receipt.archived?.has(id) ?? true) this.archivedIds.add(id);
+    if (this.archived.has(deposit.contractId)) this.replacedIds.add(deposit.contractId);
     this.unknownOutcomes.closeVersion(command);
-    this.budget.recordCommit(tracked);
     this.silentParties.recordCommit(deposit);
+    // After a step that fell short the next is a retry, or a package that adds specks would get steps without end.
+    if (deviation && added.below(step.added)) this.budget.recordFailure(tracked);
+    else this.budget.recordCommit(tracked);
+  }
+
+  private check({ decision, step, command }: Submission, receipt: Receipt): Deviation | undefined {
+    if (!receipt.archived) return { grade: 'differs', text: UNCHECKED };
+    const renewBy = this.renewalDays > 0 ? this.ledgerTime() + this.renewalDays * DAY_MS : undefined;
+    return checkCommit({ deposit: command.deposit, step, limits: decision.limits, renewBy }, receipt);
   }
 
   recordRejection(submission: Submission, fault: Fault, sent: boolean): void {
@@ -164,6 +208,11 @@ export class RunRecord {
   /** Its command is known to fail without being sent: it has failed before, or a rehearsal has. */
   recordKnownToFail(tracked: TrackedContract, lastFault = tracked.lastFault): void {
     update(tracked, { phase: 'rejected', lastFault });
+  }
+
+  /** Comes before the two below, so that the commit which they find is booked with its own transaction. */
+  recordReceipt(submission: Submission, receipt: Receipt): void {
+    this.unknownOutcomes.noteReceipt(submission, receipt);
   }
 
   recordCompletions(completions: readonly Completion[], lookedUp: readonly Submission[]): Settlement[] {
@@ -199,7 +248,10 @@ export class RunRecord {
       if (outcome === 'committed') this.recordCommit(submission, settlement.commit);
       if (outcome === 'rejected') this.learnFrom(submission, settlement.fault);
       if (outcome === 'overtaken') this.archivedIds.add(submission.command.deposit.contractId);
-      if (outcome === 'untraceable') this.lockedSoFar = this.lockedSoFar.plus(submission.step.added);
+      if (outcome !== 'untraceable') continue;
+      const { contractId } = submission.command.deposit;
+      const added = submission.step.added.atLeast(this.paid.get(contractId)?.added ?? NO_CC);
+      this.paid.set(contractId, { time: this.ledgerTime(), added });
     }
     return settlements;
   }
@@ -224,6 +276,16 @@ export class RunRecord {
     if (meaning === 'one-party') this.recordProblem(command.deposit.party, fault);
     else this.recordStop(fault);
   }
+}
+
+function versionAfter(
+  { command: { deposit }, step }: Submission,
+  { successor, archived }: Receipt,
+): Contract {
+  if (successor) return successor;
+  return archived
+    ? { ...deposit, defect: 'it has no readable successor' }
+    : { ...deposit, locked: step.after, failing: false };
 }
 
 /** A tracked contract is read-only everywhere else. */

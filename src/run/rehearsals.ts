@@ -5,6 +5,7 @@ import type { Network } from '../canton/network.ts';
 import type { Disclosure, OpenRound } from '../canton/scan-proxy.ts';
 import { commandFor } from '../canton/top-up-command.ts';
 import type { Config } from '../config/config.ts';
+import type { RecentHistory } from '../deposits/across-runs.ts';
 import { NO_CC } from '../deposits/amount.ts';
 import type { Contract, Holdings } from '../deposits/deposit.ts';
 import type { Decision } from '../deposits/plan.ts';
@@ -22,6 +23,7 @@ export interface RehearsalInput {
   readonly holdings: readonly Holdings[];
   readonly round: OpenRound;
   readonly rules: Disclosure;
+  readonly history: RecentHistory;
 }
 
 /** Rehearses each group of contracts once. */

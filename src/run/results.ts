@@ -1,7 +1,8 @@
 // Turns the run's record into its outcome: a result for each contract, and the exit code.
 import { isTimeout } from '../canton/ledger-fault.ts';
+import { cooldownOf, DAY_HOURS, pruningWarning, totalOf, within } from '../deposits/across-runs.ts';
 import { type Cc, NO_CC, sum } from '../deposits/amount.ts';
-import { type Contract, isDeposit, runwayDays } from '../deposits/deposit.ts';
+import { type Contract, isDeposit, label, runwayDays } from '../deposits/deposit.ts';
 import { NO_FUNDING } from '../deposits/funding.ts';
 import { describeLock } from '../deposits/locks.ts';
 import type { Step } from '../deposits/steps.ts';
@@ -19,28 +20,38 @@ import {
 import { type TrackedContract, updateIdsOf } from './tracked-contract.ts';
 
 export function outcomeOf(context: RunContext, startedAt: number): Outcome {
-  const { config, network, dryRun, record } = context;
+  const { config, network, dryRun, record, recent } = context;
   const { price, problems, stop } = record;
   const mayCommit = new Set(record.unknown.mayCommit().map(({ tracked }) => tracked));
+  const past = {
+    policy: config.policy,
+    history: recent.history(undefined, record.payments),
+    now: network.ledger.now(),
+  };
+  const { payments } = past.history;
   const plannedSteps = ({ decision }: TrackedContract): readonly Step[] =>
     dryRun && decision ? decision.steps : [];
 
   const contracts = record.contracts.map((tracked): ContractOutcome => {
     const { first, current, decision } = tracked;
     const planned = sum(plannedSteps(tracked).map((step) => step.added));
-    const lapsed = decision && 'lapsed' in decision.verdict;
+    const lapsed = decision !== undefined && 'lapsed' in decision.verdict;
     const runway = (version: Contract, more: Cc): number | undefined =>
       isDeposit(version) && price
         ? runwayDays(version, lapsed ? NO_CC : version.locked.plus(more), price)
         : undefined;
     const { result, reason } = resultOf(tracked, mayCommit.has(tracked), context);
     const renewal = result === 'failed' || result === 'blocked' ? decision?.renewal : undefined;
-    const unrenewed = renewal && `${describeLock(renewal.lockEndsAt, network.ledger.now())}.`;
+    const unrenewed = renewal && `${describeLock(renewal.lockEndsAt, past.now)}.`;
     const added = tracked.added.plus(planned);
+    const pruned =
+      decision?.verdict.state === 'due' && pruningWarning(cooldownOf(current, config.policy), past);
+    const remarks = dryRun ? [decision?.repeat] : tracked.remarks;
     return {
       contract: current,
       result,
-      reason: [reason, unrenewed, decision?.warning].filter(Boolean).join(' ') || undefined,
+      reason:
+        [...remarks, reason, unrenewed, decision?.warning, pruned].filter(Boolean).join(' ') || undefined,
       before: isDeposit(first) ? first.locked : undefined,
       after: isDeposit(current) ? current.locked.plus(planned) : undefined,
       added,
@@ -48,7 +59,9 @@ export function outcomeOf(context: RunContext, startedAt: number): Outcome {
       runwayBefore: runway(first, NO_CC),
       runwayAfter: runway(current, planned),
       lockEndsAt: tracked.lockEndsAt,
-      renewed: !added.positive && tracked.commits.length + plannedSteps(tracked).length > 0,
+      lapsed,
+      renewed:
+        !added.positive && !tracked.spoilt && tracked.commits.length + plannedSteps(tracked).length > 0,
       updateIds: updateIdsOf(tracked),
     };
   });
@@ -65,6 +78,12 @@ export function outcomeOf(context: RunContext, startedAt: number): Outcome {
   const partyProblems = config.parties.map((party) => record.problemOf(party));
   const error = stop ?? (partyProblems.includes(undefined) ? undefined : partyProblems[0]);
   const traffic = record.contracts.flatMap((each) => each.commits).flatMap((each) => each.trafficBytes ?? []);
+  const { dailyLimit } = config.policy;
+  const unread = new Set(
+    record.contracts.flatMap(({ decision, current }) =>
+      decision?.lacksHistory ? (recent.faultFor(current.party) ?? []) : [],
+    ),
+  );
 
   return {
     exitCode,
@@ -72,8 +91,13 @@ export function outcomeOf(context: RunContext, startedAt: number): Outcome {
     retries: { used: record.retries.used, budget: record.retries.size },
     wallets,
     contracts,
-    locked: sum(contracts.map(({ added }) => added)),
-    problems: problems.filter(({ fault }) => fault !== error),
+    locked: sum(contracts.map(({ added }) => added.atLeast(NO_CC))),
+    dailyLimit,
+    lockedInDay: dailyLimit && payments && totalOf(within(DAY_HOURS, payments, past.now)),
+    problems: [
+      ...problems.filter(({ fault }) => fault !== error),
+      ...[...unread].map((fault) => ({ party: undefined, fault })),
+    ],
     error: exitCode === EXIT.done ? undefined : error,
     trafficBytes: traffic.length > 0 ? traffic.reduce((total, bytes) => total + bytes) : undefined,
     startedAt,
@@ -91,11 +115,16 @@ const NOT_PLANNED = { ...NO_FUNDING, verdict: { state: 'unpriced' }, renewal: un
 
 type Judgement = Pick<ContractOutcome, 'result' | 'reason'>;
 
-function resultOf(tracked: TrackedContract, mayCommit: boolean, { record, dryRun }: RunContext): Judgement {
+const PACKAGE_AT_FAULT =
+  'Its package does not act as expected: take this to its operator, and skip it by a rule.';
+
+function resultOf(tracked: TrackedContract, mayCommit: boolean, context: RunContext): Judgement {
+  const { record, recent, dryRun } = context;
   const { phase, decision, lastFault, added, commits, current } = tracked;
-  const { verdict, renewal, shortfall, steps } = decision ?? NOT_PLANNED;
+  const { verdict, renewal, shortfall, steps, lacksHistory } = decision ?? NOT_PLANNED;
+  if (tracked.spoilt) return { result: 'blocked', reason: PACKAGE_AT_FAULT };
   if (phase === 'done' && added.positive)
-    return { result: shortfall ? 'underfunded' : 'topped-up', reason: shortfall };
+    return { result: shortfall ? 'underfunded' : 'topped-up', reason: shortfall?.text };
   const hasWork = verdict.state === 'due' || verdict.state === 'unpriced';
   if (!hasWork && !renewal) {
     if (added.positive && verdict.state !== 'blocked') return { result: 'topped-up' };
@@ -110,7 +139,14 @@ function resultOf(tracked: TrackedContract, mayCommit: boolean, { record, dryRun
   if (mayCommit)
     return { result: 'failed', reason: `A submission may still commit; the next run will show.${lastError}` };
   if (phase === 'rejected') return { result: 'blocked', reason: lastFault?.message };
-  if (shortfall && (dryRun || steps.length === 0)) return { result: 'underfunded', reason: shortfall };
+  const harmed = record.harmed.get(current.kind);
+  if (harmed) {
+    const reason = `No more is submitted for a ${current.kind} in this run, since the commit for ${label(harmed)} did harm.`;
+    return { result: 'blocked', reason };
+  }
+  const unread = lacksHistory && recent.faultFor(current.party);
+  if (unread) return { result: unread.needsPerson ? 'blocked' : 'failed', reason: unread.message };
+  if (shortfall && (dryRun || steps.length === 0)) return { result: 'underfunded', reason: shortfall.text };
   if (dryRun && verdict.state === 'capped') return { result: 'capped', reason: verdict.reason };
   if (dryRun && steps.length > 0) return { result: 'planned' };
 

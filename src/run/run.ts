@@ -6,6 +6,7 @@ import { nextAction } from './next-action.ts';
 import { Observer } from './observe.ts';
 import type { Outcome } from './outcome.ts';
 import { Preview } from './preview.ts';
+import { RecentTopUps } from './recent-top-ups.ts';
 import { RunRecord } from './record.ts';
 import { outcomeOf } from './results.ts';
 import { RetryBudget } from './retry-budget.ts';
@@ -17,8 +18,17 @@ import { Waits } from './waits.ts';
 export async function run(options: RunOptions): Promise<Outcome> {
   const { config, network, dryRun, interrupt } = options;
   const startedAt = Date.now();
-  const record = new RunRecord(new RetryBudget(config.retryBudget), () => network.ledger.now());
-  const context = { ...options, ...startDeadline(config.runTimeoutMs, interrupt), record };
+  const record = new RunRecord(
+    new RetryBudget(config.retryBudget),
+    () => network.ledger.now(),
+    config.policy.renewalDays,
+  );
+  const context = {
+    ...options,
+    ...startDeadline(config.runTimeoutMs, interrupt),
+    record,
+    recent: new RecentTopUps(options),
+  };
   const [observer, preview, waits] = [new Observer(context), new Preview(context), new Waits(context)];
   try {
     await loop(observer, preview, waits, context);
@@ -46,7 +56,7 @@ async function loop(observer: Observer, preview: Preview, waits: Waits, context:
         await waits.waitFor(next.reason);
         break;
       case 'rehearse':
-        if (!(await preview.rehearse(next.round))) return;
+        if (!(await preview.rehearse(next.round, next.history))) return;
         break;
       case 'submit': {
         waits.endWaiting();

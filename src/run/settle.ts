@@ -1,6 +1,7 @@
 // Asks the ledger about submissions that ended in an error. unknown-outcomes.ts weighs the answers.
 import type { Completion } from '../canton/completions.ts';
-import type { Holdings } from '../deposits/deposit.ts';
+import { commandIdFor } from '../canton/top-up-command.ts';
+import { type Holdings, idsOf } from '../deposits/deposit.ts';
 import { asFault } from '../net/fault.ts';
 import { backoffMs, sleep } from '../net/retry.ts';
 import type { RunContext } from './context.ts';
@@ -13,6 +14,10 @@ export async function settleAfterRead(read: Holdings, context: RunContext): Prom
   const completions = await lookUp(record.unknown.toLookUp(read.party, read), signal, context);
   // An interrupted lookup proves nothing, and `settleAtEnd` can still make it.
   if (!completions) signal.throwIfAborted();
+  const listed = new Set(idsOf(read.contracts));
+  for (const submission of record.unknown.toLookUp(read.party, read)) {
+    if (!listed.has(submission.command.deposit.contractId)) await findReceipt(submission, context);
+  }
   logSettlements(contractLog, record.recordSpentInputs(read, completions));
 }
 
@@ -32,8 +37,9 @@ export async function settleAtEnd(context: RunContext): Promise<void> {
 async function lookUp(
   submissions: readonly Submission[],
   signal: AbortSignal,
-  { network, record, log, contractLog }: RunContext,
+  context: RunContext,
 ): Promise<Completion[] | undefined> {
+  const { network, record, log, contractLog } = context;
   const [oldest] = submissions;
   if (!oldest) return [];
   let completions: Completion[];
@@ -43,6 +49,27 @@ async function lookUp(
     if (!signal.aborted) log.warn(`The command completions cannot be read. ${asFault(error).message}`);
     return undefined;
   }
+  const commits = new Map(
+    completions.filter(({ rejection }) => !rejection).map((each) => [each.commandId, each]),
+  );
+  for (const submission of submissions) {
+    const commit = commits.get(commandIdFor(submission.command.deposit));
+    if (commit) await findReceipt(submission, context, commit.offset);
+  }
   logSettlements(contractLog, record.recordCompletions(completions, submissions));
   return completions;
+}
+
+/** A commit is checked by its own transaction. The contract as read may have been billed since. */
+async function findReceipt(
+  submission: Submission,
+  { network, record, log, cutOff }: RunContext,
+  offset?: number,
+): Promise<void> {
+  try {
+    const receipt = await network.history.receipt(submission.command, cutOff, offset);
+    if (receipt) record.recordReceipt(submission, receipt);
+  } catch (error) {
+    if (!cutOff.aborted) log.warn(`The transaction of a commit cannot be read. ${asFault(error).message}`);
+  }
 }

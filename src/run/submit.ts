@@ -101,7 +101,7 @@ export class Submitter {
     this.halted ||= runIsEnding || roundIsClosing;
     const couldGetMore = this.coinFreed && decision.shortfall !== undefined;
     if (this.halted || couldGetMore) return false;
-    return record.retries.allows(tracked) && !record.problemOf(command.deposit.party);
+    return record.maySubmit(tracked) && !record.problemOf(command.deposit.party);
   }
 
   private committed(submission: Submission, receipt: Receipt): Outputs {
@@ -112,7 +112,8 @@ export class Submitter {
     this.result.commits++;
     // The later steps rest on this one's figures.
     const lessChange = step.change.above(change?.amount ?? NO_CC);
-    this.halted ||= lessChange || successor?.locked.compare(step.after) !== 0;
+    this.halted ||=
+      lessChange || successor?.locked.compare(step.after) !== 0 || submission.tracked.spoilt === true;
     return { successor, change };
   }
 

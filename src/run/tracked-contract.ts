@@ -15,11 +15,15 @@ export interface TrackedContract {
   readonly decision?: Decision;
   readonly added: Cc;
   readonly commits: readonly Commit[];
+  /** What the report must say of its commits. */
+  readonly remarks: readonly string[];
+  /** A commit has done harm, or nothing, so it gets no other. */
+  readonly spoilt?: boolean;
   readonly lastFault?: Fault | undefined;
 }
 
 export function track(contract: Contract): TrackedContract {
-  return { first: contract, current: contract, phase: 'open', added: NO_CC, commits: [] };
+  return { first: contract, current: contract, phase: 'open', added: NO_CC, commits: [], remarks: [] };
 }
 
 export function updateIdsOf({ commits }: TrackedContract): string[] {

@@ -11,8 +11,8 @@ import { meaningOf } from '../canton/ledger-fault.ts';
 import {
   COMMAND_ID_PREFIX,
   commandIdFor,
-  type Commit,
   consumedBy,
+  type Receipt,
   type TopUpCommand,
 } from '../canton/top-up-command.ts';
 import { type Coin, type Contract, type Holdings, idsIn, idsOf, isDeposit } from '../deposits/deposit.ts';
@@ -36,10 +36,12 @@ interface OpenSubmission extends Submission {
   readonly fault: Fault;
   /** Since when the ledger is believed to be working on it. */
   undecidedSince: number | undefined;
+  /** Of the transaction in which this program, in this run or another, consumed its version. */
+  receipt?: Receipt;
 }
 
 export type Settlement = { readonly submission: Submission } & (
-  | { readonly outcome: 'committed'; readonly commit: Commit }
+  | { readonly outcome: 'committed'; readonly commit: Receipt }
   | { readonly outcome: 'rejected'; readonly fault: Fault }
   /** Another submission has consumed its contract version. */
   | { readonly outcome: 'overtaken' }
@@ -73,6 +75,10 @@ export class UnknownOutcomes {
     for (const each of this.open) {
       if (idsOf(each.command.coins).some((id) => locked.has(id))) each.undecidedSince ??= Date.now();
     }
+  }
+
+  noteReceipt(submission: Submission, receipt: Receipt): void {
+    for (const each of this.open) if (each === submission) each.receipt = receipt;
   }
 
   mayCommit(): OpenSubmission[] {
@@ -125,7 +131,7 @@ export class UnknownOutcomes {
       return own && mayCommit(own) ? [{ submission: own, outcome: 'rejected', fault: rejection }] : [];
     }
     for (const each of sameCommand) this.open.delete(each);
-    if (own) return [{ submission: own, outcome: 'committed', commit: completion }];
+    if (own) return [{ submission: own, outcome: 'committed', commit: own.receipt ?? completion }];
     return sameCommand.map((submission) => ({ submission, outcome: 'overtaken' }));
   }
 
@@ -152,14 +158,15 @@ export class UnknownOutcomes {
 
       const lineage = lineageOf(submission.command.deposit);
       const alike = tracked.map(({ current }) => current).filter((each) => lineageOf(each) === lineage);
-      const twinChanged = idsOf(alike).filter((id) => !active.has(id)).length > 1;
-      const shown = showsStep(submission, read, alike);
+      const { receipt } = submission;
+      const twinChanged = !receipt && idsOf(alike).filter((id) => !active.has(id)).length > 1;
+      const shown = receipt !== undefined || showsStep(submission, read, alike);
       const couldBeAnothers = anotherRun || twinChanged;
       const surelyOwn = mayCommit(submission) && shown && !couldBeAnothers;
       const possiblyOwn = mayCommit(submission) ? shown || !completions : shown && !anotherRun;
       if (surelyOwn) {
         this.closeVersion(submission.command);
-        settlements.push({ submission, outcome: 'committed', commit: {} });
+        settlements.push({ submission, outcome: 'committed', commit: receipt ?? {} });
       } else if (possiblyOwn) settlements.push({ submission, outcome: 'untraceable' });
     }
     return settlements;

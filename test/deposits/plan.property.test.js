@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { HoldingsBuilder } from '../../src/canton/holdings-builder.ts';
 import { ScanProxy } from '../../src/canton/scan-proxy.ts';
 import { submissionBody } from '../../src/canton/top-up-command.ts';
+import { NO_HISTORY } from '../../src/deposits/across-runs.ts';
 import { cc, NO_CC } from '../../src/deposits/amount.ts';
 import { KINDS } from '../../src/deposits/deposit.ts';
 import { plan } from '../../src/deposits/plan.ts';
@@ -101,13 +102,22 @@ async function stage({
     reserve: cc(reserve),
     runLimit: runLimit && cc(runLimit),
     allowPartial,
+    cooldownHours: 0,
     renewalDays: 7,
   };
 
   function planNow() {
     const holdings = new HoldingsBuilder(ACME, KINDS);
     for (const contract of store.active(TEMPLATES)) holdings.add(createdEvent(contract, [ACME]));
-    return plan({ policy, round, now: Date.now(), holdings: [holdings], pending: [], lockedSoFar: NO_CC });
+    return plan({
+      policy,
+      round,
+      now: Date.now(),
+      holdings: [holdings],
+      pending: [],
+      lockedSoFar: NO_CC,
+      history: NO_HISTORY,
+    });
   }
 
   /** Throws if the sandbox rejects a step. */

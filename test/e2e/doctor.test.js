@@ -21,12 +21,17 @@ async function doctor(s, env) {
 }
 
 const failure = (name, text) => ({ status: 'FAIL', name, text: expect.stringMatching(text) });
+const UNBOUNDED = {
+  status: 'WARN',
+  name: 'history',
+  text: expect.stringMatching(/^Nothing bounds spending/),
+};
 
 test.each(['3.3.0-SNAPSHOT', '3.5.10'])(
   'passes every link of a sound installation on %s, in order',
   async (version) => {
     const { code, passed, failed, warned, stdout } = await doctor(await scene({ version }));
-    expect([code, failed, warned]).toEqual([0, [], []]);
+    expect([code, failed, warned]).toEqual([0, [], [UNBOUNDED]]);
     expect(passed.join()).toBe(
       'env file,settings,discovery,token,ledger,ledger access,user,actAs,synchronizer,contracts,package,package,package,scan proxy,round,clock,UserService,wallet,caps,locks,rehearsal',
     );
@@ -119,6 +124,7 @@ test('finds many faults in one go, each with its remedy', async () => {
   ]);
   expect(warned).toMatchObject([
     { name: 'clock', text: expect.stringMatching(/^9\d s ahead/) },
+    UNBOUNDED,
     { name: 'caps', text: expect.stringMatching(/^small: .*depositTargetAmountUsd/) },
     { name: 'rehearsal', text: expect.stringMatching(/^orphan: could not be rehearsed/) },
   ]);

@@ -82,9 +82,10 @@ test('a late rejection is retried as soon as the ledger gives it', async () => {
   expect(s.submissions()).toHaveLength(2);
 });
 
-test('without completions, the contracts themselves show the commit', async () => {
+test('without completions or transactions, the contracts themselves show the commit', async () => {
   const s = await scene();
   noCompletions(s);
+  s.sandbox.intercept('events', () => BAD_GATEWAY);
   s.sandbox.intercept(
     'submit',
     answerLost(() => s.world.bill(s.gold, 5)),

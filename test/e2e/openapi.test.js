@@ -39,12 +39,15 @@ describeWithFolder('OPENAPI_DIR')('requests follow the OpenAPI description', () 
   test.each([
     ['3.3', '3.3.0-SNAPSHOT', ['stream'], ['page', 'user']],
     ['3.4', '3.4.11', ['stream', 'user'], ['page']],
-    ['3.5', '3.5.10', ['page', 'user'], []],
+    ['3.5', '3.5.10', ['page', 'user', 'history', 'pruned'], []],
   ])('of Canton %s', async (line, version, special, probes) => {
     const s = await scene({ version, coins: Array(510).fill(10_000) });
     s.world.addAgreement({ deposit: 0 });
     s.sandbox.intercept('submit', answerLost(), 1);
-    expect([(await s.run()).code, (await s.command(['doctor'])).code]).toEqual([0, 0]);
+    // Without completions, a commit is found by way of its contract.
+    s.sandbox.intercept('completions', () => ({ status: 200, body: [] }), 1);
+    const limits = line === '3.5' ? { TOPUP_COOLDOWN_HOURS: '72' } : {};
+    expect([(await s.run(limits)).code, (await s.command(['doctor'])).code]).toEqual([0, 0]);
 
     const servers = {
       '/ledger': validator(`json-ledger-api-${line}`),
@@ -72,6 +75,8 @@ describeWithFolder('OPENAPI_DIR')('requests follow the OpenAPI description', () 
         'list',
         'submit',
         'completions',
+        'events',
+        'update',
         'version',
         'rights',
         'rules',

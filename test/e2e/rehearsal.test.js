@@ -98,7 +98,7 @@ test('nothing in the program can execute a prepared transaction', async () => {
   const routes = new Set(
     s.sandbox.exchanges.filter(({ request }) => request.method === 'POST').map(({ route }) => route),
   );
-  expect(routes).toEqual(new Set(['token', 'list', 'prepare']));
+  expect(routes).toEqual(new Set(['token', 'list', 'history', 'prepare']));
 });
 
 describe('doctor, with nothing due yet, agrees with the run on the day that something is', () => {

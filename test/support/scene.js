@@ -35,6 +35,11 @@ export async function scene({ coins = [100_000], due = ['gold'], version, tls } 
     command: (args, more) => start(args, more).done,
     run: (more) => start(['run', '--json'], more).done,
     submissions: () => sandbox.requests('submit').map(({ request }) => JSON.parse(request.body).commands),
+    /** Moves the ledger's clock on, which the program follows, and opens rounds for that time. */
+    pass(hours) {
+      sandbox.store.clockSkewMs += hours * 3_600_000;
+      sandbox.scan.replaceRounds();
+    },
     /** Answers the submissions for one contract with `reply`. */
     rejectAlways(holder, reply) {
       sandbox.intercept('submit', (pass, { body }) =>

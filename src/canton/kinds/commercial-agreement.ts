@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { NO_CC } from '../../deposits/amount.ts';
-import { ccValue, failingValue, identifier, timeValue } from '../daml-values.ts';
+import { ccValue, failingValue, identifier, lenient, timeValue, usdValue } from '../daml-values.ts';
 import { clearableAfter, feeFields, type KindOnLedger, recurringFee, textOf } from './kind.ts';
 
 const template =
@@ -9,6 +9,14 @@ const template =
 export const commercialAgreement: KindOnLedger = {
   template,
   companions: [],
+  purposes: new Map([
+    ['CommercialAgreement_LockCoin', 'top-up'],
+    ['CommercialAgreement_Bill', 'bill'],
+    ['CommercialAgreement_BillBaseFee', 'bill'],
+    ['CommercialAgreement_BillCredentialFeeMulti', 'bill'],
+    ['CommercialAgreement_BillCredentialFeeMultiUnfeatured', 'bill'],
+    ['CommercialAgreement_FlushExpiredDeposit', 'release'],
+  ]),
 
   identify(payload) {
     const operator = textOf(payload.operator);
@@ -23,7 +31,11 @@ export const commercialAgreement: KindOnLedger = {
       lockedAmuletCids: z.array(identifier),
       currentLockedAmuletAmountCc: ccValue,
       accruedFeesCc: z.nullish(ccValue),
-      utilityFees: z.object({ baseFee: z.nullish(z.object(feeFields)) }),
+      feeReceiver: lenient(identifier),
+      utilityFees: z.object({
+        baseFee: z.nullish(z.object(feeFields)),
+        credentialBillingFeeUsd: lenient(usdValue),
+      }),
       baseFeeBillingState: z.nullish(z.object({ status: failingValue, billedUntil: timeValue })),
       credentialFeeBillingState: z.nullish(
         z.object({ status: failingValue, lastBilledAt: z.optional(timeValue) }),
@@ -39,6 +51,8 @@ export const commercialAgreement: KindOnLedger = {
         (state) => state?.status,
       ),
       fee: recurringFee(agreement.utilityFees.baseFee, agreement.baseFeeBillingState?.billedUntil),
+      feePerUse: agreement.utilityFees.credentialBillingFeeUsd,
+      feeReceiver: agreement.feeReceiver,
       cap: undefined,
       needsUserService: false,
       clearableAt: clearableAfter(

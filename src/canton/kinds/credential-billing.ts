@@ -1,12 +1,19 @@
 import * as z from 'zod/mini';
 import { type Cc, NO_CC, sum } from '../../deposits/amount.ts';
-import { ccValue, failingValue, identifier, signedCcValue, timeValue, usdValue } from '../daml-values.ts';
+import {
+  ccValue,
+  failingValue,
+  identifier,
+  lenient,
+  signedCcValue,
+  timeValue,
+  usdValue,
+} from '../daml-values.ts';
 import { clearableAfter, feeFields, type KindOnLedger, type Payload, recurringFee, textOf } from './kind.ts';
 
 export const USER_SERVICE = '#utility-credential-app-v0:Utility.Credential.App.V0.Service.User:UserService';
 
-/** A top-up does not depend on the totals, so one that cannot be read is no reason to leave the deposit dry. */
-const total = z.catch(z.optional(signedCcValue), undefined);
+const total = lenient(signedCcValue);
 const balanceSchema = z.object({
   currentDepositAmountCc: ccValue,
   totalCredentialFeesPaidCc: total,
@@ -26,6 +33,12 @@ const allKnown = (amounts: (Cc | undefined)[]): amounts is Cc[] => !amounts.incl
 export const credentialBilling: KindOnLedger = {
   template: '#utility-credential-app-v0:Utility.Credential.App.V0.Model.Billing:CredentialBilling',
   companions: [USER_SERVICE],
+  purposes: new Map([
+    ['CredentialBilling_TopUp', 'top-up'],
+    ['CredentialBilling_Bill', 'bill'],
+    ['CredentialBilling_DistributeAndAdjustDeposit', 'release'],
+    ['CredentialBilling_FlushExpiredDeposit', 'release'],
+  ]),
 
   identify(payload) {
     const [operator, issuer] = [textOf(payload.operator), textOf(payload.issuer)];

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import type { Usd } from '../../deposits/amount.ts';
+import type { Purpose } from '../../deposits/change.ts';
 import type { Deposit, Identity, RecurringFee } from '../../deposits/deposit.ts';
 import { DAY_MS } from '../../deposits/locks.ts';
 import type { Raise } from '../../deposits/raise.ts';
@@ -29,6 +30,8 @@ export interface KindOnLedger {
   readonly template: TemplateId;
   /** Other templates that a top-up needs. */
   readonly companions: readonly TemplateId[];
+  /** By the name of a choice. */
+  readonly purposes: ReadonlyMap<string, Purpose>;
   /** Makes what it can of any payload, so that even an unreadable contract can be named and skipped. */
   identify(payload: Payload): Omit<Identity, 'kind' | 'party' | 'contractId'> & { payer: string | undefined };
   readonly terms: z.ZodMiniType<Omit<Deposit, keyof Identity>>;

@@ -1,0 +1,154 @@
+// The limits that hold across runs, the cooldown and the daily limit, and what they say of a contract's past.
+import { type Cc, inCc, NO_CC, sum } from './amount.ts';
+import { ceilingOf, type Due, DUST } from './assess.ts';
+import { type Contract, type Deposit, label } from './deposit.ts';
+import { limitsFor, type Policy, ruleFor } from './limits.ts';
+import { inUtc } from './locks.ts';
+import type { Round } from './round.ts';
+
+export const DAY_HOURS = 24;
+/** A second top-up within this time gets a warning. */
+export const REPEAT_HOURS = 72;
+
+/** Counted 1% short, so that a schedule of the same period is not decided by a few seconds. */
+export const periodMs = (hours: number): number => hours * 3_600_000 * 0.99;
+
+/** Coin that this program has locked. */
+export interface Payment {
+  readonly time: number;
+  readonly added: Cc;
+}
+
+export interface TopUp extends Payment {
+  readonly before: Deposit;
+}
+
+/** What the ledger's recent history shows of one contract. The lists are newest first. */
+export interface Past {
+  readonly topUps: readonly TopUp[];
+  /** Since the newest top-up. */
+  readonly charged: Cc;
+  readonly newTerms: readonly { readonly time: number; readonly text: string }[];
+}
+
+export interface PartyHistory {
+  /** The longest limit that it was read for. With 0, it serves only the warning. */
+  readonly hours: number;
+  /** By the id of each contract's newest version, ended contracts included. */
+  readonly pasts: ReadonlyMap<string, Past>;
+  /** Before this time, pruning may have removed top-ups. */
+  readonly wholeFrom: number;
+}
+
+/** As at the offset of the holdings. What is missing is unknown, and never means that nothing was paid. */
+export interface RecentHistory {
+  readonly byParty: ReadonlyMap<string, PartyHistory>;
+  /** Of all parties. */
+  readonly payments: readonly Payment[] | undefined;
+}
+
+export const NO_HISTORY: RecentHistory = { byParty: new Map(), payments: undefined };
+
+export interface HistoryInput {
+  readonly policy: Policy;
+  readonly history: RecentHistory;
+  readonly now: number;
+}
+
+export function within<P extends Payment>(hours: number, payments: readonly P[], now: number): P[] {
+  return payments.filter(({ time }) => time > now - periodMs(hours));
+}
+
+export const totalOf = (payments: readonly Payment[]): Cc => sum(payments.map(({ added }) => added));
+
+/** Zero hours stand for none. */
+export interface Cooldown {
+  readonly party: string;
+  readonly hours: number;
+}
+
+export function cooldownOf(contract: Contract, { rules, cooldownHours }: Policy): Cooldown {
+  return { party: contract.party, hours: ruleFor(contract, rules)?.cooldownHours ?? cooldownHours };
+}
+
+/** What the past leaves of a top-up that is due. */
+export interface Allowed {
+  /** Its ceiling is lower, or it is absent, where the cooldown stops it short. */
+  readonly due?: Due | undefined;
+  /** Says so. */
+  readonly cooling?: string;
+  /** A limit applies whose history is unknown. */
+  readonly lacksHistory?: boolean;
+}
+
+export function allowedFor(due: Due, { policy, history, now }: HistoryInput, { price }: Round): Allowed {
+  const { deposit } = due;
+  const { hours } = cooldownOf(deposit, policy);
+  const lacksHistory =
+    hours > (history.byParty.get(deposit.party)?.hours ?? 0) || (policy.dailyLimit && !history.payments);
+  if (lacksHistory) return { lacksHistory: true };
+  const recent = hours > 0 ? within(hours, pastOf(deposit, history)?.topUps ?? [], now) : [];
+  const [last, first] = [recent.at(0), recent.at(-1)];
+  if (!last || !first) return { due };
+
+  // By the terms of that time, or a higher fee would raise a maximum in days, and so undo the cooldown.
+  const rule = ruleFor(deposit, policy.rules);
+  const fallback = policy.limits.get(deposit.kind);
+  const limits = fallback && limitsFor(first.before, rule, fallback, price);
+  const lacked = limits ? ceilingOf(first.before, limits, price).minus(first.before.locked) : NO_CC;
+  const left = lacked.minus(totalOf(recent));
+  const ceiling = deposit.locked.plus(left);
+  if (!ceiling.plus(DUST).below(due.ceiling))
+    return { due: { ...due, ceiling: ceiling.atMost(due.ceiling) } };
+
+  const pays = left.above(DUST) && !ceiling.below(due.floor);
+  const override =
+    rule?.cooldownHours === undefined
+      ? 'TOPUP_COOLDOWN_HOURS=0'
+      : `cooldownHours: 0 in the rule at ${rule.place}`;
+  const cooling =
+    `${label(deposit)} needs ${inCc(due.ceiling.minus(deposit.locked), 'up')}, but its cooldown of ${hours} hours allows ` +
+    `${pays ? `only ${inCc(left)}` : 'no coin'} until ${inUtc((pays ? now : last.time) + periodMs(hours), 'up')}. ` +
+    `To fill it sooner, run once with ${override}.`;
+  return { due: pays ? { ...due, ceiling } : undefined, cooling };
+}
+
+function pastOf({ party, contractId }: Contract, history: RecentHistory): Past | undefined {
+  return history.byParty.get(party)?.pasts.get(contractId);
+}
+
+/** The facts by which an operator can tell a drain from honest use. Undefined without a top-up of the last `hours`. */
+export function describePast(
+  deposit: Deposit,
+  { history, now }: HistoryInput,
+  hours = Infinity,
+): string | undefined {
+  const past = pastOf(deposit, history);
+  const [last] = within(hours, past?.topUps ?? [], now);
+  if (!past || !last) return undefined;
+  const terms = past.newTerms.map(({ time, text }) => `Its terms changed on ${inUtc(time)}: ${text}.`);
+  return (
+    `It was last topped up on ${inUtc(last.time)}, by ${inCc(last.added)}, and has been charged ` +
+    `${inCc(past.charged)} since. ${terms.reverse().join(' ') || 'Its fees have not changed since.'}`
+  );
+}
+
+/** Says so where the cooldown or the daily limit is counted from a history that may be cut short. */
+export function pruningWarning(
+  cooldown: Cooldown,
+  { policy, history, now }: HistoryInput,
+): string | undefined {
+  const isCut = (hours: number, read: PartyHistory | undefined): boolean =>
+    hours > 0 && read !== undefined && read.wholeFrom > now - periodMs(hours);
+  const cut = [
+    isCut(cooldown.hours, history.byParty.get(cooldown.party)) && 'the cooldown',
+    policy.dailyLimit &&
+      [...history.byParty.values()].some((read) => isCut(DAY_HOURS, read)) &&
+      'MAX_AMULET_PER_DAY',
+  ].filter(Boolean);
+  if (cut.length === 0) return undefined;
+  return (
+    `The participant has pruned its history, perhaps within the period of ${cut.join(' and ')}. ` +
+    'Top-ups that were pruned are not counted. Have it keep at least that period.'
+  );
+}

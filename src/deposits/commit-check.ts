@@ -1,0 +1,67 @@
+// Compares a commit's own transaction with its plan. A newer package may do something else with the same choice.
+import { type Cc, inCc } from './amount.ts';
+import { DUST } from './assess.ts';
+import type { Deposit } from './deposit.ts';
+import type { Limits } from './limits.ts';
+import { inUtc } from './locks.ts';
+import { isRenewal, type Step } from './steps.ts';
+
+export interface Planned {
+  /** The version that the command was for. */
+  readonly deposit: Deposit;
+  readonly step: Step;
+  readonly limits: Limits | undefined;
+  /** A lock that ends by this time is due for renewal. Undefined when renewal is off. */
+  readonly renewBy: number | undefined;
+}
+
+export interface Effect {
+  readonly successor?: Deposit | undefined;
+  readonly lockEndsAt?: number | undefined;
+  /** What left the wallet. */
+  readonly cost?: Cc | undefined;
+}
+
+/** `harmful` ends the run's work on that kind, `useless` that on the contract, and `differs` is a warning. */
+export interface Deviation {
+  readonly grade: 'harmful' | 'useless' | 'differs';
+  readonly text: string;
+}
+
+const exceeds = (amount: Cc, other: Cc): boolean => amount.above(other.plus(DUST));
+const differ = (a: Cc, b: Cc): boolean => exceeds(a, b) || exceeds(b, a);
+
+export function checkCommit(
+  { deposit, step, limits, renewBy }: Planned,
+  effect: Effect,
+): Deviation | undefined {
+  const { successor, lockEndsAt, cost = step.cost } = effect;
+  const deviation = (grade: Deviation['grade'], outcome: string): Deviation => {
+    const plan = isRenewal(step)
+      ? `renew its lock at ${inCc(deposit.locked)}`
+      : `raise it from ${inCc(deposit.locked)} to ${inCc(step.after)}`;
+    return { grade, text: `The plan was to ${plan}, but the ledger ${outcome}.` };
+  };
+  if (!successor) return deviation('harmful', 'ended the contract, or made a version that cannot be read');
+
+  const { locked, accrued } = successor;
+  const rose = exceeds(locked, deposit.locked);
+  const left = `left it at ${inCc(locked)}`;
+  const wasToReachMinimum =
+    limits && !isRenewal(step) && !exceeds(limits.min, step.after.minus(deposit.accrued));
+  if (exceeds(deposit.locked, locked)) return deviation('harmful', `lowered it to ${inCc(locked)}`);
+  if (limits && rose && exceeds(locked, limits.max))
+    return deviation('harmful', `raised it to ${inCc(locked)}, above the maximum of ${inCc(limits.max)}`);
+  if (wasToReachMinimum && exceeds(limits.min, locked.minus(accrued)))
+    return deviation('harmful', `${left}, short of the minimum of ${inCc(limits.min)}`);
+  if (renewBy !== undefined && lockEndsAt !== undefined && lockEndsAt <= renewBy)
+    return deviation('harmful', `left its lock to end on ${inUtc(lockEndsAt)}, within LOCK_RENEWAL_DAYS`);
+
+  if (differ(locked, step.after))
+    return rose ? deviation('differs', left) : deviation('useless', 'added nothing');
+  if (differ(cost, step.cost))
+    return deviation('differs', `took ${inCc(cost)} from the wallet for it, not ${inCc(step.cost)}`);
+  if (renewBy !== undefined && lockEndsAt === undefined)
+    return deviation('differs', 'made no lock whose end can be read');
+  return undefined;
+}

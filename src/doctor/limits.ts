@@ -1,0 +1,44 @@
+// Whether the spending limits are set, can be counted, and leave room for a top-up.
+import { cooldownOf, pruningWarning } from '../deposits/across-runs.ts';
+import { inCc } from '../deposits/amount.ts';
+import { RecentTopUps } from '../run/recent-top-ups.ts';
+import { type Doctor, fail, failure, type Finding, needs, ok, warn } from './findings.ts';
+import { dearestTopUp } from './holdings.ts';
+
+const UNBOUNDED =
+  'Nothing bounds spending across runs: an operator that raises its fee can take a full top-up at every run. ' +
+  'Set TOPUP_COOLDOWN_HOURS and MAX_AMULET_PER_DAY.';
+
+export async function checkHistory(doctor: Doctor): Promise<Finding[]> {
+  const { config, network, signal, found } = doctor;
+  const { policy } = config;
+  const { offset, kinds, holdings } = found;
+  const cools = [policy, ...policy.rules].some(({ cooldownHours = 0 }) => cooldownHours > 0);
+  if (!cools && !policy.dailyLimit) return [warn(UNBOUNDED)];
+  if (offset === undefined || !kinds || !holdings) return [needs('the contracts')];
+
+  const wanted = holdings.flatMap(({ party, contracts }) => [
+    { party, hours: policy.cooldownHours },
+    ...contracts.map((contract) => cooldownOf(contract, policy)),
+  ]);
+  const recent = new RecentTopUps(doctor);
+  await recent.catchUp(wanted, { offset, kinds, holdings, signal });
+  const history = (found.history = recent.history(offset));
+  const faults = new Set(wanted.flatMap(({ party }) => recent.faultFor(party) ?? []));
+  const input = { policy, history, now: network.ledger.now() };
+  const pruned = new Set(wanted.flatMap((each) => pruningWarning(each, input) ?? []));
+  const findings = [...[...faults].map((fault) => failure(fault)), ...[...pruned].map(warn)];
+  return findings.length > 0 ? findings : [ok('covers the periods of the limits that are set')];
+}
+
+export function checkLimits({ config: { policy }, found: { decisions = [], round } }: Doctor): Finding[] {
+  const dearest = dearestTopUp(decisions, round);
+  const limits = { MAX_AMULET_PER_RUN: policy.runLimit, MAX_AMULET_PER_DAY: policy.dailyLimit };
+  return Object.entries(limits).flatMap(([name, limit]) => {
+    if (!limit || !dearest?.needs.above(limit)) return [];
+    const text =
+      `${name} is ${inCc(limit)}, but a top-up of ${dearest.name} takes at least ` +
+      `${inCc(dearest.needs)}, so it will be underfunded. Raise that limit, or lower the maximum.`;
+    return policy.allowPartial ? warn(text) : fail(text);
+  });
+}

@@ -1,0 +1,148 @@
+// What a run does when the history that a limit needs is long, pruned or unreadable.
+import { amend } from '../../src/sandbox/bills.ts';
+import { party } from '../../src/sandbox/templates.ts';
+import { ACME } from '../../src/sandbox/world.ts';
+import { BAD_GATEWAY, never } from '../support/interceptors.js';
+import { file } from '../support/program.js';
+import { FULL, scene } from '../support/scene.js';
+
+const COOLDOWN = { TOPUP_COOLDOWN_HOURS: '72' };
+
+/** `gold` was filled an hour ago, and `bills` have emptied it since. Its version before that is a week old. */
+async function busy(bills) {
+  const s = await scene();
+  s.pass(168);
+  s.world.topUp(s.gold, 10_000, 'auto-topup-earlier');
+  for (let count = 0; count < bills; count++) s.world.bill(s.gold, 9500 / bills);
+  s.pass(1);
+  return s;
+}
+
+const edited = (change) => async (pass) => {
+  const reply = await pass();
+  return { ...reply, body: change(reply.body) };
+};
+
+test('history is read only when a top-up is due, and a quiet one takes two requests', async () => {
+  const s = await scene();
+  const settings = { ...COOLDOWN, MAX_AMULET_PER_DAY: '20000' };
+  const routes = async () => {
+    await s.run(settings);
+    return s.sandbox.exchanges
+      .splice(0)
+      .map(({ route }) => route)
+      .sort()
+      .join(' ');
+  };
+  expect(await routes()).toBe('discovery end history list pruned rounds rules submit token');
+  s.pass(25 * 24);
+  expect(await routes()).toBe('discovery end list rounds rules submit token');
+  expect(await routes()).toBe('discovery end list rounds token');
+});
+
+test('a top-up is found behind several pages; without a limit, only one page is read', async () => {
+  const s = await busy(1250);
+  expect((await s.run(COOLDOWN)).contract('gold').reason).toMatch(/cooldown.*by 9750 CC.*charged 9500 CC/);
+  expect(s.sandbox.requests('history')).toHaveLength(3);
+  expect([(await s.run()).code, s.sandbox.requests('history').length]).toEqual([0, 4]);
+});
+
+test('the version before the period is looked up, and a failed look-up is no "none"', async () => {
+  const s = await busy(1);
+  s.sandbox.store.prune(100 * 3_600_000);
+  expect((await s.run(COOLDOWN)).contract('gold').reason).toMatch(/cooldown.*by 9750 CC.*pruned/);
+  s.sandbox.intercept('events', () => BAD_GATEWAY);
+  expect([(await s.run(COOLDOWN)).results, s.submissions()]).toEqual([{ gold: 'failed' }, []]);
+});
+
+test.each([
+  ['its second page fails', (pass, { body }) => (body.includes('pageToken') ? BAD_GATEWAY : pass())],
+  ['a page has no list', edited(() => ({}))],
+  ['it comes oldest first', edited((page) => ({ ...page, updates: page.updates.toReversed() }))],
+  ['its pages go in a circle', () => ({ status: 200, body: { updates: [], nextPageToken: 'AAAA' } })],
+])('no top-up under a limit is made when %s', async (_, interceptor) => {
+  const s = await busy(625);
+  s.sandbox.intercept('history', interceptor);
+  const run = await s.run(COOLDOWN);
+  expect([run.code, run.results, s.submissions()]).toEqual([1, { gold: 'failed' }, []]);
+  expect(run.report.problems).toMatchObject([
+    { message: expect.stringMatching(/^The history of acme::\S+ cannot be read/) },
+  ]);
+});
+
+test('a top-up whose amount cannot be read stops those under the limit', async () => {
+  const s = await scene();
+  const other = s.world.addAgreement({ deposit: 5000 });
+  const unreadable = s.sandbox.store.draft(
+    other.template,
+    { ...other.payload, currentLockedAmuletAmountCc: {} },
+    other,
+  );
+  s.sandbox.store.commit([other], [unreadable], {
+    choice: 'CommercialAgreement_LockCoin',
+    commandId: 'auto-topup-x',
+    actAs: [ACME],
+  });
+  amend(s.sandbox.store, unreadable, 'CommercialAgreement_Mend', other.payload);
+  const { code, report } = await s.run({ MAX_AMULET_PER_DAY: '50000' });
+  expect([code, report.problems[0].code, s.submissions()]).toEqual([3, 'UNREADABLE_TOP_UP', []]);
+});
+
+test('before Canton 3.5 a limit is exit 3, and without one nothing changes', async () => {
+  const s = await scene({ version: '3.4.11' });
+  const run = await s.run(COOLDOWN);
+  expect([run.code, run.results, run.report.problems[0].code]).toEqual([
+    3,
+    { gold: 'blocked' },
+    'NO_HISTORY',
+  ]);
+  expect(run.contract('gold').reason).toContain('Canton 3.5');
+  expect([(await s.run()).code, s.world.deposit(s.gold)]).toEqual([0, FULL]);
+});
+
+test('renewals, and top-ups under no limit, go ahead although the history never answers', async () => {
+  const s = await scene({ due: ['free'] });
+  const ending = s.world.addAgreement({ deposit: 250, lockDays: 2 });
+  s.sandbox.intercept('history', never);
+  const rules = file('rules.yaml', 'rules: [{ match: { kind: CommercialAgreement }, cooldownHours: 24 }]');
+  const run = await s.run({ TOPUP_RULES_FILE: rules, RUN_TIMEOUT_SECONDS: '6' });
+  expect([run.code, run.report.problems[0].code, s.world.deposit(s.free)]).toEqual([
+    1,
+    'HISTORY_TIMEOUT',
+    FULL,
+  ]);
+  expect(run.contract(ending.payload.operator)).toMatchObject({
+    result: 'failed',
+    after: '250.0000000000',
+    updateIds: [expect.any(String)],
+  });
+});
+
+test('with no limit, a history that fails is asked for once', async () => {
+  const s = await scene();
+  s.sandbox.intercept('history', () => BAD_GATEWAY);
+  expect([(await s.run()).code, s.sandbox.requests('history').length]).toEqual([0, 1]);
+});
+
+test('a party that cannot be read stops the others under the daily limit, but not under the cooldown', async () => {
+  const s = await scene();
+  const ISSUER = `${ACME},${party('stranger')}`;
+  const run = await s.run({ ISSUER, MAX_AMULET_PER_DAY: '50000' });
+  expect([run.code, run.contract('gold').reason, s.submissions()]).toEqual([
+    3,
+    expect.stringMatching(/history of stranger::/),
+    [],
+  ]);
+  expect((await s.run({ ISSUER, ...COOLDOWN })).results).toEqual({ gold: 'topped-up' });
+});
+
+test('a history that was pruned within the period counts as far as it reaches, with a warning', async () => {
+  const s = await busy(1);
+  s.pass(50);
+  s.sandbox.store.prune(48 * 3_600_000);
+  const run = await s.run(COOLDOWN);
+  expect([run.code, run.contract('gold')]).toMatchObject([
+    0,
+    { result: 'topped-up', reason: expect.stringMatching(/pruned.*the cooldown/) },
+  ]);
+});
