@@ -20,6 +20,18 @@ export async function sandboxLedger({ right }) {
     addAgreement: (terms) => world.addAgreement(terms),
     bill: async (billing) => world.billDue(billing),
     accrue: (agreement) => world.accrue(agreement, '0.6544031516'),
+    billUses: (...args) => world.billUses(...args),
+    changeTerms: (holder, terms) => world.changeTerms(holder, terms),
+    topUp: (holder, to) => world.topUp(holder, to),
+    close: (holder) => world.close(holder),
+    async ask(path, body) {
+      const headers = { authorization: `Bearer ${sandbox.identity.issue(sandbox.ledger.audience)}` };
+      const request = { method: body ? 'POST' : 'GET', headers, body: JSON.stringify(body) };
+      const response = await fetch(`${sandbox.origin}/ledger${path}`, request);
+      const text = await response.text();
+      if (response.status !== 200) throw new Error(`${path} answered ${response.status}: ${text}`);
+      return JSON.parse(text);
+    },
     flush: async (holder) => world.flush(holder),
     takeExpiredCoin: () => world.takeExpiredCoin(),
     mergeCoins: () => world.mergeCoins(),

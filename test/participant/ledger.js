@@ -1,6 +1,14 @@
 // Stages an acceptance case on the participant. Each case has a payer and a DSO of its own.
 import { format, parse, total } from '../../src/sandbox/decimal.ts';
-import { activeContracts, allocateParty, asAdmin, completions, createUser, submit } from './json-api.js';
+import {
+  activeContracts,
+  allocateParty,
+  asAdmin,
+  call,
+  completions,
+  createUser,
+  submit,
+} from './json-api.js';
 import * as payloads from './payloads.js';
 import { participantSettings } from './settings.js';
 import { StandIns } from './stand-ins.js';
@@ -17,9 +25,10 @@ const exercise = (template, { contractId }, choice, choiceArgument = {}) => ({
 let counterparties;
 
 export async function participantLedger({ right }) {
-  counterparties ??= Promise.all(['operator', 'issuer'].map(allocateParty));
-  const [payer, dso] = await Promise.all(['payer', 'dso'].map(allocateParty));
-  const [operator, issuer] = await counterparties;
+  // One after another: a busy node answers 503 to several at once.
+  counterparties ??= [await allocateParty('operator'), await allocateParty('issuer')];
+  const [operator, issuer] = counterparties;
+  const [payer, dso] = [await allocateParty('payer'), await allocateParty('dso')];
   const parties = { payer, dso, operator, issuer };
   const everyone = Object.values(parties);
   const [stager, user] = [
@@ -68,6 +77,22 @@ export async function participantLedger({ right }) {
   }
   const feeReceivers = [operator, issuer, dso, payer];
 
+  /** Charges the agreement's fee for each use, and pays out once more than `threshold` has accrued. */
+  async function billUses(agreement, uses, threshold = 0) {
+    const contract = await current(agreement);
+    const { feeReceiver, credentialFeeBillingState } = contract.createArgument;
+    const [preapproval] = await act(create('TransferPreapproval', payloads.preapproval(dso, feeReceiver)));
+    await act(
+      exercise('CommercialAgreement', contract, 'CommercialAgreement_BillCredentialFeeMultiUnfeatured', {
+        transferContext: await transferContext(),
+        transferPreapprovalCid: preapproval.contractId,
+        numberOfBillings: String(uses),
+        currentLedgerOffset: String(Number(credentialFeeBillingState.lastBilledOffset) + 1),
+        payoutThresholdCc: String(threshold),
+      }),
+    );
+  }
+
   return {
     payer,
     operator,
@@ -109,19 +134,47 @@ export async function participantLedger({ right }) {
       await act(exercise('CredentialBilling', await current(billing), 'CredentialBilling_Bill', argument));
     },
     /** One credential fee of 0.1 USD, far below the payout threshold. */
-    async accrue(agreement) {
-      const contract = await current(agreement);
-      await act(
-        exercise('CommercialAgreement', contract, 'CommercialAgreement_BillCredentialFeeMultiUnfeatured', {
-          transferContext: await transferContext(),
-          // Only a payout looks at the preapproval.
-          transferPreapprovalCid: contract.contractId,
-          numberOfBillings: '1',
-          currentLedgerOffset: String(
-            Number(contract.createArgument.credentialFeeBillingState.lastBilledOffset) + 1,
-          ),
-          payoutThresholdCc: '1000',
+    accrue: (agreement) => billUses(agreement, 1, 1000),
+    billUses,
+    async changeTerms(holder, { feePerUseUsd, feePerDayUsd }) {
+      const contract = await current(holder);
+      const { feeReceiver, credentialId, params } = contract.createArgument;
+      if (feeReceiver) {
+        const argument = { feeReceiver, utilityFees: { credentialBillingFeeUsd: String(feePerUseUsd) } };
+        await act(exercise('CommercialAgreement', contract, 'CommercialAgreement_Modify', argument));
+        return;
+      }
+      const wanted = { ...params, feePerDayUsd: { rate: String(feePerDayUsd) } };
+      const [request] = await act(
+        create('BillingParamsAdjustmentRequest', {
+          operator,
+          issuer,
+          holder: payer,
+          credentialId,
+          params: wanted,
         }),
+      );
+      const argument = { credentialBillingCid: contract.contractId };
+      await act(
+        exercise(
+          'BillingParamsAdjustmentRequest',
+          request,
+          'BillingParamsAdjustmentRequest_Accept',
+          argument,
+        ),
+      );
+    },
+    async topUp(agreement, to) {
+      const coinCids = (await read('Amulet', payer)).map(({ contractId }) => contractId);
+      const argument = { targetAmount: String(to), coinCids, transferContext: await transferContext() };
+      await act(
+        exercise('CommercialAgreement', await current(agreement), 'CommercialAgreement_LockCoin', argument),
+      );
+    },
+    async close(agreement) {
+      const argument = { transferContext: await transferContext(), actor: operator };
+      await act(
+        exercise('CommercialAgreement', await current(agreement), 'CommercialAgreement_Revoke', argument),
       );
     },
     async flush(holder) {
@@ -150,6 +203,8 @@ export async function participantLedger({ right }) {
       );
     },
 
+    /** A request to the JSON API as the program's user. */
+    ask: (path, body) => call(user, path, body),
     payload: async (holder) => (await current(holder)).createArgument,
     lockedCoin: async (id) =>
       (await read('LockedAmulet', payer)).find(({ contractId }) => contractId === id)?.createArgument,

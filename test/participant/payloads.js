@@ -4,6 +4,9 @@ export const TEMPLATES = {
   Amulet: '#splice-amulet:Splice.Amulet:Amulet',
   LockedAmulet: '#splice-amulet:Splice.Amulet:LockedAmulet',
   AmuletRules: '#splice-amulet:Splice.AmuletRules:AmuletRules',
+  TransferPreapproval: '#splice-amulet:Splice.AmuletRules:TransferPreapproval',
+  BillingParamsAdjustmentRequest:
+    '#utility-credential-app-v0:Utility.Credential.App.V0.Model.Billing:BillingParamsAdjustmentRequest',
   OpenMiningRound: '#splice-amulet:Splice.Round:OpenMiningRound',
   UserService: '#utility-credential-app-v0:Utility.Credential.App.V0.Service.User:UserService',
   CredentialBilling: '#utility-credential-app-v0:Utility.Credential.App.V0.Model.Billing:CredentialBilling',
@@ -95,6 +98,12 @@ export function amulet({ dso, payer }, amount) {
     owner: payer,
     amount: { initialAmount: String(amount), createdAt: { number: '1' }, ratePerRound },
   };
+}
+
+/** What lets an agreement pay its fees to the receiver. */
+export function preapproval(dso, receiver) {
+  const validFrom = inMinutes(-1);
+  return { dso, receiver, provider: receiver, validFrom, lastRenewedAt: validFrom, expiresAt: inMinutes(60) };
 }
 
 export function lockedAmulet(parties, holders, { deposit, lockDays = 30 }) {
