@@ -5,6 +5,7 @@ import { drawPrice } from './scenario.js';
 export const wait = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 const SILENCE = never();
+const READS = 'token end list page stream completions history pruned update events rounds rules'.split(' ');
 
 /** Makes the network and the other actors misbehave, until `calm` is called. */
 export function stirUp({ sandbox, parties, holders, tight }, random) {
@@ -54,7 +55,7 @@ export function stirUp({ sandbox, parties, holders, tight }, random) {
   // Real outages repeat themselves, and some faults need the same mishap several times to show.
   const recurring = Array(pick([0, 12])).fill(tight ? lateBehindGateway : pick(mishaps));
   sandbox.intercept('submit', (pass) => (chance(rate) ? pick([...mishaps, ...recurring])(pass) : pass()));
-  for (const route of ['token', 'end', 'list', 'page', 'stream', 'completions', 'rounds', 'rules']) {
+  for (const route of READS) {
     sandbox.intercept(route, (pass) => (chance(rate / 4) ? pick(['drop', BAD_GATEWAY, SILENCE]) : pass()));
   }
   const unvetted = chance(0.1) ? pick(holders).origin : undefined;

@@ -5,9 +5,10 @@ import { divide, multiply, parse, total } from '../../src/sandbox/decimal.ts';
 
 const [MIN, MAX] = [parse('1000'), parse('10000')];
 
-const predecessorOf = ({ tx, successor }) => tx.consumed.find(({ origin }) => origin === successor.origin);
-const gainOf = (commit) => depositOf(commit.successor) - depositOf(predecessorOf(commit));
-const payerOf = ({ payload }) => payload.holder ?? payload.user;
+export const predecessorOf = ({ tx, successor }) =>
+  tx.consumed.find(({ origin }) => origin === successor.origin);
+export const gainOf = (commit) => depositOf(commit.successor) - depositOf(predecessorOf(commit));
+export const payerOf = ({ payload }) => payload.holder ?? payload.user;
 const worth = (coins) =>
   total(coins.map(({ payload }) => parse((payload.amulet ?? payload).amount.initialAmount)));
 const balanceAt = ({ store }, party, offset) =>
@@ -28,7 +29,7 @@ export const hasLapsed = (sandbox, holder) =>
   locksOf(sandbox, holder).some((lock) => !sandbox.store.isActive(lock));
 
 /** A run's submissions. The repeat with a fresh token after a 401 is part of the same one. */
-function submissionsOf(sandbox, run) {
+export function submissionsOf(sandbox, run) {
   const sent = run.traffic
     .filter(({ url }) => url.pathname.includes('/submit'))
     .map((event) => {
@@ -45,7 +46,17 @@ function submissionsOf(sandbox, run) {
             parse(sandbox.store.find(appTransferContext.openMiningRound).payload.amuletPrice),
           )
         : parse(targetAmount) - depositOf(version);
-      return { ...event, gain, submissionId, commandId, version, commit, coins: choiceArgument.coinCids };
+      const startedAt = run.traffic.find(({ body }) => body.includes(submissionId)).sentAt;
+      return {
+        ...event,
+        startedAt,
+        gain,
+        submissionId,
+        commandId,
+        version,
+        commit,
+        coins: choiceArgument.coinCids,
+      };
     });
   return [...new Map(sent.map((submission) => [submission.submissionId, submission])).values()];
 }

@@ -1,22 +1,13 @@
 import { jest } from '@jest/globals';
 import { stirUp, wait } from './faults.js';
 import { checkFinished, checkLedger, checkRun } from './promises.js';
-import { randomFrom } from './random.js';
 import { startRun } from './runner.js';
 import { drawScenario } from './scenario.js';
+import { overSeeds, seedsFor } from './seeds.js';
 
-const { SIMULATION_SEED, SIMULATION_SEEDS = '300' } = process.env;
-const seeds = SIMULATION_SEED
-  ? [Number(SIMULATION_SEED)]
-  : Array.from({ length: Number(SIMULATION_SEEDS) }, (_, index) => index + 1);
+const seeds = seedsFor();
 
-const realRandom = Math.random;
-afterAll(() => (Math.random = realRandom));
-
-/** Returns what came to pass, so that the test can show that the seeds reach the hard cases. */
-async function simulate(seed) {
-  const random = randomFrom(seed);
-  Math.random = random.next;
+async function simulate(random) {
   const scenario = drawScenario(random);
   const { sandbox, environment, parties } = scenario;
   const calm = stirUp(scenario, random);
@@ -55,25 +46,7 @@ async function simulate(seed) {
 test(
   `the promises hold in ${seeds.length} runs under faults`,
   async () => {
-    const seen = new Set();
-    const failures = [];
-    for (const seed of seeds) {
-      jest.useFakeTimers({
-        now: Date.UTC(2027, 0, 1),
-        doNotFake: ['nextTick', 'queueMicrotask', 'setImmediate'],
-      });
-      try {
-        for (const event of await simulate(seed)) seen.add(event);
-      } catch (error) {
-        failures.push(
-          `Seed ${seed}: ${error.message}\nReplay it: SIMULATION_SEED=${seed} npm test -- simulation`,
-        );
-        if (failures.length === 10) break;
-      } finally {
-        jest.useRealTimers();
-      }
-    }
-    if (failures.length > 0) throw new Error(failures.join('\n\n'));
+    const seen = await overSeeds(seeds, simulate);
     const hardCases = [
       ...[
         'CONTRACT_NOT_FOUND',

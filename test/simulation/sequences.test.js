@@ -1,0 +1,189 @@
+// Promises 10 and 11, over days of runs under faults, beside an operator that drains and packages that misbehave.
+import assert from 'node:assert/strict';
+import { jest } from '@jest/globals';
+import { RecentTopUps } from '../../src/run/recent-top-ups.ts';
+import { RunRecord } from '../../src/run/record.ts';
+import { DAY_MS, depositOf } from '../../src/sandbox/choices.ts';
+import { divide, format, least, parse, total } from '../../src/sandbox/decimal.ts';
+import { stirUp, wait } from './faults.js';
+import { gainOf, payerOf, predecessorOf, submissionsOf } from './promises.js';
+import { startRun } from './runner.js';
+import { drawScenario } from './scenario.js';
+import { overSeeds, seedsFor } from './seeds.js';
+
+const [MIN, MAX, SPECK] = [parse('1000'), parse('10000'), parse('0.000001')];
+const periodMs = (hours) => hours * 3_600_000 * 0.99;
+
+const FLAWS = [
+  { adds: (added) => added * 2n },
+  { adds: () => parse('-0.5') },
+  { adds: () => 0n },
+  { adds: (added) => added / 2n },
+  { lockMs: 2 * DAY_MS },
+];
+
+async function simulate(random) {
+  const { chance, pick, between, amount } = random;
+  const scenario = drawScenario(random);
+  const { sandbox, parties, holders } = scenario;
+  const { world, participant, store } = sandbox;
+  sandbox.ledger.version = '3.5.10';
+  for (const party of parties) world.addCoin(amount(1, pick([5000, 500_000, 500_000])), party);
+  const limits = { hours: pick([0, 6, 24, 72]), daily: chance(0.6) ? amount(5000, 40_000) : undefined };
+  const environment = {
+    ...scenario.environment,
+    TOPUP_COOLDOWN_HOURS: String(limits.hours),
+    MAX_AMULET_PER_DAY: limits.daily,
+  };
+  // A package that adds what it likes passes any limit, so the two promises are tried apart.
+  const flawed = chance(0.3);
+  if (flawed) participant.flaws = { [pick(holders).template]: pick(FLAWS) };
+
+  const runs = [];
+  for (let count = between(3, 6); count > 0; count--) {
+    sandbox.scan.replaceRounds();
+    const calm = stirUp(scenario, random);
+    const run = await startRun(sandbox, environment, random);
+    runs.push(run);
+    if (chance(0.3)) void wait(between(0, pick([400, 6000]))).then(() => (run.killed = !run.report));
+    await jest.runAllTimersAsync();
+    calm();
+
+    jest.setSystemTime(Date.now() + pick([0.1, 1, 1, 5.95, 12, 23.8, 30]) * 3_600_000);
+    for (const holder of holders.filter(() => chance(0.6))) {
+      if (chance(0.3)) world.changeTerms(holder, { feePerDayUsd: amount(1, 900) });
+      world.bill(holder, format((depositOf(world.current(holder)) * BigInt(between(90, 99))) / 100n));
+    }
+    if (holders.length > 1 && chance(0.2)) {
+      const ended = world.current(holders.splice(between(0, holders.length - 1), 1)[0]);
+      world.close(ended);
+      holders.push(world.addAgreement({ party: payerOf(ended), deposit: 0 }));
+    }
+  }
+
+  if (flawed) for (const run of runs) checkHarm(sandbox, run);
+  else checkLimits(store, participant.commits, limits);
+  const reasons = runs.flatMap(
+    ({ report }) => report?.contracts.map(({ reason }) => reason ?? '') ?? ['killed'],
+  );
+  return reasons.flatMap(
+    (reason) => /cooldown of|PER_DAY leaves|did harm|another top-up|cannot be read|killed/.exec(reason) ?? [],
+  );
+}
+
+/** A billing's ceiling at the price that a commit used. */
+function ceilingOf(store, commit) {
+  const { params } = commit.successor.payload;
+  const round = store.find(commit.argument.appTransferContext?.openMiningRound);
+  return params
+    ? least(MAX, divide(parse(params.depositTargetAmountUsd), parse(round.payload.amuletPrice)))
+    : MAX;
+}
+
+function checkLimits(store, commits, { hours, daily }) {
+  const topUps = commits.filter((commit) => gainOf(commit) > 0n);
+  for (const commit of topUps) {
+    const upTo = (period) =>
+      topUps.filter(({ offset, time }) => offset <= commit.offset && time > commit.time - periodMs(period));
+    if (daily) assert(total(upTo(24).map(gainOf)) <= parse(daily), 'promise 10: the daily limit was passed');
+    const own = upTo(hours).filter(({ successor }) => successor.origin === commit.successor.origin);
+    if (own.length < 2) continue;
+    const lacked = ceilingOf(store, commit) - depositOf(predecessorOf(own[0]));
+    assert(
+      total(own.map(gainOf)) <= lacked + SPECK,
+      'promise 10: a contract got more than its cooldown allows',
+    );
+  }
+}
+
+function isHarmful(store, commit, planned) {
+  const [before, after] = [predecessorOf(commit), commit.successor].map(depositOf);
+  const accrued = parse(commit.successor.payload.accruedFeesCc ?? '0');
+  const lock = commit.created.find(({ template }) => template === 'LockedAmulet').payload.lock;
+  const short = planned > 0n && before + planned - accrued >= MIN && after - accrued < MIN - SPECK;
+  const tooHigh = after > before + SPECK && after > MAX + SPECK;
+  return after < before - SPECK || tooHigh || short || Date.parse(lock.expiresAt) < commit.time + 7 * DAY_MS;
+}
+
+function checkHarm(sandbox, run) {
+  const submissions = submissionsOf(sandbox, run);
+  for (const { commit, gain, reply, answeredAt, version } of submissions) {
+    if (!commit || !isHarmful(sandbox.store, commit, gain)) continue;
+    // The run has heard of it once an answer has shown it the transaction.
+    const fetched = run.traffic.find(
+      (event) => event.reply?.body?.update?.Transaction.value.updateId === commit.updateId,
+    );
+    const heardAt = reply?.body?.transaction ? answeredAt : fetched?.answeredAt;
+    const row = run.report?.contracts.find(({ updateIds }) => updateIds.includes(commit.updateId));
+    if (row && heardAt === undefined)
+      assert.match(
+        row.reason,
+        /could not be read and checked/,
+        'promise 11: an unchecked commit passed in silence',
+      );
+    if (heardAt === undefined || (!row && !reply?.body?.transaction)) continue;
+    const later = submissions.filter(
+      (other) => other.version.template === version.template && other.startedAt > heardAt,
+    );
+    assert.equal(later.length, 0, 'promise 11: another submission followed one that did harm');
+    if (run.report)
+      assert(
+        row.result === 'blocked' && /The plan was to/.test(row.reason),
+        'promise 11: harm was not reported',
+      );
+  }
+}
+
+const seeds = seedsFor(0.25);
+const TIMEOUT_MS = 90_000 + seeds.length * 1000;
+
+afterEach(() => jest.restoreAllMocks());
+
+test(
+  `the limits and the check of commits hold in ${seeds.length} sequences of runs`,
+  async () => {
+    const seen = await overSeeds(seeds, simulate);
+    if (seeds.length >= 75)
+      expect([...seen].sort()).toEqual([
+        'PER_DAY leaves',
+        'another top-up',
+        'cannot be read',
+        'cooldown of',
+        'did harm',
+        'killed',
+      ]);
+  },
+  TIMEOUT_MS,
+);
+
+describe('the simulation fails', () => {
+  const firstFailure = () =>
+    overSeeds(
+      Array.from({ length: 75 }, (_, index) => index + 1),
+      simulate,
+      1,
+    );
+  const { history } = RecentTopUps.prototype;
+  const withHistory = (change) =>
+    jest.spyOn(RecentTopUps.prototype, 'history').mockImplementation(function (...args) {
+      return change(history.apply(this, args));
+    });
+
+  test('without the cooldown', async () => {
+    withHistory((known) => ({
+      ...known,
+      byParty: new Map([...known.byParty].map(([party, read]) => [party, { ...read, pasts: new Map() }])),
+    }));
+    await expect(firstFailure()).rejects.toThrow('more than its cooldown allows');
+  });
+
+  test('without the daily limit', async () => {
+    withHistory((known) => ({ ...known, payments: [] }));
+    await expect(firstFailure()).rejects.toThrow('the daily limit was passed');
+  });
+
+  test('without the check of commits', async () => {
+    jest.spyOn(RunRecord.prototype, 'check').mockReturnValue(undefined);
+    await expect(firstFailure()).rejects.toThrow('promise 11');
+  });
+});
