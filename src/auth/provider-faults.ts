@@ -2,8 +2,7 @@
 import * as z from 'zod/mini';
 import type { OidcSignIn } from '../config/sign-in.ts';
 import { Fault } from '../net/fault.ts';
-import { type HttpReply, isTransientStatus, parseJson, redirectOf, shown } from '../net/http.ts';
-import { excerpt, redact } from '../text/printable.ts';
+import { type HttpReply, isTransientStatus, parseJson, quote, shown } from '../net/http.ts';
 
 const oauthErrorSchema = z.union([
   // A gateway's JSON may have an "error" too, such as "Forbidden".
@@ -53,7 +52,7 @@ export function concernsClient(error: unknown): boolean {
 }
 
 export function discoveryFault(url: URL, reply: HttpReply): Fault {
-  const answer = answerOf(url, reply, reply.text, credentialsIn(url));
+  const answer = `${shown(url)} answered ${quote(url, reply, credentialsIn(url))}`;
   if (isTransientStatus(reply.status)) return unavailable(answer, reply);
   return new Fault(
     `${answer} That is not a discovery document: the URL is wrong, or ${inFront(reply)} answered. ` +
@@ -64,12 +63,13 @@ export function discoveryFault(url: URL, reply: HttpReply): Fault {
 
 /** `why` is the library's reason for rejecting the reply. */
 export function tokenFault(request: TokenRequest, reply: HttpReply, why: string): Fault {
+  const { endpoint, secrets } = request;
   const { status, text } = reply;
   const oauth = oauthErrorSchema.safeParse(parseJson(text)).data;
   // A success that the library rejects may still hold a token, so only a web page is quoted.
   const mayHoldToken = status < 300 && !oauth && (!/^\s*</.test(text) || /access.?token/i.test(text));
   const words = oauth ? wordsOf(oauth) : mayHoldToken ? `no usable token (${why})` : text;
-  const answer = answerOf(request.endpoint, reply, words, request.secrets);
+  const answer = `${shown(endpoint)} answered ${quote(endpoint, { ...reply, text: words }, secrets)}`;
   if (isTransientStatus(status)) return unavailable(answer, reply, oauth !== undefined);
 
   const notOauth = `That is not an OAuth answer, so ${inFront(reply)} may have given it.`;
@@ -120,11 +120,6 @@ function remedyFor(subject: Subject, { signIn, audience }: TokenRequest): string
 
 function wordsOf({ error, error_description }: OauthError): string {
   return [error, error_description].filter(Boolean).join(': ');
-}
-
-function answerOf(url: URL, reply: HttpReply, words: string, secrets: readonly string[]): string {
-  const quote = excerpt(redact(redirectOf(url, reply) ?? words, secrets)).replace(/\.$/, '') || 'no text';
-  return `${shown(url)} answered HTTP ${reply.status}: ${quote}.`;
 }
 
 function inFront({ proxy }: HttpReply): string {

@@ -6,7 +6,7 @@ import { type Http, type HttpReply, parseJson, shown, under, validated } from '.
 import { type RetryPolicy, withRetries } from '../net/retry.ts';
 import { excerpt, redact } from '../text/printable.ts';
 import { faultOf } from './errors.ts';
-import { foreignFault, isForeign, type Server } from './foreign-answers.ts';
+import { faultOfReply, isForeign, type Server } from './foreign-answers.ts';
 import { meaningOf } from './ledger-fault.ts';
 
 interface Endpoint extends Server, TokenTerms {
@@ -85,9 +85,11 @@ export class Api {
       body: post ? JSON.stringify(body) : undefined,
       signal,
     });
-    const words = reply.status === 200 ? '' : ` ${excerpt(redact(reply.text, token ? [token] : []), 2000)}`;
+    const accepted = reply.status === 200 && !isForeign(reply, this.server);
+    const text = accepted ? '' : redact(reply.text, token ? [token] : []);
+    const words = reply.status === 200 ? '' : ` ${excerpt(text, 2000)}`;
     this.retryPolicy.log.debug(`${post ? 'POST' : 'GET'} ${shown(url)}: HTTP ${reply.status}${words}`);
-    if (reply.status !== 200 || isForeign(reply, this.server)) throw this.refusal(url, reply, token);
+    if (!accepted) throw faultOfReply(url, { ...reply, text }, this.server);
     return reply;
   }
 
@@ -109,18 +111,9 @@ export class Api {
       },
     });
     if (!refused) return;
-    const fault = this.refusal(url, refused, token);
+    const fault = faultOfReply(url, { ...refused, text: redact(refused.text, [token]) }, this.server);
     const advice = 'A read of this size needs WebSocket upgrades to reach the participant.';
     throw fault.code.startsWith('HTTP_') ? fault.with({}, `${fault.message} ${advice}`) : fault;
-  }
-
-  private refusal(url: URL, reply: HttpReply, token: string | undefined): Fault {
-    const text = redact(reply.text, token ? [token] : []);
-    if (isForeign(reply, this.server)) return foreignFault(url, { ...reply, text }, this.server);
-    const fault = faultOf(this.name, reply.status, text);
-    return fault.code.startsWith('HTTP_') && fault.action === 'stop'
-      ? fault.with({}, `${fault.message} The request went to ${shown(url)}; check ${this.server.urlSetting}.`)
-      : fault;
   }
 }
 

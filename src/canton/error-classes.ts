@@ -55,7 +55,7 @@ const CLASSES: readonly (readonly [ErrorClass, string])[] = [
   ],
 
   // The transaction is fetched after the commit, so not finding it hides a success.
-  [UNDECIDED, 'REQUEST_TIME_OUT UPDATE_NOT_FOUND TRANSACTION_NOT_FOUND'],
+  [UNDECIDED, 'REQUEST_TIME_OUT REQUEST_TIMEOUT UPDATE_NOT_FOUND TRANSACTION_NOT_FOUND'],
   [{ ...UNDECIDED, meaning: 'duplicate' }, 'SUBMISSION_ALREADY_IN_FLIGHT'],
 
   [
@@ -151,7 +151,8 @@ export function classOfCode(code: string, detail: string): ErrorClass | undefine
 }
 
 /** For a code that is not listed. Only a category that proves a rejection is taken for one. */
-export function classOfCategory(category: number | undefined): ErrorClass {
+export function classOfCategory(category: number | undefined, status: number | undefined): ErrorClass {
+  if (status === 408) return UNDECIDED;
   if (category === 5 || category === 8 || category === 14) return { action: 'blocked' };
   if (category === 9 || category === 10 || category === 11) return { action: 'reread' };
   if (category === 2 || category === 12) return CONGESTED;
@@ -159,13 +160,15 @@ export function classOfCategory(category: number | undefined): ErrorClass {
 }
 
 /** For an answer that is not one of Canton's errors: its HTTP layer, a proxy or a sidecar. */
-export function classOfStatus(status: number, text: string, foreign: boolean): ErrorClass {
+export function classOfStatus(status: number, text: string): ErrorClass {
   // Canton 3.8 may answer 408 while it goes on working, as earlier versions do after their 503.
   if (status === 504 || status === 408 || text.includes('timely response')) return UNDECIDED;
+  if (status === 200) return { action: 'unknown', traits: ['serious-if-lasting'] };
   if (status === 429) return CONGESTED;
   if (status >= 500) return { action: 'unknown', traits: ['congested'] };
   if (status === 400 || status === 413) return { action: 'blocked' };
-  // An ingress answers so while the server behind it restarts.
-  if (status === 404 && foreign) return { action: 'retry', traits: ['congested', 'serious-if-lasting'] };
-  return { action: 'stop', traits: status === 403 ? ['credentials'] : [] };
+  // A server that is starting answers so, and its ingress too. Only the participant's list of errors is final.
+  const mayBeStarting = status === 404 && !/^\s*\{\s*"errors"\s*:/.test(text);
+  if (mayBeStarting) return { action: 'retry', traits: ['congested', 'serious-if-lasting'] };
+  return { action: 'stop', traits: status === 401 || status === 403 ? ['credentials'] : [] };
 }

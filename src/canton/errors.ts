@@ -1,10 +1,10 @@
 // Turns an error reply or a rejected completion into a fault.
 import * as z from 'zod/mini';
+import { Fault } from '../net/fault.ts';
 import { parseJson } from '../net/http.ts';
 import { excerpt, printable, sentence } from '../text/printable.ts';
 import { classOfCategory, classOfCode, classOfStatus } from './error-classes.ts';
 import { silentPartiesIn } from './error-words.ts';
-import { LedgerFault } from './ledger-fault.ts';
 
 const cantonErrorSchema = z.object({
   code: z.string(),
@@ -26,30 +26,22 @@ const PERMISSION_DENIED = 7;
 const MASKED_CATEGORIES: Partial<Record<number, number>> = { 3: 8, 12: 14 };
 
 /** The fault behind an error body or error frame of the server's own. `status` is absent for a frame. */
-export function faultOf(source: string, status: number | undefined, text: string): LedgerFault {
+export function faultOf(source: string, status: number | undefined, text: string): Fault {
   const error = cantonErrorSchema.safeParse(parseJson(text)).data;
   const traceId = traceIdOf(error);
   const trace = traceId ? ` Trace id ${traceId}.` : '';
   const refused = { action: 'stop', traits: ['credentials'], status, traceId } as const;
   if (status === 401 || error?.grpcCodeValue === UNAUTHENTICATED) {
-    return new LedgerFault(`The token was refused by ${source}.${trace}`, {
-      ...refused,
-      code: 'UNAUTHENTICATED',
-    });
+    return new Fault(`The token was refused by ${source}.${trace}`, { ...refused, code: 'UNAUTHENTICATED' });
   }
   if (status === 403 || error?.grpcCodeValue === PERMISSION_DENIED) {
     const message = `Permission was refused by ${source}${error ? '.' : `: ${sentence(excerpt(text))}`}${trace}`;
-    return new LedgerFault(message, { ...refused, code: 'PERMISSION_DENIED', meaning: 'one-party' });
+    return new Fault(message, { ...refused, code: 'PERMISSION_DENIED', meaning: 'one-party' });
   }
   if (error) return faultOfError(error, status);
-  return new LedgerFault(
-    `HTTP ${status ?? 'error'} from ${source}: ${sentence(excerpt(text) || 'no text')}`,
-    {
-      ...classOfStatus(status ?? 500, text, false),
-      code: `HTTP_${status ?? 'ERROR'}`,
-      status,
-    },
-  );
+  const message = `HTTP ${status ?? 'error'} from ${source}: ${sentence(excerpt(text) || 'no text')}`;
+  const code = `HTTP_${status ?? 'ERROR'}`;
+  return new Fault(message, { ...classOfStatus(status ?? 500, text), code, status });
 }
 
 export function isCantonError(text: string): boolean {
@@ -60,7 +52,7 @@ export function isCantonError(text: string): boolean {
 export function faultOfCompletion(
   message: string,
   more: Pick<CantonError, 'traceId' | 'context' | 'resources'> = {},
-): LedgerFault {
+): Fault {
   const [, code = 'REJECTED', category, cause = message] =
     /^(\w+)\((\d+),[^)]*\): (.*)$/s.exec(message) ?? [];
   const fault = faultOfError({ ...more, code, cause, errorCategory: Number(category) }, undefined);
@@ -73,14 +65,14 @@ function traceIdOf(error: CantonError | undefined): string | undefined {
   return typeof id === 'string' && id !== '' ? printable(id, 64) : undefined;
 }
 
-function faultOfError(error: CantonError, status: number | undefined): LedgerFault {
+function faultOfError(error: CantonError, status: number | undefined): Fault {
   const { context } = error;
   // A cause may begin with its own code again.
   const cause = error.cause.replace(/^[A-Z_]+\(\d+,\w*\): /, '');
   const detail = cause + JSON.stringify(context);
   const listed = classOfCode(error.code, detail);
   const category = MASKED_CATEGORIES[error.grpcCodeValue ?? 0] ?? error.errorCategory ?? undefined;
-  const { remedy, explain, ...errorClass } = listed ?? classOfCategory(category);
+  const { remedy, explain, ...errorClass } = listed ?? classOfCategory(category, status);
 
   // A masked error has the code NA, and a failure outside Canton has free text for one.
   const code = /^[A-Z][A-Z0-9_]{2,80}$/.test(error.code) ? error.code : 'LEDGER_ERROR';
@@ -88,7 +80,7 @@ function faultOfError(error: CantonError, status: number | undefined): LedgerFau
   const sendError = typeof context?.sendError === 'string' ? `: ${context.sendError}` : '';
   const serverText = sentence(excerpt(cause + sendError));
   const message = [`${code}:`, explain?.(detail) ?? serverText, remedy, traceId && `Trace id ${traceId}.`];
-  return new LedgerFault(message.filter(Boolean).join(' '), {
+  return new Fault(message.filter(Boolean).join(' '), {
     ...errorClass,
     code,
     status,

@@ -1,9 +1,8 @@
-// Answers that come from something in front of a server: a gateway, a proxy, a sign-in page.
-import { type HttpReply, redirectOf, shown } from '../net/http.ts';
-import { excerpt, sentence } from '../text/printable.ts';
+// Tells a server's own answers from those of something in front of it: a gateway, a proxy, a sign-in page.
+import { Fault } from '../net/fault.ts';
+import { type HttpReply, quote, shown } from '../net/http.ts';
 import { classOfStatus } from './error-classes.ts';
-import { isCantonError } from './errors.ts';
-import { LedgerFault } from './ledger-fault.ts';
+import { faultOf, isCantonError } from './errors.ts';
 
 /** The participant and the validator share an HTTP server, which has plain-text errors of its own. */
 const HTTP_LAYER =
@@ -22,35 +21,24 @@ export function isForeign({ status, text }: HttpReply, { ownError }: Server): bo
   return !isCantonError(text) && !HTTP_LAYER.test(text) && !ownError.test(text);
 }
 
-export function foreignFault(url: URL, reply: HttpReply, { name, urlSetting }: Server): LedgerFault {
+/** The fault behind a reply that is an error, or that is not the server's. */
+export function faultOfReply(url: URL, reply: HttpReply, server: Server): Fault {
   const { status, text, proxy } = reply;
+  const { name, urlSetting } = server;
+  const advice = `The request went to ${shown(url)}; check ${urlSetting}`;
+  if (!isForeign(reply, server)) {
+    const fault = faultOf(name, status, text);
+    const lasts = fault.action === 'stop' || fault.is('serious-if-lasting');
+    return fault.code.startsWith('HTTP_') && lasts ? fault.with({}, `${fault.message} ${advice}.`) : fault;
+  }
   const who = proxy
     ? `The proxy ${proxy}, or something else in front of ${name},`
     : `Something in front of ${name}`;
   const what = proxy ? 'HTTP_PROXY and NO_PROXY' : 'what stands in between';
-  const message =
-    `${who} answered HTTP ${status}: ${sentence(redirectOf(url, reply) ?? (excerpt(text, 200) || 'no text'))} ` +
-    `The request went to ${shown(url)}; check ${urlSetting}, and ${what}.`;
-  const details = { status, meaning: 'foreign' } as const;
-  if (status === 200) {
-    return new LedgerFault(message, {
-      ...details,
-      code: 'MALFORMED_REPLY',
-      action: 'unknown',
-      traits: ['serious-if-lasting'],
-    });
-  }
+  const message = `${who} answered ${quote(url, reply, [], 200)} ${advice}, and ${what}.`;
+  const details = { ...classOfStatus(status, text), status };
   // A gateway may check tokens too, so its 401 earns a fresh one.
-  if (status === 401)
-    return new LedgerFault(message, {
-      status,
-      code: 'UNAUTHENTICATED',
-      action: 'stop',
-      traits: ['credentials'],
-    });
-  return new LedgerFault(message, {
-    ...details,
-    ...classOfStatus(status, text, true),
-    code: `HTTP_${status}`,
-  });
+  if (status === 401) return new Fault(message, { ...details, code: 'UNAUTHENTICATED' });
+  const code = status === 200 ? 'MALFORMED_REPLY' : `HTTP_${status}`;
+  return new Fault(message, { ...details, code, meaning: 'foreign' });
 }

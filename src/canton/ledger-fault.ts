@@ -1,4 +1,7 @@
-import { Fault, type FaultDetails } from '../net/fault.ts';
+// What a fault can say when it comes from the ledger.
+import type { Fault, FaultDetails } from '../net/fault.ts';
+
+export { Fault as LedgerFault } from '../net/fault.ts';
 
 /** What an error of the ledger says, beyond what to do about it. */
 export type Meaning =
@@ -17,30 +20,19 @@ export type Meaning =
   /** Something in front of the server has answered. */
   | 'foreign';
 
-interface LedgerDetails extends FaultDetails {
-  readonly meaning?: Meaning | undefined;
-  /** Its class comes from its code, and is not guessed from its category. */
-  readonly listed?: boolean;
-  /** The server's own words, where the message has plainer ones. */
-  readonly serverText?: string | undefined;
-  /** The parties whose participants did not confirm. */
-  readonly silentParties?: readonly string[];
-}
-
-export class LedgerFault extends Fault {
-  constructor(
-    message: string,
-    override readonly details: LedgerDetails,
-  ) {
-    super(message, details);
-  }
-
-  override with(changes: Partial<LedgerDetails>, message = this.message): LedgerFault {
-    return new LedgerFault(message, { ...this.details, ...changes });
+declare module '../net/fault.ts' {
+  interface FaultDetails {
+    readonly meaning?: Meaning | undefined;
+    /** Its class comes from its code, and is not guessed from its category. */
+    readonly listed?: boolean;
+    /** The server's own words, where the message has plainer ones. */
+    readonly serverText?: string | undefined;
+    /** The parties whose participants did not confirm. */
+    readonly silentParties?: readonly string[];
   }
 }
 
-export const detailsOf = (fault: Fault): LedgerDetails => fault.details;
+export const detailsOf = (fault: Fault): FaultDetails => fault.details;
 
 export const meaningOf = (fault: Fault): Meaning | undefined => detailsOf(fault).meaning;
 

@@ -1,6 +1,6 @@
 import type * as z from 'zod/mini';
 import manifest from '../../package.json' with { type: 'json' };
-import { printable } from '../text/printable.ts';
+import { excerpt, printable, redact, sentence } from '../text/printable.ts';
 import { Fault } from './fault.ts';
 
 export const MAX_REPLY_BYTES = 32 * 1024 * 1024;
@@ -49,8 +49,13 @@ export function shown(url: URL): string {
   return printable(url.origin + url.pathname, 300);
 }
 
-/** Words for a reply that is a redirect. */
-export function redirectOf(url: URL, { status, headers: { location } }: HttpReply): string | undefined {
+/** A reply's status and its own words, to end a sentence with. */
+export function quote(url: URL, reply: HttpReply, secrets: readonly string[], limit?: number): string {
+  const words = excerpt(redact(redirectOf(url, reply) ?? reply.text, secrets), limit);
+  return `HTTP ${reply.status}: ${sentence(words || 'no text')}`;
+}
+
+function redirectOf(url: URL, { status, headers: { location } }: HttpReply): string | undefined {
   const redirects =
     status >= 300 && status < 400 && typeof location === 'string' && URL.canParse(location, url.href);
   return redirects ? `a redirect to ${shown(new URL(location, url))}, which is not followed` : undefined;

@@ -60,3 +60,8 @@ test.each([
   const { details } = fault(code, category, cause);
   expect([details.action, details.traits]).toEqual([action, action === 'retry' ? ['congested'] : undefined]);
 });
+
+test.each(['REQUEST_TIMEOUT', 'SOMETHING_NEW'])('a 408 with the code %s proves no rejection', (code) => {
+  const { details } = faultOf('the ledger', 408, JSON.stringify({ code, errorCategory: 8, cause: 'Slow' }));
+  expect(details).toMatchObject({ action: 'unknown', traits: ['undecided'] });
+});

@@ -1,5 +1,6 @@
 // Answers that come from something in front of the participant or the validator.
 import { createServer, request } from 'node:http';
+import { unknownRoute } from '../../src/sandbox/replies.ts';
 import { FULL, listen, scene } from '../support/scene.js';
 
 const NO_BACKEND = { status: 404, body: 'default backend - 404' };
@@ -95,4 +96,34 @@ test('an ingress that keeps answering 404 to submissions alone needs a person', 
     3,
     [{ result: 'blocked', reason: expect.stringMatching(/default backend.*JSON_API_URL/) }],
   ]);
+});
+
+describe("a starting validator's own 404", () => {
+  const starting = (_pass, { url }) => ({
+    status: 404,
+    body: { error: `The requested resource could not be found: ${url.href}` },
+  });
+
+  test('is tried again, and spends no retry', async () => {
+    const s = await scene();
+    for (const route of ['rounds', 'rules']) s.sandbox.intercept(route, starting, 3);
+    const { code, report } = await s.run();
+    expect([code, report.retries.used, s.world.deposit(s.gold)]).toEqual([0, 0, FULL]);
+  });
+
+  test('points to SP_API_URL if it lasts', async () => {
+    const s = await scene();
+    s.sandbox.intercept('rounds', starting);
+    const { code, report } = await s.run();
+    expect([code, s.sandbox.requests('rounds').length]).toEqual([3, 4]);
+    expect(report.error.message).toMatch(
+      /^HTTP 404 from the scan proxy: .*could not be found.*check SP_API_URL/,
+    );
+  });
+});
+
+test("the participant's own answer that it lacks a route is not tried again", async () => {
+  const s = await scene();
+  s.sandbox.intercept('end', (_pass, request) => unknownRoute(request));
+  expect([(await s.run()).code, s.sandbox.requests('end').length]).toEqual([3, 1]);
 });

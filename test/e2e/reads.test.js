@@ -4,6 +4,8 @@ import { OPERATOR } from '../../src/sandbox/world.ts';
 import { drop, never, TIMELY } from '../support/interceptors.js';
 import { freePort, FULL, large, listen, scene } from '../support/scene.js';
 
+const tooSlow = () => cantonError('REQUEST_TIMEOUT', 2, 'The request took too long', { status: 408 });
+
 const edit = (change) => async (pass) => {
   const reply = await pass();
   return { ...reply, body: change(JSON.parse(JSON.stringify(reply.body))) };
@@ -29,6 +31,8 @@ test.each([
 test.each([
   ['a 503', ['list'], () => TIMELY, 'page'],
   ['a 408', ['list'], () => ({ status: 408, body: '' }), 'page'],
+  ["3.8's JSON 408", ['list'], tooSlow, 'page'],
+  ["3.8's JSON 408", ['list', 'page'], tooSlow, 'stream'],
   ['silence', ['list'], never, 'page'],
   ['a 504', ['list', 'page'], () => ({ status: 504, body: 'Gateway Timeout' }), 'stream'],
 ])('after %s for %j, asks once more in another way', async (_, slow, timeout, route) => {

@@ -1,5 +1,6 @@
 // The sandbox plays 3.6 to 3.8 from their release notes.
-import { answerLost } from '../support/interceptors.js';
+import { cantonError } from '../../src/sandbox/replies.ts';
+import { answeredEarly, answerLost } from '../support/interceptors.js';
 import { FULL, scene } from '../support/scene.js';
 
 test.each([
@@ -38,6 +39,18 @@ test("3.8's 408 for a slow commit is an unknown outcome, not a rejection", async
   expect([(await s.run()).results, s.sandbox.requests('submit').map(({ reply }) => reply.status)]).toEqual([
     { gold: 'topped-up' },
     [408],
+  ]);
+});
+
+test("3.8's JSON 408 for a slow commit is waited for, whatever its category", async () => {
+  const s = await scene({ version: '3.8.0' });
+  s.participant.commitMs = 300;
+  s.sandbox.intercept('submit', answeredEarly(cantonError('REQUEST_TIMEOUT', 8, 'Slow', { status: 408 })));
+  const { code, report } = await s.run();
+  expect([code, s.submissions().length, report.contracts]).toMatchObject([
+    0,
+    1,
+    [{ result: 'topped-up', after: FULL, updateIds: [s.participant.commits[0].updateId] }],
   ]);
 });
 
