@@ -1,4 +1,11 @@
 #!/usr/bin/env node
-import { main } from '../dist/main.js';
+// An older Node fails on the bundle with a screen of minified code, so the bundle is loaded only after this check.
+const [major, minor] = process.versions.node.split('.').map(Number);
 
-await main();
+if (major < 20 || (major === 20 && minor < 19)) {
+  console.error(`canton-auto-topup needs Node 20.19 or later, but this is Node ${process.versions.node}.`);
+  process.exitCode = 2;
+} else {
+  const { main } = await import('../dist/main.js');
+  await main();
+}
