@@ -1,12 +1,20 @@
-// Reads each party's contracts, once. The ledger names a missing package only when it refuses a read.
+// Reads each party's contracts. The ledger names a missing package only when it refuses a read.
 import { meaningOf } from '../canton/ledger-fault.ts';
 import { PartyReader } from '../canton/party-reader.ts';
 import { AMULET, packageOf, packageOfKind } from '../canton/templates.ts';
+import type { SettingName } from '../config/settings.ts';
+import { type Kind, KINDS } from '../deposits/deposit.ts';
 import { asFault, type Fault } from '../net/fault.ts';
 import { shortParty } from '../text/printable.ts';
 import { type Doctor, failure, type Finding, needs, ok, warn } from './findings.ts';
 
-export async function checkContracts({ config, network, signal, found }: Doctor): Promise<Finding[]> {
+const SWITCHES: Record<Kind, SettingName> = {
+  CredentialBilling: 'ENABLE_CREDENTIAL_BILLING_TOPUP',
+  CommercialAgreement: 'ENABLE_COMMERCIAL_AGREEMENT_TOPUP',
+};
+
+export async function checkContracts(doctor: Doctor): Promise<Finding[]> {
+  const { config, network, signal, found } = doctor;
   const { parties = [], offset = 0 } = found;
   if (parties.length === 0) return [needs('access to the ledger for a party')];
   const missing: Fault[] = (found.missingPackages = []);
@@ -22,6 +30,7 @@ export async function checkContracts({ config, network, signal, found }: Doctor)
       const text = `${shortParty(party)} pays for ${holdings.contracts.length}`;
       findings.push(holdings.contracts.length > 0 ? ok(text) : warn(`${text}. Is ISSUER right?`));
       findings.push(...holdings.defects.slice(0, 3).map(warn));
+      for (const kind of KINDS) findings.push(...(await checkDisabled(kind, party, doctor)));
     } catch (error) {
       const fault = asFault(error);
       if (meaningOf(fault) === 'missing-package') {
@@ -32,6 +41,22 @@ export async function checkContracts({ config, network, signal, found }: Doctor)
     }
   }
   return findings;
+}
+
+/** A run never queries a disabled kind, so only this check can tell that its deposits are left to run dry. */
+async function checkDisabled(kind: Kind, party: string, doctor: Doctor): Promise<Finding[]> {
+  const { config, network, signal, found } = doctor;
+  if (config.policy.limits.has(kind)) return [];
+  try {
+    const query = { party, kinds: [kind], offset: found.offset ?? 0, signal };
+    const count = (await network.ledger.holdings(query)).contracts.length;
+    const text = `${shortParty(party)} pays for ${count} of the kind ${kind}, which no run tops up or renews.`;
+    return count > 0 ? [warn(`${text} To include that kind, set ${SWITCHES[kind]}=true.`)] : [];
+  } catch (error) {
+    const fault = asFault(error);
+    if (meaningOf(fault) === 'missing-package') return [];
+    return [warn(`The disabled kind ${kind} (${SWITCHES[kind]}) could not be read. ${fault.message}`)];
+  }
 }
 
 export function checkPackages({ found: { kinds, missingPackages = [] } }: Doctor): Finding[] {
