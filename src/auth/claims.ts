@@ -10,6 +10,8 @@ const claimsSchema = z.object({
   sub: lenient(z.string()),
   aud: lenient(z.union([z.string(), z.array(z.string())])),
   scope: lenient(z.string()),
+  // Okta's and Entra ID's name for it.
+  scp: lenient(z.union([z.string(), z.array(z.string())])),
   exp: lenient(z.number()),
 });
 
@@ -39,7 +41,19 @@ export function describeToken(token: string): string {
   const left = secondsLeft(token);
   const life =
     left === undefined ? 'no expiry' : left > 0 ? `${left} s of life left` : `expired ${-left} s ago`;
-  return `subject ${show(claims.sub)}, audience ${show(claims.aud)}, scope ${show(claims.scope)}, ${life}`;
+  return `subject ${show(claims.sub)}, audience ${show(claims.aud)}, scope ${show(claims.scope ?? claims.scp)}, ${life}`;
+}
+
+/** Says so when a token lists what it may do on the ledger, and leaves out submitting. */
+export function narrowScope(token: string, { via }: SignIn): string | undefined {
+  const claims = claimsOf(token);
+  const scope = [claims?.scope ?? claims?.scp].flat().join(' ');
+  const granted = scope.split(' ').filter((each) => each.startsWith('ledger:'));
+  if (granted.length === 0 || granted.includes('ledger:act')) return undefined;
+  return (
+    `The token's scope is ${show(scope)}, but from Canton 3.8 on a submission needs ledger:act as well as actAs. ` +
+    `Add ledger:act to ${via === 'file' ? 'the token in OAUTH_TOKEN_FILE' : 'OAUTH_SCOPE'}.`
+  );
 }
 
 /** What is known of a server that takes tokens. */
@@ -50,10 +64,7 @@ export interface TokenTerms {
 }
 
 /** Says so when the provider has left the audience that was asked for out of a JWT. */
-function audienceMismatch(
-  token: string,
-  { signIn, audienceSetting }: Omit<TokenTerms, 'limitsTokenLife'>,
-): string | undefined {
+function audienceMismatch(token: string, { signIn, audienceSetting }: TokenTerms): string | undefined {
   const claims = claimsOf(token);
   if (!claims || signIn.via === 'file') return undefined;
   const wanted = audienceSetting === 'OAUTH_AUDIENCE' ? signIn.audience : signIn.scanAudience;
@@ -71,13 +82,11 @@ export function likelyCauses(token: string, terms: TokenTerms): string {
   const mismatch = audienceMismatch(token, terms);
   if (mismatch) return `${mismatch} ${description}`;
 
-  const [audience, scope] =
-    terms.signIn.via === 'file'
-      ? ['OAUTH_TOKEN_FILE', 'OAUTH_TOKEN_FILE']
-      : [terms.audienceSetting, 'OAUTH_SCOPE'];
+  // Entra ID takes the audience from the scope, so either setting may be the one to change.
+  const prefix = terms.audienceSetting === 'OAUTH_AUDIENCE' ? 'OAUTH' : 'SP_OAUTH';
+  const settings = terms.signIn.via === 'file' ? 'OAUTH_TOKEN_FILE' : `${prefix}_AUDIENCE, ${prefix}_SCOPE`;
   const causes = [
-    `the audience is not the expected one (${audience})`,
-    `the scope is not the expected one (${scope})`,
+    `the audience or the scope is not the expected one (${settings})`,
     "the server does not trust the provider's signing key",
   ];
   const left = secondsLeft(token) ?? Infinity;

@@ -7,7 +7,7 @@ import { type RetryPolicy, withRetries } from '../net/retry.ts';
 import { messageOf } from '../text/printable.ts';
 import { secondsLeft } from './claims.ts';
 import { discover, type ProviderMetadata } from './discovery.ts';
-import { concernsClient, credentialsIn, tokenFault } from './provider-faults.ts';
+import { concernsClient, credentialsIn, tokenFault, type TokenTarget } from './provider-faults.ts';
 import { type Grant, readCredential } from './token-source.ts';
 
 const grantSchema = z.object({
@@ -16,8 +16,7 @@ const grantSchema = z.object({
   expires_in: z.optional(z.unknown()),
 });
 
-/** What a token is asked for. */
-export type TokenTarget = Pick<OidcSignIn, 'audience' | 'scope'>;
+export type { TokenTarget };
 
 /** The client-credentials grant against one identity provider. */
 export class OidcClient {
@@ -97,7 +96,7 @@ export class OidcClient {
       const reply = await exchange;
       secrets.push(...credentialsIn(signIn.discoveryUrl));
       const endpoint = new URL(metadata.token_endpoint);
-      throw tokenFault({ signIn, endpoint, audience, secrets }, reply, messageOf(error));
+      throw tokenFault({ signIn, endpoint, target: { audience, scope }, secrets }, reply, messageOf(error));
     }
   }
 

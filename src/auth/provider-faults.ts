@@ -15,10 +15,11 @@ const oauthErrorSchema = z.union([
 ]);
 
 type OauthError = z.output<typeof oauthErrorSchema>;
-type Subject = 'client' | 'grant' | 'scope' | 'audience' | 'unknown';
+type Subject = 'client' | 'grant' | 'scope' | 'audience' | 'dpop' | 'unknown';
 
 /** Against "error: description", in this order. Keycloak's unauthorized_client and Auth0's access_denied have several meanings. */
 const SUBJECTS: readonly (readonly [RegExp, Subject])[] = [
+  [/^(invalid_dpop_proof|use_dpop_nonce)|\bDPoP proof\b/i, 'dpop'],
   [
     /^unsupported_grant_type|^(unauthorized|invalid)_client.*(service account|grant type|client.credentials grant)/is,
     'grant',
@@ -34,21 +35,21 @@ const SUBJECTS: readonly (readonly [RegExp, Subject])[] = [
 /** An ingress may answer for a provider that is restarting, so it is asked again before a person is called. */
 const WRONG_ANSWER = { action: 'retry', traits: ['serious-if-lasting'] } as const;
 
+/** What a token is asked for. */
+export type TokenTarget = Pick<OidcSignIn, 'audience' | 'scope'>;
+
 export interface TokenRequest {
   readonly signIn: OidcSignIn;
   readonly endpoint: URL;
-  readonly audience: string | undefined;
+  readonly target: TokenTarget;
   /** What a server's echo of the request must not show. */
   readonly secrets: readonly string[];
 }
 
 /** Whether a refusal may be about how the client proved who it is. */
 export function concernsClient(error: unknown): boolean {
-  return (
-    error instanceof Fault &&
-    error.code === 'SIGN_IN_REFUSED' &&
-    (error.names('client') || error.names('unknown'))
-  );
+  const refused = error instanceof Fault && error.code === 'SIGN_IN_REFUSED';
+  return refused && (error.names('client') || error.names('unknown'));
 }
 
 export function discoveryFault(url: URL, reply: HttpReply): Fault {
@@ -101,8 +102,9 @@ export function credentialsIn({ username, password }: URL): string[] {
   return [basic, password, decodeURIComponent(password)];
 }
 
-function remedyFor(subject: Subject, { signIn, audience }: TokenRequest): string {
-  const audienceSetting = audience === signIn.audience ? 'OAUTH_AUDIENCE' : 'SP_OAUTH_AUDIENCE';
+function remedyFor(subject: Subject, { signIn, target }: TokenRequest): string {
+  const forLedger = target.audience === signIn.audience && target.scope === signIn.scope;
+  const prefix = forLedger ? 'OAUTH' : 'SP_OAUTH';
   const { setting, method } = signIn.credential;
   switch (subject) {
     case 'client':
@@ -110,11 +112,13 @@ function remedyFor(subject: Subject, { signIn, audience }: TokenRequest): string
     case 'grant':
       return 'Allow the client OAUTH_CLIENT_ID the client-credentials grant, which Keycloak calls service accounts.';
     case 'scope':
-      return 'Check OAUTH_SCOPE.';
+      return `Check ${prefix}_SCOPE.`;
     case 'audience':
-      return `Check ${audienceSetting} and OAUTH_SCOPE, and that the client may ask for that audience.`;
+      return `Check ${prefix}_AUDIENCE and ${prefix}_SCOPE, and that the client may ask for that audience.`;
+    case 'dpop':
+      return "Canton takes only bearer tokens, so turn off the application's DPoP requirement at the provider.";
     case 'unknown':
-      return `Check OAUTH_CLIENT_ID, ${setting}, OAUTH_CLIENT_AUTH_METHOD, ${audienceSetting} and OAUTH_SCOPE.`;
+      return `Check OAUTH_CLIENT_ID, ${setting}, OAUTH_CLIENT_AUTH_METHOD, ${prefix}_AUDIENCE and ${prefix}_SCOPE.`;
   }
 }
 

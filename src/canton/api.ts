@@ -25,7 +25,7 @@ export interface Call {
 /** JSON requests with a bearer token to one server. */
 export class Api {
   constructor(
-    private readonly server: Endpoint,
+    readonly server: Endpoint,
     private readonly http: Http,
     private readonly retryPolicy: RetryPolicy,
   ) {}

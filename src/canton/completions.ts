@@ -2,7 +2,7 @@ import * as z from 'zod/mini';
 import { asFault, type Fault } from '../net/fault.ts';
 import type { Api } from './api.ts';
 import { offsetValue } from './daml-values.ts';
-import { faultOfCompletion } from './errors.ts';
+import { faultOfCompletion, forPayer } from './errors.ts';
 import { isMissingRoute } from './ledger-fault.ts';
 import type { Commit } from './top-up-command.ts';
 
@@ -68,7 +68,7 @@ export class Completions {
       for (const { completionResponse: response } of page) {
         const value = response?.Completion?.value;
         reached = Math.max(reached, value?.offset ?? response?.OffsetCheckpoint?.value.offset ?? 0);
-        if (value) completions.push(completionOf(value));
+        if (value) completions.push(completionOf(value, party));
       }
       if (page.length < PAGE_SIZE || reached === from) return completions;
       from = reached;
@@ -99,7 +99,7 @@ export class Completions {
   }
 }
 
-function completionOf(value: z.output<typeof completionSchema>): Completion {
+function completionOf(value: z.output<typeof completionSchema>, party: string): Completion {
   const present = (text: string | null | undefined): string | undefined => (text?.length ? text : undefined);
   const traceId = value.traceContext?.traceparent?.split('-')[1];
   return {
@@ -108,7 +108,7 @@ function completionOf(value: z.output<typeof completionSchema>): Completion {
     updateId: present(value.updateId),
     offset: value.offset,
     trafficBytes: value.paidTrafficCost ?? undefined,
-    rejection: value.status?.code ? rejectionOf(value.status, traceId) : undefined,
+    rejection: value.status?.code ? forPayer(rejectionOf(value.status, traceId), party) : undefined,
   };
 }
 

@@ -7,6 +7,7 @@ export interface ErrorClass {
   readonly action: Action;
   readonly traits?: readonly Trait[];
   readonly meaning?: Meaning;
+  readonly routing?: true;
   /** Follows the server's own words. */
   readonly remedy?: string;
   /** Cause and remedy, instead of the server's own words. `detail` is the error's cause and context. */
@@ -15,12 +16,17 @@ export interface ErrorClass {
 
 /** A fault of the node, not of one contract. */
 const CONGESTED: ErrorClass = { action: 'retry', traits: ['congested'] };
+export const DISCONNECTED: ErrorClass = {
+  ...CONGESTED,
+  meaning: 'disconnected',
+  explain: words.disconnected,
+};
 const UNDECIDED: ErrorClass = { action: 'unknown', traits: ['undecided'] };
 
 /** Lower-case names stand for causes that hide inside another code. */
 const CLASSES: readonly (readonly [ErrorClass, string])[] = [
   [
-    { ...CONGESTED, explain: words.disconnected },
+    DISCONNECTED,
     `NOT_CONNECTED_TO_ANY_SYNCHRONIZER SUBMISSION_SYNCHRONIZER_NOT_READY NOT_CONNECTED_TO_ALL_CONTRACT_SYNCHRONIZERS
      UNABLE_TO_GET_TOPOLOGY_SNAPSHOT UNABLE_TO_GET_STATIC_PARAMETERS`,
   ],
@@ -38,10 +44,10 @@ const CLASSES: readonly (readonly [ErrorClass, string])[] = [
 
   [{ action: 'reread', meaning: 'archived-input' }, 'CONTRACT_NOT_FOUND LOCAL_VERDICT_INACTIVE_CONTRACTS'],
   [{ action: 'reread', meaning: 'locked-input' }, 'LOCAL_VERDICT_LOCKED_CONTRACTS'],
+  [{ action: 'reread' }, 'CONTRACT_NOT_ACTIVE INCONSISTENT INCONSISTENT_CONTRACTS DUPLICATE_COMMAND'],
   [
-    { action: 'reread' },
-    `CONTRACT_NOT_ACTIVE INCONSISTENT INCONSISTENT_CONTRACTS DUPLICATE_COMMAND
-     UNKNOWN_CONTRACT_SYNCHRONIZER UNKNOWN_CONTRACT_SYNCHRONIZERS DISCLOSED_CONTRACTS_SYNCHRONIZER_ID_MISMATCH
+    { action: 'reread', routing: true },
+    `UNKNOWN_CONTRACT_SYNCHRONIZER UNKNOWN_CONTRACT_SYNCHRONIZERS DISCLOSED_CONTRACTS_SYNCHRONIZER_ID_MISMATCH
      PRESCRIBED_SYNCHRONIZER_ID_MISMATCH AUTOMATIC_REASSIGNMENT_FOR_TRANSACTION_FAILED`,
   ],
   [{ action: 'reread', meaning: 'round-not-open', remedy: "Check this machine's clock." }, 'round-not-open'],
@@ -64,7 +70,7 @@ const CLASSES: readonly (readonly [ErrorClass, string])[] = [
      TEMPLATE_PRECONDITION_VIOLATED`,
   ],
   [
-    { action: 'blocked', explain: words.unvetted },
+    { action: 'blocked', routing: true, explain: words.unvetted },
     `PACKAGE_SELECTION_FAILED JSON_API_PACKAGE_SELECTION_FAILED PACKAGE_NOT_VETTED_BY_RECIPIENTS UNRESOLVED_PACKAGE_NAME
      PACKAGE_NAME_DISCARDED_DUE_TO_UNVETTED_PACKAGES NO_PREFERRED_PACKAGES_FOUND
      NO_VETTED_INTERFACE_IMPLEMENTATION_PACKAGE unvetted`,
@@ -84,6 +90,7 @@ const CLASSES: readonly (readonly [ErrorClass, string])[] = [
   [
     {
       action: 'blocked',
+      routing: true,
       remedy: "All the contract's parties must be hosted on the synchronizer that SP_API_URL serves.",
     },
     `UNKNOWN_INFORMEES INFORMEES_NOT_ACTIVE NO_COMMON_SYNCHRONIZER NO_SYNCHRONIZER_FOR_SUBMISSION
@@ -99,7 +106,7 @@ const CLASSES: readonly (readonly [ErrorClass, string])[] = [
   [{ action: 'stop', explain: words.outOfTraffic }, 'out-of-traffic'],
   [{ action: 'stop', explain: words.noUserId }, 'INVALID_TOKEN'],
   [
-    { action: 'stop', meaning: 'one-party', explain: words.cannotSubmit },
+    { action: 'stop', meaning: 'one-party', routing: true, explain: words.cannotSubmit },
     'NO_SYNCHRONIZER_ON_WHICH_ALL_SUBMITTERS_CAN_SUBMIT UNKNOWN_SUBMITTERS SUBMITTERS_NOT_ACTIVE',
   ],
   [
@@ -116,19 +123,14 @@ const BY_NAME = new Map(
   CLASSES.flatMap(([errorClass, names]) => names.split(/\s+/).map((name) => [name, errorClass])),
 );
 
+const DAML_ERROR = /^(DAML_FAILURE|UNHANDLED_EXCEPTION)$/;
+const NO_SYNCHRONIZER = /^(INVALID_PRESCRIBED_SYNCHRONIZER_ID|NO_SYNCHRONIZER_FOR_SUBMISSION)$/;
+
 /** A code, what its cause and context must hold, and the name that it then goes by. The first match wins. */
 const HIDDEN_CAUSES: readonly (readonly [code: RegExp, detail: RegExp, name: string])[] = [
-  [/^(DAML_FAILURE|UNHANDLED_EXCEPTION)$/, /deadline-not-exceeded/, 'round-not-open'],
-  [
-    /^(DAML_FAILURE|UNHANDLED_EXCEPTION)$/,
-    /insufficient-funds|ITR_InsufficientFunds|executeTopUp/,
-    'insufficient-funds',
-  ],
-  [
-    /^(DAML_FAILURE|UNHANDLED_EXCEPTION)$/,
-    /maximum-inputs-exceeded|More than the maximum number of inputs/,
-    'too-many-inputs',
-  ],
+  [DAML_ERROR, /deadline-not-exceeded/, 'round-not-open'],
+  [DAML_ERROR, /insufficient-funds|ITR_InsufficientFunds|executeTopUp/, 'insufficient-funds'],
+  [DAML_ERROR, /maximum-inputs-exceeded|More than the maximum number of inputs/, 'too-many-inputs'],
   [/^SEQUENCER_NOT_ENOUGH_TRAFFIC_CREDIT$/, /^/, 'out-of-traffic'],
   [/^SEQUENCER_/, /SEQUENCER_NOT_ENOUGH_TRAFFIC_CREDIT|AboveTrafficLimit/, 'out-of-traffic'],
   // Such as a request that is too large, which says nothing of the next one.
@@ -136,12 +138,8 @@ const HIDDEN_CAUSES: readonly (readonly [code: RegExp, detail: RegExp, name: str
   [/^SEQUENCER_(?!INTERNAL|UNAVAILABLE)/, /^/, 'sequencer'],
   [/^INTERPRETATION_UPGRADE_ERROR_/, /OpenMiningRound|AmuletRules/, 'older-than-amulet'],
   [/^INTERPRETATION_UPGRADE_ERROR_/, /^/, 'upgrade-error'],
-  [/^(INVALID_PRESCRIBED_SYNCHRONIZER_ID|NO_SYNCHRONIZER_FOR_SUBMISSION)$/, /vett(ed|ing)/i, 'unvetted'],
-  [
-    /^(INVALID_PRESCRIBED_SYNCHRONIZER_ID|NO_SYNCHRONIZER_FOR_SUBMISSION)$/,
-    /not connected/i,
-    'NOT_CONNECTED_TO_ANY_SYNCHRONIZER',
-  ],
+  [NO_SYNCHRONIZER, /vett(ed|ing)/i, 'unvetted'],
+  [NO_SYNCHRONIZER, /not connected|cannot resolve .* to a physical/i, 'NOT_CONNECTED_TO_ANY_SYNCHRONIZER'],
 ];
 
 /** Undefined for a code that is not listed. */

@@ -6,6 +6,9 @@ const find = (pattern: RegExp, detail: string): string | undefined => pattern.ex
 export const disconnected = (): string =>
   'The participant is not connected to its synchronizer. If it is not just starting, have its operator reconnect it.';
 
+export const lacksActAs = (party: string): string =>
+  `The token's user lacks actAs for ${shortParty(party)}. Grant that right on the participant, or correct ISSUER.`;
+
 export const cannotSubmit = (): string =>
   'The participant may not submit for this party: it is an external party, which signs with its own key, or it ' +
   'lives elsewhere. This tool cannot sign, so ISSUER must be a local party of the participant at JSON_API_URL.';
@@ -25,6 +28,15 @@ export function outOfTraffic(detail: string): string {
 
 export function unvetted(detail: string): string {
   const name = find(/package-name '([\w-]{1,80})'/, detail);
+  // Each version of the package is listed with the dependency that rules it out.
+  const needed = [...detail.matchAll(/-> pkg:([\w-]{1,80}):([\d.]{1,20})\//g)];
+  const dependencies = new Set(needed.map(([, dependency, version]) => [dependency, version].join(' ')));
+  if (dependencies.size > 0) {
+    return (
+      `A participant has not vetted ${[...dependencies].join(' or ')}, which ${name ?? 'the package'} depends on. ` +
+      "Have all the contract's parties upload and vet that dependency."
+    );
+  }
   const party = find(/of party ([\w -]+::\w+)/, detail);
   const who = party ? `The participant of ${shortParty(party)}` : 'A participant';
   return (
@@ -41,3 +53,7 @@ export function silentParties(detail: string): string {
   const who = silentPartiesIn(detail).map(shortParty).join(', ') || "the contract's operator or issuer";
   return `The participant of ${printable(who, 300)} did not confirm in time. If this lasts, tell them that it is down.`;
 }
+
+export const ownSilence = (payer: string): string =>
+  `Your own participant, which hosts ${shortParty(payer)}, did not confirm in time. ` +
+  'If this lasts, check its load and its connection to the synchronizer.';

@@ -1,10 +1,10 @@
 // Turns an error reply or a rejected completion into a fault.
 import * as z from 'zod/mini';
-import { Fault } from '../net/fault.ts';
+import { asFault, Fault } from '../net/fault.ts';
 import { parseJson } from '../net/http.ts';
-import { excerpt, printable, sentence } from '../text/printable.ts';
-import { classOfCategory, classOfCode, classOfStatus } from './error-classes.ts';
-import { silentPartiesIn } from './error-words.ts';
+import { excerpt, printable, sentence, shortParty } from '../text/printable.ts';
+import { classOfCategory, classOfCode, classOfStatus, type ErrorClass } from './error-classes.ts';
+import { ownSilence, silentPartiesIn } from './error-words.ts';
 
 const cantonErrorSchema = z.object({
   code: z.string(),
@@ -29,7 +29,7 @@ const MASKED_CATEGORIES: Partial<Record<number, number>> = { 3: 8, 12: 14 };
 export function faultOf(source: string, status: number | undefined, text: string): Fault {
   const error = cantonErrorSchema.safeParse(parseJson(text)).data;
   const traceId = traceIdOf(error);
-  const trace = traceId ? ` Trace id ${traceId}.` : '';
+  const trace = traceSentence(traceId);
   const refused = { action: 'stop', traits: ['credentials'], status, traceId } as const;
   if (status === 401 || error?.grpcCodeValue === UNAUTHENTICATED) {
     return new Fault(`The token was refused by ${source}.${trace}`, { ...refused, code: 'UNAUTHENTICATED' });
@@ -60,6 +60,35 @@ export function faultOfCompletion(
   return fault.action === 'unknown' ? fault.with({ action: 'retry', traits: [], meaning: undefined }) : fault;
 }
 
+/** The same rejection, once more is known of its cause. */
+export function reclassed(fault: Fault, { explain, ...errorClass }: ErrorClass): Fault {
+  const { code, traceId, serverText = fault.message } = fault.details;
+  const message = explain && `${code}: ${explain('')}${traceSentence(traceId)}`;
+  return fault.with({ ...errorClass, serverText }, message);
+}
+
+/** A payer that is named as silent shows a fault of its own node, which every contract would meet. */
+export function forPayer(fault: Fault, payer: string): Fault {
+  if (!fault.details.silentParties?.includes(payer)) return fault;
+  return reclassed(fault, { action: 'retry', traits: ['congested'], explain: () => ownSilence(payer) });
+}
+
+/** The ledger masks the reason for a 403. Any other error is passed on as it is. */
+export function explainDenial(error: unknown, explanation: string): Fault {
+  const fault = asFault(error);
+  return fault.code === 'PERMISSION_DENIED' ? fault.with({}, `${fault.message} ${explanation}`) : fault;
+}
+
+export type Right = 'readAs' | 'actAs';
+
+/** Either right allows a read. `needed` is the one that the caller's whole work takes. */
+export function explainDeniedRead(error: unknown, party: string, needed: Right): Fault {
+  const cause = `The token's user lacks both readAs and actAs for ${shortParty(party)}.`;
+  return explainDenial(error, `${cause} Grant it ${needed} on the participant, or correct ISSUER.`);
+}
+
+const traceSentence = (traceId: string | undefined): string => (traceId ? ` Trace id ${traceId}.` : '');
+
 function traceIdOf(error: CantonError | undefined): string | undefined {
   const id = error?.traceId ?? error?.context?.tid ?? error?.correlationId;
   return typeof id === 'string' && id !== '' ? printable(id, 64) : undefined;
@@ -79,8 +108,8 @@ function faultOfError(error: CantonError, status: number | undefined): Fault {
   const traceId = traceIdOf(error);
   const sendError = typeof context?.sendError === 'string' ? `: ${context.sendError}` : '';
   const serverText = sentence(excerpt(cause + sendError));
-  const message = [`${code}:`, explain?.(detail) ?? serverText, remedy, traceId && `Trace id ${traceId}.`];
-  return new Fault(message.filter(Boolean).join(' '), {
+  const words = [explain?.(detail) ?? serverText, remedy].filter(Boolean).join(' ');
+  return new Fault(`${code}: ${words}${traceSentence(traceId)}`, {
     ...errorClass,
     code,
     status,

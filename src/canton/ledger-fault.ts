@@ -13,6 +13,8 @@ export type Meaning =
   | 'locked-input'
   | 'round-not-open'
   | 'missing-package'
+  /** The participant is off the synchronizer that the command needs. */
+  | 'disconnected'
   /** The very same command would fail in the same way. */
   | 'repeatable'
   /** A stop that concerns one party only. */
@@ -25,6 +27,8 @@ declare module '../net/fault.ts' {
     readonly meaning?: Meaning | undefined;
     /** Its class comes from its code, and is not guessed from its category. */
     readonly listed?: boolean;
+    /** A participant that is off the command's synchronizer may give this error too. */
+    readonly routing?: boolean;
     /** The server's own words, where the message has plainer ones. */
     readonly serverText?: string | undefined;
     /** The parties whose participants did not confirm. */

@@ -1,10 +1,14 @@
 import * as z from 'zod/mini';
+import { narrowScope } from '../auth/claims.ts';
 import { asFault, type Fault } from '../net/fault.ts';
-import { printable, shortParty } from '../text/printable.ts';
+import { printable } from '../text/printable.ts';
 import { ActiveContracts, type Query } from './active-contracts.ts';
 import type { Api, Call } from './api.ts';
 import { type Completion, Completions } from './completions.ts';
 import { offsetValue } from './daml-values.ts';
+import { DISCONNECTED } from './error-classes.ts';
+import { lacksActAs } from './error-words.ts';
+import { explainDenial, explainDeniedRead, forPayer, reclassed, type Right } from './errors.ts';
 import type { HoldingsBuilder } from './holdings-builder.ts';
 import { meaningOf } from './ledger-fault.ts';
 import {
@@ -32,6 +36,11 @@ const rightSchema = z.object({
 });
 const rightsSchema = z.object({ rights: z.nullish(z.array(z.object({ kind: rightSchema }))) });
 
+export interface Synchronizer {
+  readonly id: string;
+  readonly maySubmit: boolean;
+}
+
 /** A fault's action says whether the command can have committed. */
 export type Answer = { readonly receipt: Receipt } | { readonly fault: Fault; readonly sent: boolean };
 
@@ -55,9 +64,10 @@ export class Ledger {
     return Date.now() + (this.clockSkewMs ?? 0);
   }
 
-  /** Needs no token, so it tells a wrong address from a wrong token. */
-  async version(signal: AbortSignal): Promise<string> {
-    const { version } = await this.timed({ path: '/v2/version', signal }, z.object({ version: z.string() }));
+  /** Canton 3.3 to 3.5 tell it without a token too. */
+  async version(signal: AbortSignal, token?: string): Promise<string> {
+    const call = { path: '/v2/version', signal };
+    const { version } = await this.timed(call, z.object({ version: z.string() }), token);
     return printable(version);
   }
 
@@ -71,19 +81,22 @@ export class Ledger {
     }
   }
 
-  holdings(query: Query): Promise<HoldingsBuilder> {
+  holdings(query: Query, needed: Right = 'actAs'): Promise<HoldingsBuilder> {
     return this.activeContracts.read(query).catch((error: unknown) => {
-      throw explainDenial(error, lacksActAs(query.party));
+      throw explainDeniedRead(error, query.party, needed);
     });
   }
 
   /** Submits once. `signal` prevents a request that has not left yet; `cutOff` abandons one that has. */
   async submit(command: TopUpCommand, signal: AbortSignal, cutOff: AbortSignal): Promise<Answer> {
     const path = '/v2/commands/submit-and-wait-for-transaction';
+    const { party } = command.deposit;
     let requests = 0;
+    let scopeAdvice: string | undefined;
     const request = async (token: string): Promise<Receipt> => {
       const call = { path, body: submissionBody(command, this.userId), signal: cutOff };
       requests++;
+      scopeAdvice = narrowScope(token, this.api.server.signIn);
       try {
         return receiptOf(await this.api.json(call, replySchema, token), command);
       } catch (error) {
@@ -100,7 +113,9 @@ export class Ledger {
       return { receipt: await this.api.signedIn(request, signal) };
     } catch (error) {
       const orUser = this.userId ? " LEDGER_USER_ID must also be the token's own user." : '';
-      return { fault: explainDenial(error, lacksActAs(command.deposit.party) + orUser), sent: requests > 0 };
+      const denial = explainDenial(error, (scopeAdvice ?? lacksActAs(party)) + orUser);
+      const fault = await this.orOutage(forPayer(denial, party), command, cutOff);
+      return { fault, sent: requests > 0 };
     }
   }
 
@@ -114,8 +129,12 @@ export class Ledger {
       body: rehearsalBody(command, this.userId),
       signal,
     };
-    const reply = await this.api.signedIn((token) => this.api.json(call, preparedSchema, token), signal);
-    return reply.costEstimation?.totalTrafficCostEstimation;
+    try {
+      const reply = await this.api.signedIn((token) => this.api.json(call, preparedSchema, token), signal);
+      return reply.costEstimation?.totalTrafficCostEstimation;
+    } catch (error) {
+      throw await this.orOutage(asFault(error), command, signal);
+    }
   }
 
   completions(party: string, after: number, signal: AbortSignal): Promise<Completion[]> {
@@ -139,14 +158,30 @@ export class Ledger {
     );
   }
 
-  /** The connected synchronizers on which this participant hosts the party. */
-  async synchronizers(party: string, signal: AbortSignal): Promise<{ id: string; maySubmit: boolean }[]> {
-    const call = { path: '/v2/state/connected-synchronizers', query: { party }, signal };
+  /** The connected synchronizers. With a party, only those on which this participant hosts it. */
+  async synchronizers(party: string | undefined, signal: AbortSignal): Promise<Synchronizer[]> {
+    const call = { path: '/v2/state/connected-synchronizers', signal, ...(party && { query: { party } }) };
     const { connectedSynchronizers } = await this.api.read(call, synchronizersSchema);
     return (connectedSynchronizers ?? []).map(({ synchronizerId, permission = '' }) => ({
       id: synchronizerId,
       maySubmit: !/CONFIRMATION|OBSERVATION/i.test(permission),
     }));
+  }
+
+  /** Whether the participant says that it is off this synchronizer. An empty `id` stands for any. */
+  async isOff(id: string, party: string, signal: AbortSignal): Promise<boolean> {
+    // An id may end in its protocol version.
+    const isAbsent = (list: Synchronizer[]): boolean => !list.some((each) => each.id.startsWith(id));
+    if (!(await this.synchronizers(party, signal).then(isAbsent, () => false))) return false;
+    // It may be connected and not host the party, which is no outage. Only the whole list shows that.
+    return this.synchronizers(undefined, signal).then(isAbsent, () => true);
+  }
+
+  /** Off one synchronizer, a participant routes over its others, and reports what it misses there. */
+  private async orOutage(fault: Fault, command: TopUpCommand, signal: AbortSignal): Promise<Fault> {
+    if (!fault.details.routing) return fault;
+    const id = command.round.synchronizerId || command.rules.synchronizerId;
+    return (await this.isOff(id, command.deposit.party, signal)) ? reclassed(fault, DISCONNECTED) : fault;
   }
 
   private async timed<T>(call: Call, schema: z.ZodMiniType<T>, token?: string): Promise<T> {
@@ -159,14 +194,4 @@ export class Ledger {
     }
     return this.api.decode(reply, schema);
   }
-}
-
-export function lacksActAs(party: string): string {
-  return `The token's user lacks actAs for ${shortParty(party)}. Grant that right on the participant, or correct ISSUER.`;
-}
-
-/** The ledger masks the reason for a 403. */
-function explainDenial(error: unknown, explanation: string): Fault {
-  const fault = asFault(error);
-  return fault.code === 'PERMISSION_DENIED' ? fault.with({}, `${fault.message} ${explanation}`) : fault;
 }

@@ -1,5 +1,6 @@
 import type { Kind } from '../deposits/deposit.ts';
 import { asFault, type Fault } from '../net/fault.ts';
+import type { Right } from './errors.ts';
 import type { HoldingsBuilder } from './holdings-builder.ts';
 import { meaningOf } from './ledger-fault.ts';
 import type { Ledger } from './ledger.ts';
@@ -11,12 +12,13 @@ export class PartyReader {
     private readonly ledger: Ledger,
     public kinds: readonly Kind[],
     private readonly onKindLeftOut: (fault: Fault) => void,
+    private readonly needed: Right = 'actAs',
   ) {}
 
   async read(party: string, offset: number, signal: AbortSignal): Promise<HoldingsBuilder> {
     const { kinds } = this;
     try {
-      return await this.ledger.holdings({ party, kinds, offset, signal });
+      return await this.ledger.holdings({ party, kinds, offset, signal }, this.needed);
     } catch (error) {
       const fault = asFault(error);
       if (meaningOf(fault) === 'missing-package') this.leaveOutKindsOf(fault);

@@ -1,10 +1,18 @@
+import { asFault } from '../net/fault.ts';
 import { shown } from '../net/http.ts';
 import { type Doctor, type Finding, needs, ok, warn } from './findings.ts';
 
 export async function checkVersion({ config, network, signal, found }: Doctor): Promise<Finding[]> {
-  found.version = await network.ledger.version(signal);
-  if (/^3\.[3-8]\./.test(found.version))
-    return [ok(`version ${found.version} at ${shown(config.ledgerUrl)}`)];
+  const address = shown(config.ledgerUrl);
+  try {
+    found.version = await network.ledger.version(signal, found.token);
+  } catch (error) {
+    if (!['UNAUTHENTICATED', 'PERMISSION_DENIED'].includes(asFault(error).code)) throw error;
+    // The address is not at fault, and the next check says what is wrong with the token.
+    found.version = 'unknown';
+    return [warn(`${address} answers, but tells its version only with a token that it accepts.`)];
+  }
+  if (/^3\.[3-8]\./.test(found.version)) return [ok(`version ${found.version} at ${address}`)];
   return [warn(`version ${found.version}; this tool is written for 3.3 to 3.8`)];
 }
 

@@ -1,11 +1,13 @@
 // Whether this user, on this participant, may submit for each party. A rehearsal shows none of it.
-import { claimsOf } from '../auth/claims.ts';
-import { cannotSubmit, noUserId } from '../canton/error-words.ts';
-import { lacksActAs } from '../canton/ledger.ts';
+import { claimsOf, narrowScope } from '../auth/claims.ts';
+import { cannotSubmit, disconnected, lacksActAs, noUserId } from '../canton/error-words.ts';
+import { isDeposit } from '../deposits/deposit.ts';
 import { asFault } from '../net/fault.ts';
 import { EXIT } from '../run/outcome.ts';
 import { printable, shortParty } from '../text/printable.ts';
 import { type Doctor, fail, type Finding, ok, warn } from './findings.ts';
+
+const outage = (text: string): Finding => ({ ...fail(text), exitCode: EXIT.unfinished });
 
 export async function checkUser({ config: { userId }, network, signal, found }: Doctor): Promise<Finding[]> {
   if (found.offset === undefined) return [];
@@ -35,15 +37,17 @@ export async function checkUser({ config: { userId }, network, signal, found }: 
 }
 
 /** Finds the parties that are worth reading: a user without actAs may well have no readAs either. */
-export async function checkActAs({
-  config: { parties },
-  network,
-  signal,
-  found,
-}: Doctor): Promise<Finding[]> {
+export async function checkActAs(doctor: Doctor): Promise<Finding[]> {
+  const { config, found } = doctor;
   if (found.offset === undefined) return [];
-  found.parties = parties;
+  found.parties = config.parties;
   if (found.authenticationOff) return [ok('without authentication, no right is needed')];
+  const scopeMayNarrow = !/^3\.[0-7]\./.test(found.version ?? '');
+  const scopeAdvice = scopeMayNarrow && narrowScope(found.token ?? '', config.signIn);
+  return [...(await listRights(doctor)), ...(scopeAdvice ? [fail(scopeAdvice)] : [])];
+}
+
+async function listRights({ config: { parties }, network, signal, found }: Doctor): Promise<Finding[]> {
   const unknown = "The user's rights cannot be listed, so only a run can tell.";
   if (found.user === undefined) return [warn(unknown)];
   try {
@@ -61,15 +65,14 @@ export function checkSynchronizers({ network, signal, found }: Doctor): Promise<
   const check = async (party: string): Promise<Finding> => {
     const connected = await network.ledger.synchronizers(party, signal);
     const usable = connected.filter(({ maySubmit }) => maySubmit).map(({ id }) => id);
-    if (usable.length > 0) {
-      (found.synchronizers ??= []).push({ party, usable });
+    if (connected.length > 0) (found.synchronizers ??= []).push({ party, usable });
+    if (usable.length > 0)
       return ok(`${shortParty(party)} may submit on ${usable.map(shortParty).join(', ')}`);
-    }
     if (connected.length > 0) return fail(`${shortParty(party)}: ${cannotSubmit()}`);
     const text =
       `The participant is not connected to a synchronizer on which it hosts ${shortParty(party)}. ` +
       'If it is not just starting, have its operator reconnect it, and check ISSUER.';
-    return { ...fail(text), exitCode: EXIT.unfinished };
+    return outage(text);
   };
   const unknown = (error: unknown): Finding =>
     warn(`The synchronizers cannot be listed, so only a run can tell. ${asFault(error).message}`);
@@ -77,15 +80,22 @@ export function checkSynchronizers({ network, signal, found }: Doctor): Promise<
 }
 
 /** A participant can be connected to several synchronizers, and the coin is on one. */
-export function checkCoinSynchronizer({ found: { round, synchronizers = [] } }: Doctor): Finding[] {
+export async function checkCoinSynchronizer({ network, signal, found }: Doctor): Promise<Finding[]> {
+  const { round, synchronizers = [], holdings = [] } = found;
   const wanted = round?.disclosure.synchronizerId;
   if (!wanted) return [];
-  // An id may end in its protocol version.
-  const elsewhere = synchronizers.filter(({ usable }) => !usable.some((id) => id.startsWith(wanted)));
-  return elsewhere.map(({ party }) =>
-    fail(
-      `${shortParty(party)} may not submit on ${shortParty(wanted)}, whose coin SP_API_URL serves. ` +
-        'Have the participant reconnected to it, or check that both URLs belong to one network.',
-    ),
-  );
+  // Without a deposit in this coin, the synchronizer may be that of another network.
+  const deposits = holdings.flatMap(({ contracts }) => contracts.filter(isDeposit));
+  const sameNetwork = deposits.some(({ dso }) => dso === round.dso);
+  const findings: Finding[] = [];
+  for (const { party, usable } of synchronizers) {
+    // An id may end in its protocol version.
+    if (usable.some((id) => id.startsWith(wanted))) continue;
+    const text = `${shortParty(party)} may not submit on ${shortParty(wanted)}, whose coin SP_API_URL serves.`;
+    if (sameNetwork && (await network.ledger.isOff(wanted, party, signal)))
+      findings.push(outage(`${text} ${disconnected()}`));
+    else if (usable.length > 0)
+      findings.push(fail(`${text} Check ISSUER, and that both URLs belong to one network.`));
+  }
+  return findings;
 }

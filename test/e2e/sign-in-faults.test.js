@@ -79,6 +79,30 @@ test('a refusal names the file that the secret came from, and the audience that 
   expect(report.error.message).toContain('Check SP_OAUTH_AUDIENCE');
 });
 
+test.each([
+  [{ error: 'invalid_scope' }, ['SP_OAUTH_SCOPE']],
+  [{ error: 'invalid_resource' }, ['SP_OAUTH_AUDIENCE', 'SP_OAUTH_SCOPE']],
+  [{ error: 'something_new' }, [...CLIENT, 'SP_OAUTH_AUDIENCE', 'SP_OAUTH_SCOPE']],
+])("the refusal %j of the validator's token names %j", async (refusal, settings) => {
+  const s = await scene();
+  s.sandbox.intercept('token', (pass, { body }) =>
+    body.includes('scope=validator') ? { status: 400, body: refusal } : pass(),
+  );
+  const { code, report } = await s.run({ OAUTH_SCOPE: 'ledger', SP_OAUTH_SCOPE: 'validator' });
+  expect([code, settingsIn(report.error.message)]).toEqual([3, settings]);
+});
+
+test.each([
+  { error: 'invalid_dpop_proof', error_description: 'The DPoP proof JWT header is missing.' },
+  { error: 'invalid_request', error_description: 'DPoP proof is missing' },
+])('the refusal %j says to turn DPoP off, and blames no setting', async (body) => {
+  const s = await scene();
+  s.sandbox.intercept('token', () => ({ status: 400, body }));
+  const { code, report } = await s.run();
+  expect([code, settingsIn(report.error.message)]).toEqual([3, []]);
+  expect(report.error.message).toContain("turn off the application's DPoP requirement");
+});
+
 describe.each(['discovery', 'token'])('when something else answers for %s', (route) => {
   test.each([
     [{ status: 403, body: 'RBAC: access denied' }, 3, 'HTTP 403: RBAC: access denied.'],

@@ -100,6 +100,35 @@ test('asks for a second token only when the validator wants another audience', a
   expect(s.sandbox.requests('discovery')).toHaveLength(1);
 });
 
+test('where the audience comes from the scope, SP_OAUTH_SCOPE gets the validator its own token', async () => {
+  const s = await scene();
+  const { identity, ledger, scan } = s.sandbox;
+  scan.audience = 'api://validator';
+  s.sandbox.intercept('token', (_pass, { body }) => {
+    const audience = new URLSearchParams(body).get('scope').replace('/.default', '');
+    return { status: 200, body: { access_token: identity.issue(audience), token_type: 'Bearer' } };
+  });
+  const entra = { OAUTH_AUDIENCE: '', OAUTH_SCOPE: `${ledger.audience}/.default` };
+  const without = await s.run(entra);
+  expect([without.code, without.report.error.message.match(/\w*OAUTH_\w+/g)]).toEqual([
+    3,
+    ['SP_OAUTH_AUDIENCE', 'SP_OAUTH_SCOPE'],
+  ]);
+  s.sandbox.exchanges.length = 0;
+  const { code } = await s.run({ ...entra, SP_OAUTH_SCOPE: 'api://validator/.default' });
+  expect([code, s.world.deposit(s.gold), refusals(s), forms(s).length]).toEqual([0, FULL, [], 2]);
+});
+
+test('a refused read says that both rights are missing, and which one a run needs', async () => {
+  const s = await scene();
+  s.sandbox.ledger.actAs.clear();
+  const { code, report } = await s.run();
+  expect([code, report.error.message]).toEqual([
+    3,
+    expect.stringMatching(/lacks both readAs and actAs for acme::.* Grant it actAs/),
+  ]);
+});
+
 test("sends only what is configured, and shows the provider's own error text", async () => {
   const s = await scene();
   const body = {

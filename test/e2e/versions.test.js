@@ -1,6 +1,7 @@
 // The sandbox plays 3.6 to 3.8 from their release notes.
-import { cantonError } from '../../src/sandbox/replies.ts';
+import { cantonError, maskedError } from '../../src/sandbox/replies.ts';
 import { answeredEarly, answerLost } from '../support/interceptors.js';
+import { file } from '../support/program.js';
 import { FULL, scene } from '../support/scene.js';
 
 test.each([
@@ -73,3 +74,79 @@ test.each(['3.4.11', '3.7.0'])(
     expect(s.participant.completions).toMatchObject([{ user: 'top-up@local' }]);
   },
 );
+
+describe('with a /v2/version that wants a token', () => {
+  async function doctor(envFor) {
+    const s = await scene({ version: '3.8.0' });
+    s.sandbox.intercept('version', (pass, request) => {
+      try {
+        s.sandbox.ledger.userOf(request, '');
+        return pass();
+      } catch (refusal) {
+        return refusal;
+      }
+    });
+    const { code, report } = await s.command(['doctor', '--json'], envFor(s));
+    return { code, failed: report.checks.filter(({ status }) => status === 'fail') };
+  }
+
+  test('doctor passes', async () => {
+    expect(await doctor(() => ({}))).toEqual({ code: 0, failed: [] });
+  });
+
+  test.each([
+    ['token', () => ({ OAUTH_CLIENT_SECRET: 'wrong-secret' }), /OAUTH_CLIENT_SECRET/],
+    [
+      'ledger access',
+      (s) => ({ OAUTH_AUDIENCE: 'wrong', SP_OAUTH_AUDIENCE: s.sandbox.scan.audience }),
+      /OAUTH_AUDIENCE/,
+    ],
+    ['ledger', (s) => ({ JSON_API_URL: `${s.sandbox.origin}/other` }), /JSON_API_URL/],
+  ])('doctor fails only the check "%s" when that is what is wrong', async (name, envFor, setting) => {
+    expect(await doctor(envFor)).toMatchObject({
+      code: 3,
+      failed: [{ name, text: expect.stringMatching(setting) }],
+    });
+  });
+});
+
+describe('a token with a scope', () => {
+  /** A scene whose token has these claims. Its ledger refuses every submission. */
+  async function withClaims(version, claims) {
+    const s = await scene({ version });
+    const { identity, ledger } = s.sandbox;
+    const payload = { sub: identity.clientId, aud: ledger.audience, exp: Date.now() / 1000 + 240, ...claims };
+    const signed = `e30.${Buffer.from(JSON.stringify(payload)).toString('base64url')}`;
+    const token = `${signed}.${identity.sign(signed)}`;
+    s.sandbox.intercept('token', () => ({
+      status: 200,
+      body: { access_token: token, token_type: 'Bearer' },
+    }));
+    s.sandbox.intercept('submit', () => maskedError(403));
+    return { ...s, token };
+  }
+
+  test('without ledger:act is named by a run and by doctor on 3.8, instead of actAs', async () => {
+    const s = await withClaims('3.8.0', { scope: 'profile ledger:read' });
+    const [run, doctor] = await Promise.all([s.run(), s.command(['doctor'])]);
+    const advice = /scope is "profile ledger:read".*Add ledger:act to OAUTH_SCOPE/;
+    expect([run.code, run.report.error.message]).toEqual([3, expect.stringMatching(advice)]);
+    expect(run.report.error.message).not.toContain('lacks actAs');
+    expect([doctor.code, doctor.stdout]).toEqual([3, expect.stringMatching(advice)]);
+  });
+
+  test('that comes from a file points to the file', async () => {
+    const s = await withClaims('3.8.0', { scp: ['ledger:read'] });
+    const { report } = await s.run({ OAUTH_TOKEN_FILE: file('token', s.token) });
+    expect(report.error.message).toContain('Add ledger:act to the token in OAUTH_TOKEN_FILE');
+  });
+
+  test.each([
+    ['3.8.0', 'ledger:read ledger:act'],
+    ['3.8.0', 'daml_ledger_api'],
+    ['3.7.0', 'ledger:read'],
+  ])('passes doctor on %s as "%s"', async (version, scope) => {
+    const s = await withClaims(version, { scope });
+    expect((await s.command(['doctor'])).code).toBe(0);
+  });
+});
