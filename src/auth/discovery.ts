@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
-import { Fault } from '../net/fault.ts';
-import { type Http, type HttpReply, isTransientStatus, parseJson, shown, under } from '../net/http.ts';
+import { asFault, Fault } from '../net/fault.ts';
+import { type Http, type HttpReply, parseJson, shown, under } from '../net/http.ts';
 import { discoveryFault } from './provider-faults.ts';
 
 const WELL_KNOWN = '/.well-known/openid-configuration';
@@ -12,34 +12,23 @@ const metadataSchema = z.object({
 
 export type ProviderMetadata = z.output<typeof metadataSchema>;
 
-interface Answer {
-  readonly address: URL;
-  readonly reply: HttpReply;
-  readonly metadata: ProviderMetadata | undefined;
-}
-
 /**
  * `url` is the discovery document, or the issuer that has it under itself.
  * The issuer that it names may differ: inside a cluster, a provider is reached by another name.
  */
 export async function discover(url: URL, http: Http, signal: AbortSignal): Promise<ProviderMetadata> {
-  const ask = async (address: URL): Promise<Answer> => {
-    const reply = await http.send({
-      method: 'GET',
-      url: address,
-      headers: { accept: 'application/json' },
-      signal,
-    });
-    const metadata = reply.status === 200 ? metadataSchema.safeParse(parseJson(reply.text)).data : undefined;
-    return { address, reply, metadata };
-  };
-  const first = await ask(url);
-  const last =
-    first.metadata || url.pathname.includes('/.well-known/') ? first : await ask(under(url, WELL_KNOWN));
-  if (last.metadata) return withoutDowngrade(url, last.metadata);
+  const get = (address: URL): Promise<HttpReply> =>
+    http.send({ method: 'GET', url: address, headers: { accept: 'application/json' }, signal });
+  const addresses = url.pathname.includes('/.well-known/') ? [url] : [url, under(url, WELL_KNOWN)];
+  const faults: Fault[] = [];
+  for (const address of addresses) {
+    const reply = await get(address);
+    const metadata = metadataSchema.safeParse(parseJson(reply.text)).data;
+    if (reply.status === 200 && metadata) return withoutDowngrade(url, metadata);
+    faults.push(discoveryFault(address, reply));
+  }
   // A server in trouble at the first address may have the document there, whatever it says of the second.
-  const { address, reply } = isTransientStatus(first.reply.status) ? first : last;
-  throw discoveryFault(address, reply);
+  throw asFault(faults.find(({ code }) => code === 'PROVIDER_UNAVAILABLE') ?? faults.at(-1));
 }
 
 function withoutDowngrade(url: URL, metadata: ProviderMetadata): ProviderMetadata {

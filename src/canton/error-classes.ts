@@ -1,13 +1,8 @@
 // What to do about each error of the ledger. The codes are those in Canton's source, 3.3 to 3.5, and in later release notes.
-import type { Action, Trait } from '../net/fault.ts';
-import type { Meaning } from './ledger-fault.ts';
+import type { FaultDetails } from '../net/fault.ts';
 import * as words from './error-words.ts';
 
-export interface ErrorClass {
-  readonly action: Action;
-  readonly traits?: readonly Trait[];
-  readonly meaning?: Meaning;
-  readonly routing?: true;
+export interface ErrorClass extends Pick<FaultDetails, 'action' | 'traits' | 'meaning' | 'routing'> {
   /** Follows the server's own words. */
   readonly remedy?: string;
   /** Cause and remedy, instead of the server's own words. `detail` is the error's cause and context. */

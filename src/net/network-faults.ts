@@ -3,6 +3,8 @@ import { Fault } from './fault.ts';
 import { isTransientStatus, MAX_REPLY_BYTES, shown } from './http.ts';
 
 const UNTRUSTED = /SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)|CERT_UNTRUSTED/;
+const UNREACHABLE = { code: 'UNREACHABLE', action: 'retry', traits: ['congested'] } as const;
+const UNANSWERED = { action: 'unknown', traits: ['undecided'] } as const;
 
 /** An HTTP proxy's own refusal to pass a request on. */
 export class ProxyRefusal extends Error {
@@ -19,14 +21,8 @@ function through(proxy: string): string {
 }
 
 export function timedOut(url: URL, ms: number, proxy = ''): Fault {
-  return new Fault(
-    `No answer from ${shown(url)}${through(proxy)} within ${ms / 1000} s (REQUEST_TIMEOUT_SECONDS).`,
-    {
-      code: 'REQUEST_TIMEOUT',
-      action: 'unknown',
-      traits: ['undecided'],
-    },
-  );
+  const message = `No answer from ${shown(url)}${through(proxy)} within ${ms / 1000} s (REQUEST_TIMEOUT_SECONDS).`;
+  return new Fault(message, { code: 'REQUEST_TIMEOUT', ...UNANSWERED });
 }
 
 export function tooLarge(url: URL): Fault {
@@ -49,18 +45,12 @@ export function connectionFault(url: URL, error: unknown, proxy: string): Fault 
   if (syscall === 'connect' || syscall === 'getaddrinfo' || code.includes('CERT') || UNTRUSTED.test(code)) {
     const remedy = UNTRUSTED.test(code) ? ' For a private CA, name its PEM file in NODE_EXTRA_CA_CERTS.' : '';
     return new Fault(`Cannot reach ${shown(url)}${route}: ${cause}.${remedy}`, {
-      code: 'UNREACHABLE',
-      action: 'retry',
-      traits: ['congested'],
+      ...UNREACHABLE,
       evidence: code,
     });
   }
-  return new Fault(`The connection to ${shown(url)}${route} broke: ${cause}.`, {
-    code: 'CONNECTION_LOST',
-    action: 'unknown',
-    traits: ['undecided'],
-    evidence: code,
-  });
+  const lost = `The connection to ${shown(url)}${route} broke: ${cause}.`;
+  return new Fault(lost, { code: 'CONNECTION_LOST', ...UNANSWERED, evidence: code });
 }
 
 /** The request has not reached the server, so its outcome is not in doubt. */
@@ -73,6 +63,6 @@ function proxyFault(url: URL, { status, message }: ProxyRefusal, proxy: string):
   const text = `Cannot reach ${shown(url)}${through(proxy)}: the proxy answered ${message}. ${remedy}`;
   const evidence = `the proxy answered HTTP ${status}`;
   return isTransientStatus(status)
-    ? new Fault(text, { code: 'UNREACHABLE', action: 'retry', traits: ['congested'], evidence })
+    ? new Fault(text, { ...UNREACHABLE, evidence })
     : new Fault(text, { code: 'PROXY_REFUSED', action: 'stop', evidence });
 }

@@ -93,7 +93,10 @@ export class NodeHttp implements Http {
     signal: AbortSignal,
     start: (route: Route, exchange: Exchange<T>) => () => void,
   ): Promise<T> {
-    const route = await this.route(url, upgrade);
+    const key = [url.origin, upgrade].join();
+    const known = this.routes.get(key) ?? routeTo(url, upgrade, this.extraCa);
+    this.routes.set(key, known);
+    const route = await known;
     const over = (chosen: Route): Promise<T> =>
       this.exchange<T>(url, signal, (exchange) => start(chosen, exchange));
     if (!isUnderLocalhost(url.hostname)) return over(route);
@@ -143,13 +146,6 @@ export class NodeHttp implements Http {
         fail(error);
       }
     });
-  }
-
-  private route(url: URL, upgrade: boolean): Promise<Route> {
-    const key = [url.origin, upgrade].join();
-    const route = this.routes.get(key) ?? routeTo(url, upgrade, this.extraCa);
-    this.routes.set(key, route);
-    return route;
   }
 }
 
