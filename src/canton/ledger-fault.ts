@@ -1,8 +1,6 @@
 // What a fault can say when it comes from the ledger.
 import type { Fault, FaultDetails } from '../net/fault.ts';
 
-export { Fault as LedgerFault } from '../net/fault.ts';
-
 /** What an error of the ledger says, beyond what to do about it. */
 export type Meaning =
   /** An earlier submission of the same command is still undecided. This one was turned away. */

@@ -38,7 +38,7 @@ export interface Config {
 /** `configured` leaves the choice to APP_EXECUTION_MODE_SCRIPT. */
 export type Mode = 'once' | 'service' | 'configured';
 
-const KIND_SETTINGS = {
+export const KIND_SETTINGS = {
   CredentialBilling: 'CREDENTIAL_BILLING',
   CommercialAgreement: 'COMMERCIAL_AGREEMENT',
 } as const satisfies Record<Kind, string>;

@@ -15,7 +15,7 @@ type Check = (doctor: Doctor) => Finding[] | Promise<Finding[]>;
 const CHECKS: readonly (readonly [string, Check, string?])[] = [
   ['discovery', signIn.checkDiscovery, 'Check OAUTH_OIDC_CONF_URL.'],
   ['token', signIn.checkToken],
-  ['scan token', signIn.checkScanToken, 'Check SP_OAUTH_AUDIENCE.'],
+  ['scan token', signIn.checkScanToken],
   ['ledger', ledger.checkVersion, 'Check JSON_API_URL.'],
   ['ledger access', ledger.checkAccess],
   ['user', rights.checkUser],

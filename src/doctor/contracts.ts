@@ -2,16 +2,11 @@
 import { meaningOf } from '../canton/ledger-fault.ts';
 import { PartyReader } from '../canton/party-reader.ts';
 import { AMULET, packageOf, packageOfKind } from '../canton/templates.ts';
-import type { SettingName } from '../config/settings.ts';
+import { KIND_SETTINGS } from '../config/config.ts';
 import { type Kind, KINDS } from '../deposits/deposit.ts';
 import { asFault, type Fault } from '../net/fault.ts';
 import { shortParty } from '../text/printable.ts';
 import { type Doctor, failure, type Finding, needs, ok, warn } from './findings.ts';
-
-const SWITCHES: Record<Kind, SettingName> = {
-  CredentialBilling: 'ENABLE_CREDENTIAL_BILLING_TOPUP',
-  CommercialAgreement: 'ENABLE_COMMERCIAL_AGREEMENT_TOPUP',
-};
 
 export async function checkContracts(doctor: Doctor): Promise<Finding[]> {
   const { config, network, signal, found } = doctor;
@@ -47,15 +42,16 @@ export async function checkContracts(doctor: Doctor): Promise<Finding[]> {
 async function checkDisabled(kind: Kind, party: string, doctor: Doctor): Promise<Finding[]> {
   const { config, network, signal, found } = doctor;
   if (config.policy.limits.has(kind)) return [];
+  const setting = `ENABLE_${KIND_SETTINGS[kind]}_TOPUP`;
   try {
     const query = { party, kinds: [kind], offset: found.offset ?? 0, signal };
     const count = (await network.ledger.holdings(query)).contracts.length;
     const text = `${shortParty(party)} pays for ${count} of the kind ${kind}, which no run tops up or renews.`;
-    return count > 0 ? [warn(`${text} To include that kind, set ${SWITCHES[kind]}=true.`)] : [];
+    return count > 0 ? [warn(`${text} To include that kind, set ${setting}=true.`)] : [];
   } catch (error) {
     const fault = asFault(error);
     if (meaningOf(fault) === 'missing-package') return [];
-    return [warn(`The disabled kind ${kind} (${SWITCHES[kind]}) could not be read. ${fault.message}`)];
+    return [warn(`The disabled kind ${kind} (${setting}) could not be read. ${fault.message}`)];
   }
 }
 

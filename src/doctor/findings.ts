@@ -49,7 +49,7 @@ export const fail = (text: string): Finding => ({ status: 'fail', text, exitCode
 /** `advice` is left out when the message already names a setting. */
 export function failure(error: unknown, advice = ''): Finding {
   const fault = asFault(error);
-  const namesSetting = /\b(OAUTH_\w+|\w+_URL)\b/.test(fault.message);
+  const namesSetting = /OAUTH_\w|\w_URL\b/.test(fault.message);
   return {
     ...fail(namesSetting ? fault.message : `${fault.message} ${advice}`.trim()),
     exitCode: exitFor(fault),

@@ -88,8 +88,10 @@ test.each([
   s.sandbox.intercept('token', (pass, { body }) =>
     body.includes('scope=validator') ? { status: 400, body: refusal } : pass(),
   );
-  const { code, report } = await s.run({ OAUTH_SCOPE: 'ledger', SP_OAUTH_SCOPE: 'validator' });
+  const env = { OAUTH_SCOPE: 'ledger', SP_OAUTH_SCOPE: 'validator' };
+  const [{ code, report }, doctor] = await Promise.all([s.run(env), s.command(['doctor'], env)]);
   expect([code, settingsIn(report.error.message)]).toEqual([3, settings]);
+  expect(settingsIn(/^FAIL +scan token.*/m.exec(doctor.stdout)[0])).toEqual(settings);
 });
 
 test.each([

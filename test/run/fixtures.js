@@ -1,5 +1,5 @@
 // Small values for testing the parts of a run without a ledger.
-import { LedgerFault } from '../../src/canton/ledger-fault.ts';
+import { Fault } from '../../src/net/fault.ts';
 import { commandIdFor } from '../../src/canton/top-up-command.ts';
 import { cc } from '../../src/deposits/amount.ts';
 import { track } from '../../src/run/tracked-contract.ts';
@@ -52,5 +52,5 @@ export const completion = ({ command }, more) => ({
   ...more,
 });
 
-export const fault = (action, more) => new LedgerFault('It failed.', { code: 'CODE', action, ...more });
+export const fault = (action, more) => new Fault('It failed.', { code: 'CODE', action, ...more });
 export const TIMEOUT = fault('unknown', { traits: ['undecided'] });
