@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import type { Schedule } from '../config/config.ts';
 import { jsonReport } from '../report/json.ts';
 import type { Metrics } from '../report/metrics.ts';
-import { EXIT } from '../run/outcome.ts';
+import { allProblems, countResults, describeProblem, EXIT } from '../run/outcome.ts';
 import { run } from '../run/run.ts';
-import { messageOf } from '../text/printable.ts';
+import { messageOf, printable } from '../text/printable.ts';
 import type { App, Flags } from './app.ts';
 import { serveProbes } from './probes.ts';
 import { publish } from './publish.ts';
@@ -18,17 +18,19 @@ export async function daemonCommand(app: App, schedule: Schedule, flags: Flags):
   const { config, log, interrupt } = app;
   const dryRun = flags.dryRun === true || config.dryRun;
   let metrics: Metrics | undefined;
-  let current: { startedAt: number; finished: Promise<void> } | undefined;
+  let current: { name: string; startedAt: number; finished: Promise<void> } | undefined;
   let owed = false;
 
-  if (schedule.port !== undefined) {
+  const { port, bindAddress: host } = schedule;
+  if (port !== undefined) {
     metrics = new (await import('../report/metrics.ts')).Metrics(true);
     const alive = (): boolean =>
       !current || Date.now() - current.startedAt < config.runTimeoutMs + STUCK_AFTER_MS;
     try {
-      await serveProbes(schedule.port, metrics, { alive, ready: () => !interrupt.aborted });
+      await serveProbes({ port, host }, metrics, { alive, ready: () => !interrupt.aborted });
     } catch (error) {
-      log.error(`HTTP_PORT ${schedule.port} cannot be used: ${messageOf(error)}`);
+      const at = host ? ` at HTTP_BIND_ADDRESS ${printable(host)}` : '';
+      log.error(`HTTP_PORT ${port}${at} cannot be used: ${printable(messageOf(error))}`);
       return EXIT.usage;
     }
   }
@@ -36,31 +38,43 @@ export async function daemonCommand(app: App, schedule: Schedule, flags: Flags):
   async function runOnce(): Promise<void> {
     const outcome = await run({ ...app, contractLog: log, dryRun });
     if (flags.json) process.stdout.write(jsonReport(outcome));
-    await publish(app, outcome, metrics);
+    metrics?.record(outcome);
+    await publish(app, outcome);
+  }
+
+  /** Without it a restart would leave the metrics empty, and their alerts silent, until the next tick. */
+  async function readAtStart(): Promise<void> {
+    const outcome = await run({ ...app, contractLog: log.child({}, { level: 'silent' }), dryRun: true });
+    metrics?.record(outcome);
+    const problems = allProblems(outcome).map(describeProblem).join(' ');
+    if (problems)
+      log.warn(`The start-up read is incomplete, so metrics may be missing until a run. ${problems}`);
+    else log.info(`The start-up read has finished, and submitted nothing: ${countResults(outcome)}.`);
   }
 
   function tick(): void {
     if (interrupt.aborted) return;
-    if (current) {
-      if (!owed) log.warn('The last run is still going. The next starts when it ends.');
-      owed = true;
-      return;
-    }
-    owed = false;
-    const finished = runOnce()
+    if (current && !owed) log.warn(`The ${current.name} is still going. The next run starts when it ends.`);
+    owed = current !== undefined;
+    if (!owed) begin('last run', runOnce);
+  }
+
+  function begin(name: string, work: () => Promise<void>): void {
+    const finished = work()
       .catch((error: unknown) => log.error(`Internal error: ${messageOf(error)}`))
       .then(() => {
         current = undefined;
         if (owed) tick();
         else if (!interrupt.aborted) announce();
       });
-    current = { startedAt: Date.now(), finished };
+    current = { name, startedAt: Date.now(), finished };
   }
 
   const ticks = await startTicks(schedule, log, tick);
   const announce = (): void => log.info(`The next run is at ${ticks.next()?.toISOString() ?? 'no time'}.`);
   log.info(`The service has started, with the schedule "${schedule.cron}" in ${schedule.timezone}.`);
-  announce();
+  if (metrics) begin('start-up read', readAtStart);
+  else announce();
 
   if (!interrupt.aborted) await once(interrupt, 'abort');
   await ticks.stop();

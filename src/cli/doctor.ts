@@ -5,6 +5,7 @@ import { EXIT, worstExit } from '../run/outcome.ts';
 import { type Colour, layoutFor } from '../text/layout.ts';
 import { escapeUnprintable, printable } from '../text/printable.ts';
 import { environmentFor, type Flags, start } from './app.ts';
+import { checkPushgateway } from './pushgateway-check.ts';
 import { screenOf } from './terminal.ts';
 import { testAlerts } from './test-alerts.ts';
 
@@ -45,6 +46,8 @@ async function* examine(flags: Flags): AsyncGenerator<[name: string, Finding]> {
 
   const { signal, release } = startDeadline(app.config.runTimeoutMs, app.interrupt);
   yield* runChecks({ ...app, signal, found: {} });
+  const { pushgatewayUrl } = app.config;
+  if (pushgatewayUrl && !signal.aborted) yield ['Pushgateway', await checkPushgateway(pushgatewayUrl, app)];
   release();
   if (flags.testAlerts) for (const finding of await testAlerts(app)) yield ['alerts', finding];
 }

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import type { ListenOptions } from 'node:net';
 import type { Metrics } from '../report/metrics.ts';
 
 export interface Health {
@@ -8,7 +9,7 @@ export interface Health {
 }
 
 /** Serves `/metrics`, `/healthz` and `/readyz` until the process ends. */
-export async function serveProbes(port: number, metrics: Metrics, health: Health): Promise<void> {
+export async function serveProbes(address: ListenOptions, metrics: Metrics, health: Health): Promise<void> {
   const server = createServer((request, response) => {
     const answer = (status: number, body: string, type = 'text/plain; charset=utf-8'): void =>
       void response.writeHead(status, { 'content-type': type }).end(body);
@@ -21,5 +22,5 @@ export async function serveProbes(port: number, metrics: Metrics, health: Health
     else if (path === '/readyz') probe(health.ready(), 'stopping');
     else answer(404, 'not found\n');
   });
-  await once(server.listen(port), 'listening');
+  await once(server.listen(address), 'listening');
 }

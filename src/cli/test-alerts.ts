@@ -1,9 +1,8 @@
 // `doctor --test-alerts`.
-import { fail, type Finding, ok } from '../doctor/findings.ts';
+import { fail, failure, type Finding, ok } from '../doctor/findings.ts';
 import { testAlert } from '../report/alert.ts';
 import { alertRequest } from '../report/chat-formats.ts';
 import { deliver } from '../report/delivery.ts';
-import { EXIT } from '../run/outcome.ts';
 import type { App } from './app.ts';
 
 export async function testAlerts(app: App): Promise<Finding[]> {
@@ -14,9 +13,8 @@ export async function testAlerts(app: App): Promise<Finding[]> {
 async function testWebhook({ config: { webhook, parties }, http }: App): Promise<Finding> {
   if (!webhook) return fail('ALERT_WEBHOOK_URL is not set, so there is nowhere to send a test message.');
   const what = `test message in the ${webhook.format} format`;
-  const failure = await deliver(alertRequest(webhook, testAlert(parties)), http);
-  if (!failure) return ok(`the webhook took a ${what}. Look in the chat to see that it has arrived.`);
-  const settings = failure.refused ? 'ALERT_WEBHOOK_URL and ALERT_WEBHOOK_FORMAT' : 'ALERT_WEBHOOK_URL';
-  const finding = fail(`The ${what} was not delivered: ${failure.why}. Check ${settings}.`);
-  return failure.refused ? finding : { ...finding, exitCode: EXIT.unfinished };
+  const fault = await deliver(alertRequest(webhook, testAlert(parties)), http);
+  if (!fault) return ok(`the webhook took a ${what}. Look in the chat to see that it has arrived.`);
+  const settings = fault.needsPerson ? 'ALERT_WEBHOOK_URL and ALERT_WEBHOOK_FORMAT' : 'ALERT_WEBHOOK_URL';
+  return failure(fault.with({}, `The ${what} was not delivered: ${fault.message} Check ${settings}.`));
 }

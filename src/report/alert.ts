@@ -1,4 +1,6 @@
 // What an alert says, whichever chat it goes to.
+import { inCc } from '../deposits/amount.ts';
+import { label } from '../deposits/deposit.ts';
 import { countResults, describeProblem, EXIT, type Outcome, RESULTS } from '../run/outcome.ts';
 import { byMessage, nameOf } from '../run/shared-messages.ts';
 import { shortParty } from '../text/printable.ts';
@@ -14,7 +16,8 @@ function senderOf(parties: readonly string[]): string {
   return `canton-auto-topup for ${who}${parties.length > 3 ? ' and others' : ''}`;
 }
 
-export function alertOf(parties: readonly string[], outcome: Outcome): Alert {
+/** It ends with the receipt, so that one contract's lasting trouble does not hide what the others were paid. */
+export function alertOf(parties: readonly string[], outcome: Outcome, receipt: Alert | undefined): Alert {
   const { exitCode, error, problems, contracts } = outcome;
   const meaning = exitCode === EXIT.needsPerson ? 'a person must act' : 'work is left for a later run';
   const troubled = contracts.filter(({ result }) => RESULTS[result] !== EXIT.done);
@@ -22,9 +25,27 @@ export function alertOf(parties: readonly string[], outcome: Outcome): Alert {
     const [{ result, reason = '' }] = same;
     return `${nameOf(same)} ${same.length > 1 ? 'are' : 'is'} ${result}. ${reason}`;
   });
+  const faults = [...(error ? [error.message] : []), ...problems.map(describeProblem)];
   return {
     headline: `${senderOf(parties)} ended with exit code ${exitCode}: ${meaning} (${countResults(outcome)}).`,
-    details: [...(error ? [error.message] : []), ...problems.map(describeProblem), ...troubles],
+    details: [...faults, ...troubles, ...(receipt?.details ?? [])],
+  };
+}
+
+export function receiptOf(parties: readonly string[], outcome: Outcome): Alert {
+  const raised = outcome.contracts.filter(({ added }) => added.positive);
+  // A reason is a warning, and must not be what a long receipt loses.
+  const warnedFirst = raised.toSorted((one, other) => Number(!one.reason) - Number(!other.reason));
+  const topUps = warnedFirst.map(({ contract, added, after, reason = '' }) =>
+    `${label(contract)} got ${inCc(added)}${after ? `, and now has ${inCc(after)}` : ''}. ${reason}`.trim(),
+  );
+  const paid = outcome.wallets.filter(({ party }) => raised.some(({ contract }) => contract.party === party));
+  const wallets = paid.map(
+    ({ party, after }) => `The wallet of ${shortParty(party)} has ${inCc(after)} left.`,
+  );
+  return {
+    headline: `${senderOf(parties)} locked ${inCc(outcome.locked)} (${countResults(outcome)}).`,
+    details: [...topUps, ...wallets],
   };
 }
 

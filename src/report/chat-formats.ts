@@ -25,6 +25,9 @@ function inCodeBlock([headline = '', ...details]: readonly string[]): string {
   return details.length > 0 ? [headline, '```', ...details, '```'].join('\n') : headline;
 }
 
+/** Discord refuses more than 2,000 characters. */
+const DISCORD_LENGTH = 1900;
+
 const FORMATS: Record<ChatFormat, Format> = {
   // Slack cuts a message at 4,000 characters.
   slack: {
@@ -57,9 +60,9 @@ const FORMATS: Record<ChatFormat, Format> = {
       ],
     }),
   },
-  // Discord refuses more than 2,000 characters. The flag is SUPPRESS_EMBEDS.
+  // The flag is SUPPRESS_EMBEDS.
   discord: {
-    maxLength: 1900,
+    maxLength: DISCORD_LENGTH,
     inert: withoutMarkup,
     body: (lines) => ({ content: inCodeBlock(lines), allowed_mentions: { parse: [] }, flags: 4 }),
   },
@@ -77,8 +80,10 @@ function linesOf({ headline, details }: Alert, format: Format): string[] {
 }
 
 export function alertRequest(webhook: Webhook, alert: Alert): Delivery {
-  const format = FORMATS[webhook.format];
   const url = new URL(webhook.url);
+  // Discord takes Slack's format at this route, and a relay can stand in front of it under any name.
+  const mayBeDiscord = /\/slack\/?$/.test(url.pathname);
+  const format = { ...FORMATS[webhook.format], ...(mayBeDiscord && { maxLength: DISCORD_LENGTH }) };
   // Otherwise Discord answers 204 even for a message that it drops.
   if (webhook.format === 'discord') url.searchParams.set('wait', 'true');
   const body = JSON.stringify(format.body(linesOf(alert, format)));

@@ -1,28 +1,39 @@
-import { asFault } from '../net/fault.ts';
-import type { Http, HttpRequest } from '../net/http.ts';
+import { asFault, Fault } from '../net/fault.ts';
+import { type Http, type HttpRequest, isTransientStatus } from '../net/http.ts';
+import { proxyFor } from '../net/proxies.ts';
+import { withoutEchoes } from '../text/echoes.ts';
+import { excerpt, sentence } from '../text/printable.ts';
 
-/** With the grace for submissions, this stays within the 30 s that Kubernetes gives after SIGTERM. */
+/** Two in a row, after the grace for submissions, stay within the 30 s that Kubernetes gives after SIGTERM. */
 const TIMEOUT_MS = 10_000;
 
-export type Delivery = Omit<HttpRequest, 'signal'>;
-
-export interface Undelivered {
-  /** It never quotes the URL or the answer, which may hold a secret. */
-  readonly why: string;
-  /** The receiver has said no, and will again. */
-  readonly refused: boolean;
+export interface Delivery extends Omit<HttpRequest, 'signal'> {
+  /** Its host and path may be shown. Otherwise the whole URL is a secret. */
+  readonly openAddress?: true;
 }
 
-/** Sends a report somewhere, once. */
-export async function deliver(request: Delivery, http: Http): Promise<Undelivered | undefined> {
+/** Sends a report somewhere, once. Gives the fault if that fails, in words that hold nothing secret of the URL. */
+export async function deliver(request: Delivery, http: Http): Promise<Fault | undefined> {
   const signal = AbortSignal.timeout(TIMEOUT_MS);
   try {
-    const { status } = await http.send({ ...request, signal });
+    const { status, text } = await http.send({ ...request, signal });
     if (status < 300) return undefined;
-    return { why: `it answered HTTP ${status}`, refused: status < 500 && status !== 429 };
+    const reason = excerpt(withoutEchoes(text, secretsOf(request)));
+    const action = isTransientStatus(status) ? 'retry' : 'stop';
+    const message = sentence(`it answered HTTP ${status}${reason && `: ${reason}`}`);
+    return new Fault(message, { code: `HTTP_${status}`, action });
   } catch (error) {
-    const { code, details, needsPerson } = asFault(error);
-    if (signal.aborted) return { why: `no answer within ${TIMEOUT_MS / 1000} s`, refused: false };
-    return { why: [code, details.evidence].filter(Boolean).join(', '), refused: needsPerson };
+    const fault = asFault(error);
+    const cause = [fault.code, fault.details.evidence].filter(Boolean).join(', ');
+    return fault.with({}, signal.aborted ? `no answer within ${TIMEOUT_MS / 1000} s.` : `${cause}.`);
   }
+}
+
+function secretsOf({ url, openAddress }: Delivery): string[] {
+  const proxy = proxyFor(url);
+  const logins = [url, ...(proxy ? [new URL(proxy)] : [])]
+    .filter(({ username, password }) => username || password)
+    .map(({ username, password }) => decodeURIComponent(`${username}:${password}`));
+  const asHeaders = logins.map((login) => Buffer.from(login).toString('base64'));
+  return [...logins, ...asHeaders, url.search, openAddress ? '' : url.host + url.pathname];
 }

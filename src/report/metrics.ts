@@ -30,6 +30,8 @@ export class Metrics {
   private readonly totals: { runs: Counter; locked: Counter } | undefined;
 
   readonly contentType = this.registry.contentType;
+  /** The help text of each metric that has no value, by its name. */
+  readonly unknown = new Map<string, string>();
 
   /** Counters need a process that outlives a run. */
   constructor(service: boolean) {
@@ -45,7 +47,18 @@ export class Metrics {
       this.totals?.runs.inc({ exit_code: code }, 0);
   }
 
+  /** A dry run counts as no run. It gives only the figures that it found on the ledger. */
   record(outcome: Outcome): void {
+    if (!outcome.dryRun) this.recordRun(outcome);
+    // A run that could read nothing has no news of deposits, and the last known state is the best there is.
+    if (outcome.wallets.length > 0) this.recordHoldings(outcome);
+  }
+
+  text(): Promise<string> {
+    return this.registry.metrics();
+  }
+
+  private recordRun(outcome: Outcome): void {
     const { exitCode, retries, startedAt, endedAt } = outcome;
     const locked = outcome.locked.approximate();
     const single = (name: string, help: string, value: number | undefined): void =>
@@ -62,24 +75,21 @@ export class Metrics {
     }
     this.totals?.runs.inc({ exit_code: exitCode });
     this.totals?.locked.inc(locked);
-    // A run that could read nothing has no news of deposits, and the last known state is the best there is.
-    if (outcome.wallets.length > 0) this.recordHoldings(outcome);
   }
 
-  text(): Promise<string> {
-    return this.registry.metrics();
-  }
-
-  private recordHoldings({ contracts, wallets }: Outcome): void {
+  private recordHoldings({ contracts, wallets, dryRun }: Outcome): void {
+    const [amount, runway] = dryRun
+      ? (['before', 'runwayBefore'] as const)
+      : (['after', 'runwayAfter'] as const);
     const rows = labelled(contracts);
     const each = (value: (row: ContractOutcome) => number | undefined): Sample[] =>
       rows.map(([labels, row]) => [labels, value(row)]);
-    const runways = each(({ runwayAfter }) => runwayAfter && runwayAfter * SECONDS_PER_DAY);
+    const runways = each(({ [runway]: days }) => days && days * SECONDS_PER_DAY);
     const lockEnds = each(({ lockEndsAt }) => lockEndsAt && lockEndsAt / 1000);
     const results = rows.map(([labels, { result }]): Sample => [{ ...labels, result }, 1]);
     const counts = resultCounts(contracts).map(([result, count]): Sample => [{ result }, count]);
-    const balances = wallets.map(({ party, after }): Sample => [{ party }, after.approximate()]);
-    const deposits = each((row) => row.after?.approximate());
+    const balances = wallets.map((wallet): Sample => [{ party: wallet.party }, wallet[amount].approximate()]);
+    const deposits = each((row) => row[amount]?.approximate());
     const minima = each((row) => row.limits?.min.approximate());
     const maxima = each((row) => row.limits?.max.approximate());
     this.set('deposit_cc', 'Locked coin of a contract.', deposits);
@@ -88,7 +98,7 @@ export class Metrics {
     this.set('deposit_runway_seconds', 'How long a deposit pays its daily fee.', runways);
     this.set('deposit_lock_expiry_timestamp_seconds', 'When the lock of a deposit ends.', lockEnds);
     this.set('contract_result', 'Always 1, with the result of the last run for a contract.', results);
-    this.set('last_run_contracts', 'Contracts of the last run, by result.', counts);
+    if (!dryRun) this.set('last_run_contracts', 'Contracts of the last run, by result.', counts);
     this.set('wallet_balance_cc', 'Unlocked coin of a party.', balances);
   }
 
@@ -101,5 +111,7 @@ export class Metrics {
       gauge ??= new Gauge({ name: PREFIX + name, help, labelNames, registers: [this.registry] });
       gauge.set(labels, value);
     }
+    if (gauge) this.unknown.delete(PREFIX + name);
+    else this.unknown.set(PREFIX + name, help);
   }
 }

@@ -4,6 +4,9 @@ import { EXIT, type Outcome } from '../run/outcome.ts';
 import type { Delivery } from './delivery.ts';
 import { Metrics, shortHash } from './metrics.ts';
 
+const PROTOBUF =
+  'application/vnd.google.protobuf; proto=io.prometheus.client.MetricFamily; encoding=delimited';
+
 /** Installations that share a Pushgateway must not overwrite each other. */
 function instanceOf({ parties, policy }: Config): string {
   const sorted = parties.toSorted();
@@ -11,15 +14,26 @@ function instanceOf({ parties, policy }: Config): string {
   return `${hint}-${shortHash([...sorted, ...policy.limits.keys()].join())}`;
 }
 
-export async function pushRequest(base: URL, config: Config, outcome: Outcome): Promise<Delivery> {
+export function groupOf(base: URL, config: Config): Pick<Delivery, 'url' | 'openAddress'> {
+  const path = `/metrics/job/canton-auto-topup/instance/${instanceOf(config)}`;
+  return { url: base.pathname.includes('/metrics/job') ? base : under(base, path), openAddress: true };
+}
+
+/** PUT replaces the whole group. POST replaces only the metrics that it names, so the last success survives. */
+export async function pushRequests(base: URL, config: Config, outcome: Outcome): Promise<Delivery[]> {
   const metrics = new Metrics(false);
   metrics.record(outcome);
-  const ownGroup = base.pathname.includes('/metrics/job');
-  return {
-    // PUT replaces the whole group. POST replaces only what it names, so the last success survives a failure.
-    method: outcome.exitCode === EXIT.done ? 'PUT' : 'POST',
-    url: ownGroup ? base : under(base, `/metrics/job/canton-auto-topup/instance/${instanceOf(config)}`),
-    headers: { 'content-type': metrics.contentType },
-    body: await metrics.text(),
-  };
+  const method = outcome.exitCode === EXIT.done ? 'PUT' : 'POST';
+  const bodies = new Map<string, string>([[metrics.contentType, await metrics.text()]]);
+  if (method === 'POST' && metrics.unknown.size > 0)
+    bodies.set(PROTOBUF, [...metrics.unknown].map(emptyGauge).join(''));
+  const group = groupOf(base, config);
+  return [...bodies].map(([type, body]) => ({ ...group, method, headers: { 'content-type': type }, body }));
+}
+
+/** It erases an earlier run's values. The text format cannot name a metric that has none; protobuf can. */
+function emptyGauge([name, help]: [string, string]): string {
+  // One byte gives a length below 128.
+  const sized = (text: string): string => String.fromCharCode(text.length) + text;
+  return sized(`\x0a${sized(name)}\x12${sized(help)}\x18\x01`);
 }

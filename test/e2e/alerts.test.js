@@ -1,9 +1,10 @@
+import { createServer } from 'node:http';
 import { readWebhook } from '../../src/config/webhook.ts';
 import { SettingsReader } from '../../src/config/settings.ts';
 import { party } from '../../src/sandbox/templates.ts';
 import { ACME } from '../../src/sandbox/world.ts';
 import { until } from '../support/program.js';
-import { freePort, names, recorder, scene } from '../support/scene.js';
+import { freePort, listen, names, recorder, scene } from '../support/scene.js';
 
 const HOSTILE = '``` <!channel> <users/all> <@1> <at>all</at> @everyone [pay](http://a.example) {{DATE(x)}}';
 
@@ -99,6 +100,110 @@ test.each([
   ['https://chat.example.com/hooks/discord.com', 'slack'],
 ])('%s gets the %s format', (ALERT_WEBHOOK_URL, format) => {
   expect(readWebhook(new SettingsReader({ ALERT_WEBHOOK_URL })).format).toBe(format);
+});
+
+test.each(['/api/webhooks/1/x/slack', '/relay/slack/?thread_id=1'])(
+  "a webhook at %s gets no more than Discord's 2,000 characters",
+  async (path) => {
+    const [s, hook] = [await scene({ coins: [], due: names(20) }), await recorder()];
+    await s.run({ ALERT_WEBHOOK_URL: hook.url + path });
+    const { text } = JSON.parse(hook.received[0].body);
+    expect(text).toMatch(/20 underfunded[^]*• c0[^]*more; see the log\.$/);
+    expect(text.length).toBeLessThanOrEqual(2000);
+  },
+);
+
+describe('ALERT_ON_TOPUP', () => {
+  async function withReceipts(s) {
+    const sink = await recorder();
+    const settings = {
+      ALERT_WEBHOOK_URL: `${sink.url}/hook`,
+      HEARTBEAT_URL: `${sink.url}/beat`,
+      ALERT_ON_TOPUP: 'true',
+    };
+    return async (more) => {
+      const { code } = await s.run({ ...settings, ...more });
+      const sent = sink.received.splice(0);
+      const lines = sent.flatMap(({ body }) => (body ? JSON.parse(body).text.split('\n') : []));
+      return { code, to: sent.map(({ url }) => url).sort(), lines };
+    };
+  }
+
+  test('sends a receipt beside the heartbeat, and only when coin was locked', async () => {
+    const s = await scene();
+    s.world.addBilling({ credentialId: 'quiet', deposit: 5000, lockDays: 2 });
+    const run = await withReceipts(s);
+    expect(await run({ DRY_RUN: 'true' })).toMatchObject({ code: 0, to: [] });
+    expect(await run({ LOCK_RENEWAL_DAYS: '0' })).toEqual({
+      code: 0,
+      to: ['/beat', '/hook'],
+      lines: [
+        expect.stringMatching(
+          /^canton-auto-topup for acme::\w+… locked 9750 CC \(1 healthy, 1 topped-up\)\.$/,
+        ),
+        '• gold got 9750 CC, and now has 10000 CC.',
+        expect.stringMatching(/^• The wallet of acme::\w+… has 90250 CC left\.$/),
+      ],
+    });
+    expect(await run()).toMatchObject({ code: 0, to: ['/beat'] });
+    expect(s.submissions()).toHaveLength(2);
+  });
+
+  test('adds the receipt to the alert of a run that does not end in 0', async () => {
+    const run = await withReceipts(await scene({ coins: [10_000], due: names(2) }));
+    const { code, to, lines } = await run();
+    expect([code, to, lines[1], lines[2]]).toEqual([
+      3,
+      ['/hook'],
+      expect.stringMatching(/^• c1 .*underfunded/),
+      '• c0 got 9750 CC, and now has 10000 CC.',
+    ]);
+  });
+});
+
+describe('a receiver that refuses', () => {
+  const PATH = '/services/T0Q/B7/Zx9_kq-81hushHUSHhush42?token=s3cr%2Fet%3D';
+  const SECRETS = /services|T0Q|B7|Zx9|kq|hush|s3cr|pa55|bWU6|127\.0/i;
+
+  /** It answers 400 with `answerTo(request)`. */
+  async function refusing(answerTo) {
+    const server = createServer((request, response) => response.writeHead(400).end(answerTo(request)));
+    return `http://me:pa55%20w@127.0.0.1:${await listen(server)}`;
+  }
+
+  const echoes = ({ url, headers }) =>
+    [
+      `http://${headers.host}${url}`,
+      decodeURIComponent(url),
+      encodeURIComponent(url),
+      url.toUpperCase(),
+      JSON.stringify({ path: url }).replaceAll('/', '\\/'),
+      url.replaceAll('/', '&#x2F;'),
+      url.split(/[/?=]/).join(' '),
+      `${url.slice(24, 33)}…`,
+      headers.authorization,
+      atob(headers.authorization.slice(6)),
+    ].join('\n');
+
+  test.each([
+    ['HEARTBEAT_URL', ['run'], [100_000]],
+    ['ALERT_WEBHOOK_URL', ['run'], []],
+    ['ALERT_WEBHOOK_URL', ['doctor', '--test-alerts'], [100_000]],
+  ])('is quoted, without any part of %s that it echoes to %j', async (setting, args, coins) => {
+    const url = await refusing((request) => `no_service: ${echoes(request)} \u001b[2J the end`);
+    const { stdout, stderr } = await (await scene({ coins })).command(args, { [setting]: url + PATH });
+    const [quoted] = /HTTP 400: no_service: .* the end\./.exec(stdout + stderr);
+    expect(quoted).not.toMatch(SECRETS);
+    expect(stdout + stderr).not.toContain('\u001b');
+  });
+
+  test("is quoted with the Pushgateway's path, but not its credentials", async () => {
+    const url = await refusing(
+      ({ url, headers }) => `<h1>No ${url.split('?')[0]}</h1> ${headers.authorization}`,
+    );
+    const { stderr } = await (await scene()).run({ PUSHGATEWAY_URL: url });
+    expect(stderr).toMatch(/HTTP 400: No \/metrics\/job\/canton-auto-topup\S+ Basic \[redacted\]\./);
+  });
 });
 
 test('a reason that contracts share is given once', async () => {

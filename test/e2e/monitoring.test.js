@@ -1,5 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { party } from '../../src/sandbox/templates.ts';
+import { ACME } from '../../src/sandbox/world.ts';
 import { preceded } from '../support/interceptors.js';
 import { samples, valuesOf } from '../support/metrics.js';
 import { afterTest, until } from '../support/program.js';
@@ -105,6 +106,19 @@ test('a hostile credentialId stays text in the table, the logs, the report, the 
   expect(alert).not.toMatch(/<|@here/);
 });
 
+test.each([
+  ['refuses', async () => (await recorder(401)).url, 3, /HTTP 401\. Check PUSHGATEWAY_URL/],
+  ['is down', async () => `http://127.0.0.1:${await freePort()}`, 1, /ECONNREFUSED\. Check PUSHGATEWAY_URL/],
+])('doctor fails when the Pushgateway %s', async (_, urlOf, exitCode, text) => {
+  const { code, report } = await (
+    await scene()
+  ).command(['doctor', '--json'], { PUSHGATEWAY_URL: await urlOf() });
+  expect([code, report.checks.at(-1)]).toEqual([
+    exitCode,
+    { name: 'Pushgateway', status: 'fail', text: expect.stringMatching(text) },
+  ]);
+});
+
 describeWith('prometheus-pushgateway', 'promtool')('with a real Pushgateway', () => {
   async function pushgateway() {
     const url = `http://127.0.0.1:${await freePort()}`;
@@ -136,6 +150,45 @@ describeWith('prometheus-pushgateway', 'promtool')('with a real Pushgateway', ()
     expect(valuesOf(after, 'deposit_cc')).toEqual([10_000, 10_000]);
   });
 
+  test('doctor finds it, or a wrong path to it, and pushes nothing', async () => {
+    const [s, { settings, scrape }] = [await scene(), await pushgateway()];
+    const urls = ['', '/metrics/job/a/namespace/b', '/wrong'].map((path) => settings.PUSHGATEWAY_URL + path);
+    const runs = await Promise.all(urls.map((PUSHGATEWAY_URL) => s.command(['doctor'], { PUSHGATEWAY_URL })));
+    expect(runs.map(({ code, stdout }) => [code, /^(\w+) +Pushgateway/m.exec(stdout)[1]])).toEqual([
+      [0, 'OK'],
+      [0, 'OK'],
+      [3, 'FAIL'],
+    ]);
+    expect(await scrape()).not.toMatch(/canton_auto_topup|push_time_seconds/);
+  });
+
+  test('its reason for refusing a push is in the log', async () => {
+    const [s, { settings }] = [await scene(), await pushgateway()];
+    const body = '# TYPE canton_auto_topup_retry_budget counter\ncanton_auto_topup_retry_budget 1\n';
+    await fetch(`${settings.PUSHGATEWAY_URL}/metrics/job/other`, { method: 'PUT', body });
+    const { code, stderr } = await s.run(settings);
+    expect([code, stderr]).toEqual([
+      0,
+      expect.stringMatching(/HTTP 400: pushed metrics are invalid .*canton_auto_topup_retry_budget/),
+    ]);
+  });
+
+  test('a failed run erases the figures that it does not know, but not the last success', async () => {
+    const [s, { scrape, ...gateway }] = [await scene(), await pushgateway()];
+    const settings = { PUSHGATEWAY_URL: `${gateway.settings.PUSHGATEWAY_URL}/metrics/job/one` };
+    await s.run(settings);
+    const before = await scrape();
+    s.sandbox.store.commit([s.world.current(s.gold)], []);
+    const { code, stderr } = await s.run({ ...settings, ISSUER: `${ACME},${party('other')}` });
+    expect([code, stderr]).toEqual([3, expect.not.stringContaining('PUSHGATEWAY_URL')]);
+    const after = await scrape();
+    expect(before).toMatch(/topup_deposit_cc[^]*topup_last_run_traffic_bytes/);
+    expect(after).not.toMatch(/topup_(deposit_|contract_result|last_run_traffic)/);
+    expect(valuesOf(after, 'last_success_timestamp_seconds')).toEqual(
+      valuesOf(before, 'last_run_timestamp_seconds'),
+    );
+  });
+
   test('installations do not overwrite each other, and an ended contract disappears', async () => {
     const [s, { settings, scrape }] = [await scene(), await pushgateway()];
     s.sandbox.ledger.actAs.add(party('other'));
@@ -151,7 +204,11 @@ describeWith('prometheus-pushgateway', 'promtool')('with a real Pushgateway', ()
 
   test('promtool finds no fault in what the service serves', async () => {
     const [s, port] = [await scene({ due: [HOSTILE] }), await freePort()];
-    const service = s.start(['daemon'], { AUTO_TOPUP_CRON_SCHEDULE: '* * * * * *', HTTP_PORT: String(port) });
+    const service = s.start(['daemon'], {
+      AUTO_TOPUP_CRON_SCHEDULE: '* * * * * *',
+      HTTP_PORT: String(port),
+      HTTP_BIND_ADDRESS: '127.0.0.1',
+    });
     await until(() => service.output.stderr.includes('Run finished'));
     const input = await (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
     expect(valuesOf(input, 'deposit_cc')).toEqual([10_000]);

@@ -1,11 +1,13 @@
 import { spawnSync } from 'node:child_process';
 import { createServer } from 'node:http';
-import { samples } from '../support/metrics.js';
+import { never, preceded } from '../support/interceptors.js';
+import { samples, valuesOf } from '../support/metrics.js';
 import { BIN, delay, launch, until } from '../support/program.js';
 import { describeIf } from '../support/requirements.js';
-import { freePort, FULL, listen, names, scene } from '../support/scene.js';
+import { freePort, FULL, listen, names, recorder, scene } from '../support/scene.js';
 
 const EVERY_SECOND = { AUTO_TOPUP_CRON_SCHEDULE: '"* * * * * *"' };
+const serveAt = (port) => ({ HTTP_PORT: String(port), HTTP_BIND_ADDRESS: '127.0.0.1' });
 const count = ({ output }, text) => output.stderr.split(text).length - 1;
 
 async function stop(service) {
@@ -18,8 +20,9 @@ async function stop(service) {
 test('serves probes and metrics, and outlives a failed run', async () => {
   const [s, port] = [await scene(), await freePort()];
   const get = (path) => fetch(`http://127.0.0.1:${port}${path}`);
-  s.sandbox.intercept('token', () => ({ status: 401, body: { error: 'invalid_client' } }), 1);
-  const service = s.start(['daemon'], { ...EVERY_SECOND, HTTP_PORT: String(port) });
+  // The start-up read fails, and so does the first run.
+  s.sandbox.intercept('token', () => ({ status: 401, body: { error: 'invalid_client' } }), 2);
+  const service = s.start(['daemon'], { ...EVERY_SECOND, ...serveAt(port) });
   await until(() => count(service, 'exit code 0') > 0);
 
   const statuses = await Promise.all(
@@ -32,7 +35,77 @@ test('serves probes and metrics, and outlives a failed run', async () => {
     last_run_exit_code: 0,
   });
   expect(s.world.deposit(s.gold)).toBe(FULL);
-  await stop(service);
+  expect((await stop(service)).stderr).toMatch(/start-up read is incomplete.*invalid_client/);
+});
+
+describe('the start-up read', () => {
+  const MUCH_LATER = { AUTO_TOPUP_CRON_SCHEDULE: '0 0 29 2 *' };
+  const scrape = async (port) => (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
+
+  test.each([
+    ['would succeed', ['gold'], ['planned']],
+    ['would end in 3', ['gold', 'silver'], ['planned', 'underfunded']],
+  ])("serves the ledger's figures where a run %s, and is no run", async (_, due, results) => {
+    const [s, port, sink] = [await scene({ coins: [10_000], due }), await freePort(), await recorder()];
+    const service = s.start(['daemon', '--json'], {
+      ...MUCH_LATER,
+      ...serveAt(port),
+      PUSHGATEWAY_URL: sink.url,
+      HEARTBEAT_URL: `${sink.url}/beat`,
+      ALERT_WEBHOOK_URL: `${sink.url}/hook`,
+      ALERT_ON_TOPUP: 'true',
+    });
+    await until(() => count(service, 'The next run is at') > 0);
+    const text = await scrape(port);
+    const { stdout, stderr } = await stop(service);
+
+    expect(valuesOf(text, 'deposit_cc')).toEqual(due.map(() => 250));
+    expect(valuesOf(text, 'deposit_runway_seconds')[0] / 86_400).toBeCloseTo(38.2);
+    expect(valuesOf(text, 'wallet_balance_cc')).toEqual([10_000]);
+    expect(text.match(/(?<=result=")\w+/g)).toEqual(results);
+    expect(text).not.toMatch(/last_run|last_success/);
+    expect([valuesOf(text, 'runs_total'), valuesOf(text, 'locked_cc_total')]).toEqual([[0, 0, 0], [0]]);
+    expect([s.submissions(), sink.received, stdout]).toEqual([[], [], '']);
+    expect(stderr).not.toMatch(/run finished/i);
+  });
+
+  test('makes a tick wait for it, and does not lose that tick', async () => {
+    const [s, port] = [await scene(), await freePort()];
+    const service = s.start(['daemon'], { ...EVERY_SECOND, ...serveAt(port) });
+    const ticked = () => until(() => count(service, 'start-up read is still going') > 0);
+    s.sandbox.intercept('end', preceded(ticked), 1);
+    await until(() => count(service, 'Run finished') > 0);
+    const messages = (await stop(service)).logs.map(({ msg }) => msg);
+    const afterRead = messages[messages.findIndex((msg) => msg.includes('read has finished')) + 1];
+    expect([afterRead, s.world.deposit(s.gold)]).toEqual([expect.stringMatching(/^gold: /), FULL]);
+  });
+
+  test('ends on SIGTERM, and the tick that waited for it starts no run', async () => {
+    const [s, port] = [await scene(), await freePort()];
+    s.sandbox.intercept('end', never, 1);
+    const service = s.start(['daemon'], { ...EVERY_SECOND, ...serveAt(port) });
+    await until(() => count(service, 'start-up read is still going') > 0);
+    expect((await fetch(`http://127.0.0.1:${port}/readyz`)).status).toBe(200);
+    const { stderr } = await stop(service);
+    expect([s.submissions(), stderr]).toEqual([[], expect.not.stringContaining('Run finished')]);
+  });
+});
+
+describeIf(process.platform === 'linux', 'a second loopback address')('HTTP_BIND_ADDRESS', () => {
+  test('leaves the port free on other addresses', async () => {
+    const [s, port] = [await scene(), await listen(createServer())];
+    const settings = { ...EVERY_SECOND, ...serveAt(port) };
+    const taken = await s.command(['daemon'], settings);
+    expect([taken.code, taken.stderr]).toEqual([
+      2,
+      expect.stringMatching(/HTTP_BIND_ADDRESS 127.0.0.1.*INUSE/),
+    ]);
+
+    const service = s.start(['daemon'], { ...settings, HTTP_BIND_ADDRESS: '127.0.0.2' });
+    await until(() => count(service, 'The service has started') > 0);
+    expect((await fetch(`http://127.0.0.2:${port}/healthz`)).status).toBe(200);
+    await stop(service);
+  });
 });
 
 test('renews a token that expires between runs, before it is refused', async () => {
@@ -64,7 +137,7 @@ test('ticks during a run make one more run after it, never an overlap', async ()
 
 test('on SIGTERM it finishes the submission in flight, is no longer ready, and exits 0', async () => {
   const [s, port] = [await scene({ due: names(2) }), await freePort()];
-  const service = s.start(['daemon', '--json'], { ...EVERY_SECOND, HTTP_PORT: String(port) });
+  const service = s.start(['daemon', '--json'], { ...EVERY_SECOND, ...serveAt(port) });
   let ready;
   s.sandbox.intercept('submit', async (pass) => {
     service.child.kill('SIGTERM');
