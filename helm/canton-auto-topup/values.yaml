@@ -29,6 +29,8 @@ schedule: '0 * * * *'
 timeZone: Etc/UTC
 # Suspends the CronJob, or scales the Deployment to zero.
 suspend: false
+# Adds --json: each run writes its report to the pod's log as one line of JSON.
+jsonReport: false
 
 # The program's settings, by the names in docs/settings.md. Quote an amount with more than 15 digits.
 settings: {}
@@ -122,6 +124,8 @@ prometheusRule:
   labels: {}
   # Must be longer than the time between two runs.
   noSuccessHours: 26
+  # How many runs in a row must leave work undone before exit code 1 is an alert.
+  unfinishedRuns: 3
   minRunwayDays: 3
   # Must be less than LOCK_RENEWAL_DAYS minus the time between two runs.
   minLockDays: 3

@@ -66,6 +66,23 @@ tests:
             exp_annotations:
               summary: The top-up of _!channel_ is blocked until a person acts. The run's log says why.
 
+  - name: a short runway is no alert for a contract that a rule skips
+    interval: 5m
+    input_series:
+      - series: canton_auto_topup_deposit_runway_seconds{job="canton-auto-topup", namespace="canton", name="trial", key="1"}
+        values: 0x30
+      - series: canton_auto_topup_contract_result{job="canton-auto-topup", namespace="canton", name="trial", key="1", result="skipped"}
+        values: 1x30
+      - series: canton_auto_topup_deposit_runway_seconds{job="canton-auto-topup", namespace="canton", name="trial", key="2"}
+        values: 0x30
+    alert_rule_test:
+      - alertname: CantonAutoTopupShortRunway
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels:
+              { severity: warning, job: canton-auto-topup, namespace: canton, name: trial, key: '2' }
+            exp_annotations: { summary: The deposit of trial lasts 0s. }
+
   - name: a lock fires three days before its end, even when no run reports any more, unless a rule skips it
     interval: 5m
     input_series:

@@ -3,8 +3,13 @@
 {{- $window := mulf $limits.noSuccessHours 3600 | int64 }}
 {{- /* An upgrade with --reuse-values brings no new defaults. */}}
 {{- $lockDays := dig "minLockDays" 3 $limits }}
+{{- $runs := dig "unfinishedRuns" 3 $limits | int64 }}
+{{- $runsWindow := mul $runs $window }}
 {{- /* Someone else chooses a contract's name, and a chat would read <!channel> in it as a mention. */}}
 {{- $contract := `{{ $labels.name | reReplaceAll "[<>@]" "_" }}` }}
+{{- /* A new pod has new labels, and a short pause before its first figures. Neither may end an alert. */}}
+{{- $byContract := "(job, namespace, party, kind, name, key)" }}
+{{- $restart := "[10m]" }}
 apiVersion: monitoring.coreos.com/v1
 kind: PrometheusRule
 metadata: {{- include "topup.metadata" (dict "root" $ "labels" $limits.labels) | nindent 2 }}
@@ -12,11 +17,35 @@ spec:
   groups:
     {{- range include "topup.workloads" . | fromJsonArray }}
     {{- $own := printf "job=%q, namespace=%q" .fullname $.Release.Namespace }}
+    {{- $lastRun := printf "canton_auto_topup_last_run_timestamp_seconds{%s}" $own }}
+    {{- $lastSuccess := printf "canton_auto_topup_last_success_timestamp_seconds{%s}" $own }}
+    {{- /* After a restart there is no exit code until the next run, so it comes from the pod that ran last. */}}
+    {{- $exitCode := printf "max by (job, namespace) (last_over_time(canton_auto_topup_last_run_exit_code{%s}[%ds]) and topk(1, last_over_time(%s[%ds])))" $own $window $lastRun $window }}
+    {{- $notSkipped := printf `unless on %s last_over_time(canton_auto_topup_contract_result{%s, result="skipped"}%s)` $byContract $own $restart }}
     - name: {{ quote .fullname }}
       rules:
+        - alert: CantonAutoTopupNeedsPerson
+          expr: {{ $exitCode }} == 3
+          for: 5m
+          labels:
+            severity: critical
+          annotations:
+            summary: The last run of {{ .fullname }} ended with exit code 3, so a person must act. The run's log says why.
+        # A CronJob has no counter, so this counts the runs' end times since the last success.
+        - alert: CantonAutoTopupRunsUnfinished
+          expr: >-
+            {{ $exitCode }} == 1
+            and on () changes(
+              (max({{ $lastRun }}) > scalar(max(max_over_time({{ $lastSuccess }}[{{ $runsWindow }}s] @ end())) or vector(0)))[{{ $runsWindow }}s:5m]
+            ) >= {{ sub $runs 1 }}
+          for: 5m
+          labels:
+            severity: warning
+          annotations:
+            summary: The last {{ $runs }} runs of {{ .fullname }} have all left work undone. Their logs say why.
         # Looks back over the window, so that it survives a restart and also fires when nothing reports at all.
         - alert: CantonAutoTopupNoRecentSuccess
-          expr: absent(max_over_time(canton_auto_topup_last_success_timestamp_seconds{ {{- $own -}} }[{{ $window }}s]) > time() - {{ $window }})
+          expr: absent(max_over_time({{ $lastSuccess }}[{{ $window }}s]) > time() - {{ $window }})
           for: 90m
           labels:
             severity: critical
@@ -25,28 +54,36 @@ spec:
           annotations:
             summary: No run of {{ .fullname }} has ended with exit code 0 in {{ include "topup.text" $limits.noSuccessHours }} hours.
         - alert: CantonAutoTopupShortRunway
-          expr: canton_auto_topup_deposit_runway_seconds{ {{- $own -}} } < {{ mulf $limits.minRunwayDays 86400 | int64 }}
+          expr: >-
+            max by {{ $byContract }} (last_over_time(canton_auto_topup_deposit_runway_seconds{ {{- $own -}} }{{ $restart }}))
+            < {{ mulf $limits.minRunwayDays 86400 | int64 }} {{ $notSkipped }}
           for: 15m
           labels:
             severity: warning
           annotations:
             summary: The deposit of {{ $contract }} lasts {{ `{{ $value | humanizeDuration }}` }}.
         - alert: CantonAutoTopupLockEnding
-          expr: canton_auto_topup_deposit_lock_expiry_timestamp_seconds{ {{- $own -}} } - time() < {{ mulf $lockDays 86400 | int64 }} unless ignoring (result) canton_auto_topup_contract_result{ {{- $own }}, result="skipped"}
+          expr: >-
+            max by {{ $byContract }} (last_over_time(canton_auto_topup_deposit_lock_expiry_timestamp_seconds{ {{- $own -}} }{{ $restart }}))
+            - time() < {{ mulf $lockDays 86400 | int64 }} {{ $notSkipped }}
           for: 15m
           labels:
             severity: critical
           annotations:
             summary: The lock of {{ $contract }} has not been renewed, and has less than {{ include "topup.text" $lockDays }} days left.
         - alert: CantonAutoTopupLowWallet
-          expr: canton_auto_topup_wallet_balance_cc{ {{- $own -}} } < {{ include "topup.text" $limits.minWalletCc }}
+          expr: >-
+            max by (job, namespace, party) (last_over_time(canton_auto_topup_wallet_balance_cc{ {{- $own -}} }{{ $restart }}))
+            < {{ include "topup.text" $limits.minWalletCc }}
           for: 15m
           labels:
             severity: warning
           annotations:
             summary: The wallet of {{ `{{ $labels.party }}` }} has {{ `{{ $value | printf "%.0f" }}` }} CC.
         - alert: CantonAutoTopupContractBlocked
-          expr: canton_auto_topup_contract_result{ {{- $own }}, result="blocked"} == 1
+          expr: >-
+            max by (job, namespace, party, kind, name, key, result)
+            (last_over_time(canton_auto_topup_contract_result{ {{- $own }}, result="blocked"}{{ $restart }})) == 1
           for: 15m
           labels:
             severity: critical
