@@ -6,6 +6,7 @@ import { Deployment } from 'kubernetes-models/apps/v1';
 import { CronJob } from 'kubernetes-models/batch/v1';
 import { NetworkPolicy } from 'kubernetes-models/networking.k8s.io/v1';
 import { ConfigMap, Pod, Service } from 'kubernetes-models/v1';
+import { parse } from 'yaml';
 import { SETTINGS } from '../../src/config/settings.ts';
 import { describeWith } from '../support/requirements.js';
 import { envOf, EXAMPLES, helm, podOf, render } from './chart.js';
@@ -138,6 +139,33 @@ describeWith('helm')('the chart', () => {
       CREDENTIAL_BILLING_TOPUP_MIN_AMULET_BALANCE: '0.0000001',
     });
     expect(text).not.toMatch(/\de[+-]\d/);
+  });
+
+  test('passes on the daily limit and the cooldowns', () => {
+    const rules = [720, 0].map((cooldownHours) => ({ match: {}, cooldownHours }));
+    const { of } = render('cronjob', {
+      settings: { MAX_AMULET_PER_DAY: 2e6, TOPUP_COOLDOWN_HOURS: 0.5 },
+      rules,
+    });
+    expect(envOf(of('CronJob')[0])).toMatchObject({
+      MAX_AMULET_PER_DAY: '2000000',
+      TOPUP_COOLDOWN_HOURS: '0.5',
+    });
+    expect(parse(of('ConfigMap')[0].data['rules.yaml'])).toEqual({ rules });
+  });
+
+  test('leaves out the probes where the kubelet could not reach them', () => {
+    const workloads = ['127.0.0.1', 'localhost', '::1', '0.0.0.0', '::'].map((HTTP_BIND_ADDRESS, index) => ({
+      name: `w${index}`,
+      parties: [`p::${index}`],
+      settings: { HTTP_BIND_ADDRESS },
+    }));
+    const probes = render('deployment', { parties: [], workloads })
+      .of('Deployment')
+      .map(
+        (each) => Object.keys(podOf(each).spec.containers[0]).filter((key) => key.endsWith('Probe')).length,
+      );
+    expect(probes).toEqual([0, 0, 0, 2, 2]);
   });
 
   test('passes extras through, but lets no label break a selector', () => {

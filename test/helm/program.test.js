@@ -45,6 +45,13 @@ describeWith('helm')("the chart's environment", () => {
     expect(stderr).not.toContain('is not a setting');
   });
 
+  test('prints the JSON report with jsonReport, and leaves helm test readable', async () => {
+    const s = await scene();
+    const { of, tests } = render('cronjob', { settings: urlsOf(s), jsonReport: true });
+    const { results } = await startPod(of('CronJob')[0], { 'auto-topup': secretOf(s) }).done;
+    expect([results, tests[0].spec.containers[0].args]).toEqual([{ gold: 'topped-up' }, ['doctor']]);
+  });
+
   test("signs in with a Splice validator's Secret: doctor for helm test, then the CronJob", async () => {
     const s = await scene();
     const { tests, of } = render('splice', { settings: urlsOf(s) });

@@ -76,6 +76,9 @@ settings.ENABLE_CREDENTIAL_BILLING_TOPUP or settings.ENABLE_COMMERCIAL_AGREEMENT
 rules[{{ $index }}] has {{ $bound }} and {{ $bound }}Days; keep one
     {{- end }}
   {{- end }}
+  {{- if include "topup.isAbove" (list (get $rule "cooldownHours") 720) }}
+rules[{{ $index }}].cooldownHours must be from 0 to 720
+  {{- end }}
   {{- range $unit := ternary (list "Days") (list "" "Days") (eq (toString $rule.skip) "true") }}
     {{- if include "topup.isAbove" (list (get $rule (print "min" $unit)) (get $rule (print "max" $unit))) }}
 rules[{{ $index }}].min{{ $unit }} is above its max{{ $unit }}

@@ -111,7 +111,7 @@ spec:
     - name: {{ include "topup.name" .root | quote }}
       image: {{ include "topup.image" .root | quote }}
       imagePullPolicy: {{ $values.image.pullPolicy }}
-      args: [{{ $command }}]
+      args: [{{ $command }}{{ if and $values.jsonReport (not .command) }}, --json{{ end }}]
       terminationMessagePolicy: FallbackToLogsOnError
       securityContext: {{- toYaml $values.securityContext | nindent 8 }}
       resources: {{- toYaml .workload.resources | nindent 8 }}
@@ -128,6 +128,8 @@ spec:
       ports:
         - name: http
           containerPort: {{ int $values.httpPort }}
+      {{- /* The kubelet probes the pod's own address. It would find nothing there, and restart the pod for ever. */}}
+      {{- if not (include "topup.isLoopback" .workload.effective.HTTP_BIND_ADDRESS) }}
       livenessProbe:
         httpGet: { path: /healthz, port: http }
         periodSeconds: 30
@@ -135,6 +137,7 @@ spec:
       readinessProbe:
         httpGet: { path: /readyz, port: http }
         timeoutSeconds: 10
+      {{- end }}
       {{- end }}
   {{- with concat $volumes $values.extraVolumes }}
   volumes: {{- toYaml . | nindent 4 }}

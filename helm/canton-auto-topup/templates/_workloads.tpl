@@ -21,6 +21,10 @@
       {{- $_ := set $effective .name (ternary (printf "$(%s)" .name) (.value | default "" | trim | trimAll `"'`) (not (empty .valueFrom))) -}}
     {{- end -}}
     {{- $_ := set $workload "effective" $effective -}}
+    {{- /* Kubernetes keeps a CronJob's time, so no variable changes it. */ -}}
+    {{- $own := ternary $effective dict (eq $workload.mode "Deployment") -}}
+    {{- $_ := set $workload "runsAt" ($own.AUTO_TOPUP_CRON_SCHEDULE | default $workload.schedule | trimAll `"'`) -}}
+    {{- $_ := set $workload "runsIn" ($own.AUTO_TOPUP_CRON_TIMEZONE | default $workload.timeZone | trimAll `"' `) -}}
 
     {{- /* A CronJob's name has at most 52 characters, and the entry's own part must survive the cut. */ -}}
     {{- $fullname := include "topup.fullname" $ -}}
@@ -38,6 +42,10 @@
 {{/* These take an effective setting. Each is empty unless the value is known, and of its sort. */}}
 {{- define "topup.isTrue" -}}
 {{- regexFind "(?i)^(true|yes|1)$" (default "" .) -}}
+{{- end -}}
+
+{{- define "topup.isLoopback" -}}
+{{- regexFind "(?i)^(localhost|(::ffff:)?127\\.[0-9.]+|[0:]+:0*1)$" (default "" . | trim) -}}
 {{- end -}}
 
 {{- define "topup.number" -}}

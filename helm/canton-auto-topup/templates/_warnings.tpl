@@ -1,0 +1,75 @@
+{{/* What installs but will not do what was meant, one warning a line. Earlier releases took these values, so none is refused. */}}
+{{/* Each takes (dict "root" $ "workload" <workload>). */}}
+{{- define "topup.warnings" -}}
+{{- include "topup.scheduleWarnings" . }}
+{{- include "topup.monitoringWarnings" . }}
+{{- end -}}
+
+{{- define "topup.scheduleWarnings" -}}
+{{- $workload := .workload }}
+{{- $isService := eq $workload.mode "Deployment" }}
+{{- $neverStarts := "The pod will exit with code 2 at each start, and nothing will be topped up." }}
+{{- if not (contains "$(" $workload.runsAt) }}
+  {{- $read := include "topup.readSchedule" (dict "schedule" $workload.runsAt "mode" $workload.mode) | fromJson }}
+  {{- $renewal := $workload.effective.LOCK_RENEWAL_DAYS | default "7" | include "topup.number" | float64 }}
+  {{- $rule := .root.Values.prometheusRule }}
+  {{- if $read.fault }}
+The schedule {{ quote $workload.runsAt }} {{ $read.fault }}. {{ ternary $neverStarts "Kubernetes will refuse the CronJob." $isService }}
+  {{- else if not $read.days }}
+The schedule {{ quote $workload.runsAt }} matches no day in four years, so nothing will be topped up.
+  {{- else }}
+    {{- if and $renewal (ge $read.days $renewal) }}
+The schedule leaves {{ $read.days }} days between runs, and a run renews a lock only in its last {{ $renewal }} days. A lock can lapse, and its deposit then pays no bill. Run more often.
+    {{- end }}
+    {{- if and $rule.enabled (gt $read.hours (float64 $rule.noSuccessHours)) }}
+The schedule leaves {{ $read.hours }} hours between runs, so CantonAutoTopupNoRecentSuccess will fire while all is well. Raise prometheusRule.noSuccessHours.
+    {{- end }}
+  {{- end }}
+{{- end }}
+{{- if and $isService (include "topup.isUnknownZone" $workload.runsIn) }}
+Helm knows no time zone {{ quote $workload.runsIn }}; write a name such as Europe/Zurich. If the program does not know it either, the pod will exit with code 2 at each start, and nothing will be topped up.
+{{- end }}
+{{- end -}}
+
+{{- define "topup.monitoringWarnings" -}}
+{{- $values := .root.Values }}
+{{- $workload := .workload }}
+{{- $isService := eq $workload.mode "Deployment" }}
+{{- $push := get $workload.effective "PUSHGATEWAY_URL" }}
+{{- $silence := "CantonAutoTopupNoRecentSuccess will fire after 90 minutes and never end, and no other alert can fire." }}
+{{- if $values.prometheusRule.enabled }}
+  {{- if and $isService $values.serviceMonitor.enabled }}
+    {{- /* The ServiceMonitor gives the labels that the alerts select. */}}
+  {{- else if and (not $push) $isService }}
+prometheusRule is on, but serviceMonitor is off. Unless you scrape the pod with the labels job={{ quote $workload.fullname }} and namespace={{ quote .root.Release.Namespace }}, {{ $silence }}
+  {{- else if not $push }}
+prometheusRule is on, but this CronJob has no Pushgateway, so Prometheus gets no metrics. {{ $silence }} Set settings.PUSHGATEWAY_URL{{ with $workload.existingSecret }}, unless the Secret {{ . }} has it{{ end }}.
+  {{- else if not (contains "$(" $push) }}
+    {{- $url := "" }}
+    {{- range include "topup.env" . | fromYamlArray }}{{ if eq .name "PUSHGATEWAY_URL" }}{{ $url = print (trimAll `"' ` .value) "/" }}{{ end }}{{ end }}
+    {{- $job := printf "/metrics/job/%s/" $workload.fullname }}
+    {{- if not (and (contains $job $url) (contains (printf "/namespace/%s/" .root.Release.Namespace) $url)) }}
+PUSHGATEWAY_URL does not end in {{ $job }}namespace/{{ .root.Release.Namespace }}, so the alerts will not find its metrics. {{ $silence }}
+    {{- end }}
+  {{- end }}
+{{- end }}
+{{- if $values.serviceMonitor.enabled }}
+  {{- $hasService := false }}
+  {{- range include "topup.workloads" .root | fromJsonArray }}{{ $hasService = or $hasService (eq .mode "Deployment") }}{{ end }}
+  {{- if not (or $isService (and $push $hasService)) }}
+serviceMonitor does nothing for a CronJob, which has no port to scrape. Its metrics reach Prometheus only through settings.PUSHGATEWAY_URL.
+  {{- else if and $isService $values.networkPolicy.enabled (not $values.networkPolicy.ingressFrom) }}
+networkPolicy.ingressFrom is empty, so every scrape of the ServiceMonitor will fail. Name Prometheus there.
+  {{- end }}
+{{- end }}
+{{- if and $isService (include "topup.isLoopback" $workload.effective.HTTP_BIND_ADDRESS) }}
+HTTP_BIND_ADDRESS is a loopback address, so nothing outside the pod can reach its port. Scrapes will fail. The pod has no probes, so a stuck run will not restart it.
+{{- end }}
+{{- end -}}
+
+{{/* Takes a name. Sprig falls back to UTC for a zone that it lacks, and lacks all of them on a host without the database. */}}
+{{- define "topup.isUnknownZone" -}}
+{{- $canTell := ne (dateInZone "MST" 0 "Europe/Zurich") "UTC" -}}
+{{- $isUtc := regexMatch "(?i)^(etc/)?(utc|uct|universal|zulu)$" . -}}
+{{- if and $canTell (not (contains "$(" .)) (not $isUtc) (or (eq . "Local") (eq (dateInZone "MST" 0 .) "UTC")) }}true{{ end -}}
+{{- end -}}
