@@ -50,6 +50,16 @@ export class Metrics {
   /** A dry run counts as no run. It gives only the figures that it found on the ledger. */
   record(outcome: Outcome): void {
     if (!outcome.dryRun) this.recordRun(outcome);
+    this.setOne(
+      'daily_limit_cc',
+      'Most coin that may be locked in 24 hours.',
+      outcome.dailyLimit?.approximate(),
+    );
+    this.setOne(
+      'daily_limit_used_cc',
+      'Coin locked in the last 24 hours.',
+      outcome.lockedInDay?.approximate(),
+    );
     // A run that could read nothing has no news of deposits, and the last known state is the best there is.
     if (outcome.wallets.length > 0) this.recordHoldings(outcome);
   }
@@ -61,17 +71,23 @@ export class Metrics {
   private recordRun(outcome: Outcome): void {
     const { exitCode, retries, startedAt, endedAt } = outcome;
     const locked = outcome.locked.approximate();
-    const single = (name: string, help: string, value: number | undefined): void =>
-      this.set(name, help, [[{}, value]]);
-    single('last_run_timestamp_seconds', 'When the last run ended.', endedAt / 1000);
-    single('last_run_duration_seconds', 'How long the last run took.', (endedAt - startedAt) / 1000);
-    single('last_run_exit_code', 'Exit code of the last run.', exitCode);
-    single('last_run_retries', 'Retries that the last run used.', retries.used);
-    single('last_run_locked_cc', 'Coin that the last run locked.', locked);
-    single('last_run_traffic_bytes', 'Traffic that the commits of the last run cost.', outcome.trafficBytes);
-    single('retry_budget', 'Retries that a run may use.', retries.budget);
+    this.setOne('last_run_timestamp_seconds', 'When the last run ended.', endedAt / 1000);
+    this.setOne('last_run_duration_seconds', 'How long the last run took.', (endedAt - startedAt) / 1000);
+    this.setOne('last_run_exit_code', 'Exit code of the last run.', exitCode);
+    this.setOne('last_run_retries', 'Retries that the last run used.', retries.used);
+    this.setOne('last_run_locked_cc', 'Coin that the last run locked.', locked);
+    this.setOne(
+      'last_run_traffic_bytes',
+      'Traffic that the commits of the last run cost.',
+      outcome.trafficBytes,
+    );
+    this.setOne('retry_budget', 'Retries that a run may use.', retries.budget);
     if (exitCode === EXIT.done) {
-      single('last_success_timestamp_seconds', 'When a run last ended with exit code 0.', endedAt / 1000);
+      this.setOne(
+        'last_success_timestamp_seconds',
+        'When a run last ended with exit code 0.',
+        endedAt / 1000,
+      );
     }
     this.totals?.runs.inc({ exit_code: exitCode });
     this.totals?.locked.inc(locked);
@@ -89,7 +105,7 @@ export class Metrics {
     const results = rows.map(([labels, { result }]): Sample => [{ ...labels, result }, 1]);
     const counts = resultCounts(contracts).map(([result, count]): Sample => [{ result }, count]);
     const balances = wallets.map((wallet): Sample => [{ party: wallet.party }, wallet[amount].approximate()]);
-    const deposits = each((row) => row[amount]?.approximate());
+    const deposits = each((row) => (row.lapsed ? undefined : row[amount]?.approximate()));
     const minima = each((row) => row.limits?.min.approximate());
     const maxima = each((row) => row.limits?.max.approximate());
     this.set('deposit_cc', 'Locked coin of a contract.', deposits);
@@ -100,6 +116,10 @@ export class Metrics {
     this.set('contract_result', 'Always 1, with the result of the last run for a contract.', results);
     if (!dryRun) this.set('last_run_contracts', 'Contracts of the last run, by result.', counts);
     this.set('wallet_balance_cc', 'Unlocked coin of a party.', balances);
+  }
+
+  private setOne(name: string, help: string, value: number | undefined): void {
+    this.set(name, help, [[{}, value]]);
   }
 
   private set(name: string, help: string, samples: readonly Sample[]): void {

@@ -149,6 +149,19 @@ describe('ALERT_ON_TOPUP', () => {
     expect(s.submissions()).toHaveLength(2);
   });
 
+  test('warns of a second top-up within 72 hours, ahead of the other contracts', async () => {
+    const s = await scene();
+    await s.run();
+    s.world.bill(s.gold, 9500);
+    s.world.addBilling({ credentialId: 'urgent', deposit: 1, feePerDayUsd: '5' });
+    const { code, lines } = await (await withReceipts(s))();
+    expect([code, lines[1], lines[2]]).toEqual([
+      0,
+      expect.stringMatching(/^• gold got 9500 CC, and now has 10000 CC\. .*topped up/),
+      '• urgent got 9999 CC, and now has 10000 CC.',
+    ]);
+  });
+
   test('adds the receipt to the alert of a run that does not end in 0', async () => {
     const run = await withReceipts(await scene({ coins: [10_000], due: names(2) }));
     const { code, to, lines } = await run();

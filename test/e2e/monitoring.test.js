@@ -57,6 +57,24 @@ test('labels stay the same when ids change, twins stay apart, and unknown traffi
   expect(gateway.received[0].body).not.toContain('traffic');
 });
 
+test('what is used of the daily limit is given when a top-up was due, and is absent otherwise', async () => {
+  const [s, gateway] = [await scene(), await recorder()];
+  const settings = { PUSHGATEWAY_URL: gateway.url, MAX_AMULET_PER_DAY: '30000' };
+  await s.run(settings);
+  await s.run(settings);
+  s.world.bill(s.gold, 9500);
+  await s.run(settings);
+  const figures = gateway.received.map(({ body }) => [
+    samples(body).daily_limit_cc,
+    samples(body).daily_limit_used_cc,
+  ]);
+  expect(figures).toEqual([
+    [30_000, 9750],
+    [30_000, undefined],
+    [30_000, 19_250],
+  ]);
+});
+
 test('a dry run pushes and posts nothing', async () => {
   const [s, sink] = [await scene({ coins: [] }), await recorder()];
   const { code } = await s.run({
@@ -187,6 +205,17 @@ describeWith('prometheus-pushgateway', 'promtool')('with a real Pushgateway', ()
     expect(valuesOf(after, 'last_success_timestamp_seconds')).toEqual(
       valuesOf(before, 'last_run_timestamp_seconds'),
     );
+  });
+
+  test('a deposit whose coin is gone loses its amount, and has no runway left', async () => {
+    const [s, { settings, scrape }] = [await scene({ due: [] }), await pushgateway()];
+    s.world.addBilling({ credentialId: 'old', deposit: 5000, feePerDayUsd: '1', lockDays: -1 });
+    await s.run({ ...settings, LOCK_RENEWAL_DAYS: '0' });
+    expect(valuesOf(await scrape(), 'deposit_cc')).toEqual([5000]);
+    s.world.takeExpiredCoin();
+    await s.run(settings);
+    const text = await scrape();
+    expect([valuesOf(text, 'deposit_cc'), valuesOf(text, 'deposit_runway_seconds')]).toEqual([[], [0]]);
   });
 
   test('installations do not overwrite each other, and an ended contract disappears', async () => {

@@ -54,6 +54,7 @@ describe('the start-up read', () => {
       HEARTBEAT_URL: `${sink.url}/beat`,
       ALERT_WEBHOOK_URL: `${sink.url}/hook`,
       ALERT_ON_TOPUP: 'true',
+      MAX_AMULET_PER_DAY: '50000',
     });
     await until(() => count(service, 'The next run is at') > 0);
     const text = await scrape(port);
@@ -63,6 +64,7 @@ describe('the start-up read', () => {
     expect(valuesOf(text, 'deposit_runway_seconds')[0] / 86_400).toBeCloseTo(38.2);
     expect(valuesOf(text, 'wallet_balance_cc')).toEqual([10_000]);
     expect(text.match(/(?<=result=")\w+/g)).toEqual(results);
+    expect(samples(text)).toMatchObject({ daily_limit_cc: 50_000, daily_limit_used_cc: 0 });
     expect(text).not.toMatch(/last_run|last_success/);
     expect([valuesOf(text, 'runs_total'), valuesOf(text, 'locked_cc_total')]).toEqual([[0, 0, 0], [0]]);
     expect([s.submissions(), sink.received, stdout]).toEqual([[], [], '']);

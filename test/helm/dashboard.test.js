@@ -32,8 +32,8 @@ describeWith('promtool')('the dashboard', () => {
     s.world.addBilling({ credentialId: 'low', deposit: 500, feePerDayUsd: '0.1', lockDays: 12 });
     s.world.addBilling({ credentialId: 'trial', deposit: 2000, feePerDayUsd: '1', lockDays: 2 });
     const TOPUP_RULES_FILE = file('rules.yaml', 'rules: [{ match: { credentialId: trial }, skip: true }]');
-    const troubled = await scrape(s, { TOPUP_RULES_FILE });
-    const idle = await scrape(await scene({ due: [] }));
+    const troubled = await scrape(s, { TOPUP_RULES_FILE, MAX_AMULET_PER_DAY: '50000' });
+    const idle = await scrape(await scene({ due: [] }), { MAX_AMULET_PER_DAY: '700' });
 
     const named = (gold, low, trial) =>
       Object.entries({ gold, low, trial }).map(([name, value]) => [`{name="${name}"}`, value]);
@@ -73,6 +73,15 @@ describeWith('promtool')('the dashboard', () => {
           ['{job="idle"}', 0],
         ],
       ],
+      'Daily limit A': [
+        1,
+        [
+          ['{job="troubled"}', 50_000],
+          ['{job="idle"}', 700],
+        ],
+      ],
+      // Nothing was due in the idle run, so it has no figure, and must not show a zero.
+      'Daily limit B': [1, [['{job="troubled"}', 9750]]],
     };
     const queries = DASHBOARD.panels.flatMap(({ title, targets }) =>
       targets.map(({ refId, expr }) => [`${title} ${refId}`, expr]),
@@ -81,7 +90,10 @@ describeWith('promtool')('the dashboard', () => {
 
     const promql_expr_test = queries.map(([name, expr]) => {
       const [unit, values] = expected[name];
-      const query = expr.replaceAll('$job', '(troubled|idle)').replaceAll('$namespace', '.*');
+      const query = expr
+        .replaceAll('$job', '(troubled|idle)')
+        .replaceAll('$namespace', '.*')
+        .replace('$__interval', '5m');
       return {
         expr: `round(sum by (name, result, job) (${query}) / ${unit})`,
         eval_time: '10m',
