@@ -23,7 +23,9 @@ export function alertOf(parties: readonly string[], outcome: Outcome, receipt: A
   const troubled = contracts.filter(({ result }) => RESULTS[result] !== EXIT.done);
   const troubles = byMessage(troubled, ({ result, reason = '' }) => result + reason).map((same) => {
     const [{ result, reason = '' }] = same;
-    return `${nameOf(same)} ${same.length > 1 ? 'are' : 'is'} ${result}. ${reason}`;
+    const state = result === 'failed' ? 'not done' : result;
+    // A shared reason gives the figures of one contract, not their sum.
+    return `${nameOf(same)} ${same.length > 1 ? `are ${state}. For each:` : `is ${state}.`} ${reason}`;
   });
   const faults = [...(error ? [error.message] : []), ...problems.map(describeProblem)];
   return {

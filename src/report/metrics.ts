@@ -49,48 +49,32 @@ export class Metrics {
 
   /** A dry run counts as no run. It gives only the figures that it found on the ledger. */
   record(outcome: Outcome): void {
-    if (!outcome.dryRun) this.recordRun(outcome);
-    this.setOne(
-      'daily_limit_cc',
-      'Most coin that may be locked in 24 hours.',
-      outcome.dailyLimit?.approximate(),
-    );
-    this.setOne(
-      'daily_limit_used_cc',
-      'Coin locked in the last 24 hours.',
-      outcome.lockedInDay?.approximate(),
-    );
+    const { exitCode, retries, startedAt, endedAt, dailyLimit, lockedInDay } = outcome;
+    const locked = outcome.locked.approximate();
+    const single = (name: string, help: string, value: number | undefined): void =>
+      this.set(name, help, [[{}, value]]);
     // A run that could read nothing has no news of deposits, and the last known state is the best there is.
     if (outcome.wallets.length > 0) this.recordHoldings(outcome);
+    single('daily_limit_cc', 'Most coin that may be locked in 24 hours.', dailyLimit?.approximate());
+    single('daily_limit_used_cc', 'Coin locked in the last 24 hours.', lockedInDay?.approximate());
+    if (outcome.dryRun) return;
+
+    single('last_run_timestamp_seconds', 'When the last run ended.', endedAt / 1000);
+    single('last_run_duration_seconds', 'How long the last run took.', (endedAt - startedAt) / 1000);
+    single('last_run_exit_code', 'Exit code of the last run.', exitCode);
+    single('last_run_retries', 'Retries that the last run used.', retries.used);
+    single('last_run_locked_cc', 'Coin that the last run locked.', locked);
+    single('last_run_traffic_bytes', 'Traffic that the commits of the last run cost.', outcome.trafficBytes);
+    single('retry_budget', 'Retries that a run may use.', retries.budget);
+    if (exitCode === EXIT.done) {
+      single('last_success_timestamp_seconds', 'When a run last ended with exit code 0.', endedAt / 1000);
+    }
+    this.totals?.runs.inc({ exit_code: exitCode });
+    this.totals?.locked.inc(locked);
   }
 
   text(): Promise<string> {
     return this.registry.metrics();
-  }
-
-  private recordRun(outcome: Outcome): void {
-    const { exitCode, retries, startedAt, endedAt } = outcome;
-    const locked = outcome.locked.approximate();
-    this.setOne('last_run_timestamp_seconds', 'When the last run ended.', endedAt / 1000);
-    this.setOne('last_run_duration_seconds', 'How long the last run took.', (endedAt - startedAt) / 1000);
-    this.setOne('last_run_exit_code', 'Exit code of the last run.', exitCode);
-    this.setOne('last_run_retries', 'Retries that the last run used.', retries.used);
-    this.setOne('last_run_locked_cc', 'Coin that the last run locked.', locked);
-    this.setOne(
-      'last_run_traffic_bytes',
-      'Traffic that the commits of the last run cost.',
-      outcome.trafficBytes,
-    );
-    this.setOne('retry_budget', 'Retries that a run may use.', retries.budget);
-    if (exitCode === EXIT.done) {
-      this.setOne(
-        'last_success_timestamp_seconds',
-        'When a run last ended with exit code 0.',
-        endedAt / 1000,
-      );
-    }
-    this.totals?.runs.inc({ exit_code: exitCode });
-    this.totals?.locked.inc(locked);
   }
 
   private recordHoldings({ contracts, wallets, dryRun }: Outcome): void {
@@ -116,10 +100,6 @@ export class Metrics {
     this.set('contract_result', 'Always 1, with the result of the last run for a contract.', results);
     if (!dryRun) this.set('last_run_contracts', 'Contracts of the last run, by result.', counts);
     this.set('wallet_balance_cc', 'Unlocked coin of a party.', balances);
-  }
-
-  private setOne(name: string, help: string, value: number | undefined): void {
-    this.set(name, help, [[{}, value]]);
   }
 
   private set(name: string, help: string, samples: readonly Sample[]): void {

@@ -53,6 +53,13 @@ function outOfCodeBlock(text) {
   return headline + details;
 }
 
+/** Each lacks another amount, so that no two share a reason. */
+async function underfunded(credentialIds) {
+  const s = await scene({ coins: [], due: [] });
+  credentialIds.forEach((credentialId, index) => s.world.addBilling({ credentialId, deposit: 250 + index }));
+  return s;
+}
+
 describe.each(Object.keys(CHATS))('in the %s format', (format) => {
   async function alertFrom(s, args = ['run']) {
     const hook = await recorder();
@@ -66,7 +73,7 @@ describe.each(Object.keys(CHATS))('in the %s format', (format) => {
   }
 
   test('a long alert is cut to fit, and names the party to pay in full', async () => {
-    const s = await scene({ coins: [], due: names(60).map((name) => name + '貨'.repeat(100)) });
+    const s = await underfunded(names(60).map((name) => name + '貨'.repeat(100)));
     const { text } = await alertFrom(s);
     expect(text).toMatch(
       /exit code 3: a person must act \(60 underfunded\)\.\n• c0貨+ is underfunded.*Send[^]*more; see the log\.$/,
@@ -105,7 +112,7 @@ test.each([
 test.each(['/api/webhooks/1/x/slack', '/relay/slack/?thread_id=1'])(
   "a webhook at %s gets no more than Discord's 2,000 characters",
   async (path) => {
-    const [s, hook] = [await scene({ coins: [], due: names(20) }), await recorder()];
+    const [s, hook] = [await underfunded(names(20)), await recorder()];
     await s.run({ ALERT_WEBHOOK_URL: hook.url + path });
     const { text } = JSON.parse(hook.received[0].body);
     expect(text).toMatch(/20 underfunded[^]*• c0[^]*more; see the log\.$/);
@@ -224,7 +231,7 @@ test('a reason that contracts share is given once', async () => {
   s.participant.unvetted.add(party('issuer'));
   await s.run({ ALERT_WEBHOOK_URL: `${hook.url}/hook` });
   const [, ...details] = JSON.parse(hook.received[0].body).text.split('\n');
-  expect(details).toEqual([expect.stringMatching(/^• c0, c1 and 28 more are blocked\. .*vet/)]);
+  expect(details).toEqual([expect.stringMatching(/^• c0, c1 and 28 more are blocked\. For each: .*vet/)]);
 });
 
 test('a real run that ends in 0 gets the heartbeat, and any other the alert', async () => {

@@ -117,7 +117,8 @@ test('a hostile credentialId stays text in the table, the logs, the report, the 
     metrics,
     alert,
   ]) {
-    expect(output).toContain('forged_metric');
+    // The table cuts a long name in the middle.
+    expect(output).toMatch(/forged_metric|u000aforge.*…/);
     expect(output).not.toMatch(/^forged|^\{"level":"forged/m);
     expect(output.replaceAll('\n', '')).not.toMatch(/[\p{Cc}\u202e\u2028]/u);
   }
