@@ -5,7 +5,19 @@ import ts from 'typescript-eslint';
 import noImportCycle from './scripts/no-import-cycle.js';
 
 // A folder may import only those after it.
-const layers = ['cli', 'report', 'doctor', 'run', 'canton', 'auth', 'net', 'config', 'deposits', 'text'];
+const layers = [
+  'cli',
+  'report',
+  'doctor',
+  'history',
+  'run',
+  'canton',
+  'auth',
+  'net',
+  'config',
+  'deposits',
+  'text',
+];
 
 const forbidImports = (folder, others) => ({
   files: [`src/${folder}/**`],

@@ -7,7 +7,7 @@ import type { Api } from './api.ts';
 import { offsetValue } from './daml-values.ts';
 import { createdEventSchema, HoldingsBuilder } from './holdings-builder.ts';
 import { isMissingRoute, isTimeout } from './ledger-fault.ts';
-import { templatesFor } from './templates.ts';
+import { eventFormatFor, templatesFor } from './templates.ts';
 
 const MAX_ENTRIES_PER_PARTY = 200_000;
 
@@ -77,14 +77,7 @@ export class ActiveContracts {
         ?.createdEvent;
       if (event) holdings.add(event);
     };
-    const cumulative = templatesFor(kinds).map((templateId) => ({
-      identifierFilter: { TemplateFilter: { value: { templateId, includeCreatedEventBlob: false } } },
-    }));
-    // Canton 3.3 wants every scalar, and 3.4.6 to 3.4.10 refuse any key that they do not know.
-    const request = {
-      activeAtOffset: offset,
-      eventFormat: { filtersByParty: { [party]: { cumulative } }, verbose: false },
-    };
+    const request = { activeAtOffset: offset, eventFormat: eventFormatFor(party, templatesFor(kinds)) };
     const call = { path: PATH, body: way.legacy ? { ...request, verbose: false } : request, signal };
 
     if (way.by === 'list') (await this.api.json(call, listSchema, token)).forEach(take);

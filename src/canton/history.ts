@@ -3,12 +3,13 @@ import pLimit from 'p-limit';
 import * as z from 'zod/mini';
 import type { Change } from '../deposits/change.ts';
 import type { Contract, Kind } from '../deposits/deposit.ts';
-import { asFault, Fault } from '../net/fault.ts';
+import { Fault } from '../net/fault.ts';
 import { malformed } from '../net/http.ts';
 import { shortParty } from '../text/printable.ts';
 import type { Query } from './active-contracts.ts';
 import type { Api } from './api.ts';
 import { offsetValue } from './daml-values.ts';
+import { explainDeniedRead } from './errors.ts';
 import { contractOf, createdEventSchema } from './holdings-builder.ts';
 import { isMissingRoute } from './ledger-fault.ts';
 import { eventFormatFor, ON_LEDGER } from './templates.ts';
@@ -121,7 +122,9 @@ export class History {
     for (let pageToken: string | undefined; ;) {
       const body = { ...request, pageToken };
       const page = await this.ask('/v2/updates/get-updates-page', body, pageSchema, query).catch(
-        explainMissingRoute,
+        (error: unknown) => {
+          throw explained(error, query.party);
+        },
       );
       yield page.updates.flatMap(({ update }) => update.Transaction?.value ?? []);
       if (!page.nextPageToken) return;
@@ -188,12 +191,11 @@ function updateFormat(shape: 'ACS_DELTA' | 'LEDGER_EFFECTS', eventFormat: object
   return { includeTransactions: { transactionShape: `TRANSACTION_SHAPE_${shape}`, eventFormat } };
 }
 
-/** A gateway's refusal may pass, and has its own words. */
-function explainMissingRoute(error: unknown): never {
-  const fault = asFault(error);
-  if (!isMissingRoute(fault)) throw fault;
+function explained(error: unknown, party: string): Fault {
+  const fault = explainDeniedRead(error, party, 'readAs');
+  if (!isMissingRoute(fault)) return fault;
   const message = `The participant serves no history, which needs Canton 3.5 or later. ${fault.message}`;
-  throw fault.with({ code: 'NO_HISTORY' }, message);
+  return fault.with({ code: 'NO_HISTORY' }, message);
 }
 
 function tooLong(party: string): Fault {

@@ -1,9 +1,10 @@
 import { runChecks } from '../doctor/checks.ts';
 import { type Finding, ok, warn } from '../doctor/findings.ts';
+import { jsonOf } from '../report/json.ts';
 import { startDeadline } from '../run/deadline.ts';
 import { EXIT, worstExit } from '../run/outcome.ts';
 import { type Colour, layoutFor } from '../text/layout.ts';
-import { escapeUnprintable, printable } from '../text/printable.ts';
+import { printable } from '../text/printable.ts';
 import { environmentFor, type Flags, start } from './app.ts';
 import { checkPushgateway } from './pushgateway-check.ts';
 import { screenOf } from './terminal.ts';
@@ -21,7 +22,7 @@ export async function doctorCommand(flags: Flags): Promise<number> {
   const exitCode = failures.includes(EXIT.usage) ? EXIT.usage : worstExit(failures);
   const report = { exitCode, checks: checks.map(({ name, status, text }) => ({ name, status, text })) };
   const summary = `\nFailed checks: ${failures.length}. Nothing was submitted.`;
-  process.stdout.write(`${flags.json ? escapeUnprintable(JSON.stringify(report)) : summary}\n`);
+  process.stdout.write(`${flags.json ? jsonOf(report) : summary}\n`);
   return exitCode;
 }
 

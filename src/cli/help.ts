@@ -10,6 +10,7 @@ const SECTIONS = {
     ['doctor --dotenv prod.env', 'check the settings and every connection'],
     ['status', 'see what a run would do'],
     ['run --json > report.json', 'top up, and keep the report'],
+    ['history --csv > month.csv', 'save the last 30 days for a spreadsheet'],
   ],
   'Exit codes:': [
     ['0', 'every due deposit was topped up or renewed, or nothing was due'],

@@ -71,10 +71,14 @@ export class Amount<Unit extends string> {
     return this.units > 0n;
   }
 
+  get negative(): boolean {
+    return this.units < 0n;
+  }
+
   /** All ten places, as the ledger and the JSON report write it. */
   toString(): string {
-    const digits = (this.units < 0n ? -this.units : this.units).toString().padStart(SCALE + 1, '0');
-    return `${this.units < 0n ? '-' : ''}${digits.slice(0, -SCALE)}.${digits.slice(-SCALE)}`;
+    const digits = (this.negative ? -this.units : this.units).toString().padStart(SCALE + 1, '0');
+    return `${this.negative ? '-' : ''}${digits.slice(0, -SCALE)}.${digits.slice(-SCALE)}`;
   }
 
   toJSON(): string {

@@ -1,12 +1,26 @@
 import { EXIT, type Outcome } from '../run/outcome.ts';
 import { escapeUnprintable } from '../text/printable.ts';
 
-const days = (runway: number | undefined): number | null =>
+export const tenths = (runway: number | undefined): number | null =>
   runway === undefined ? null : Math.round(runway * 10) / 10;
+
+/** JSON allows raw C1 controls and bidirectional marks in a string; a terminal would obey them. */
+export const jsonOf = (value: unknown): string => escapeUnprintable(JSON.stringify(value));
+
+export function faultsOf({ problems, error }: Pick<Outcome, 'problems' | 'error'>): object {
+  return {
+    problems: problems.map(({ party, fault }) => ({
+      party: party ?? null,
+      code: fault.code,
+      message: fault.message,
+    })),
+    ...(error && { error: { code: error.code, message: error.message } }),
+  };
+}
 
 /** The `--json` document. Scripts depend on it: fields may be added, never changed. */
 export function jsonReport(outcome: Outcome): string {
-  const { exitCode, dryRun, retries, error } = outcome;
+  const { exitCode, dryRun, retries } = outcome;
   const report = {
     exitCode,
     dryRun,
@@ -24,21 +38,15 @@ export function jsonReport(outcome: Outcome): string {
       added: item.added,
       min: item.limits?.min ?? null,
       max: item.limits?.max ?? null,
-      runwayDays: days(item.runwayAfter),
-      runwayDaysBefore: days(item.runwayBefore),
+      runwayDays: tenths(item.runwayAfter),
+      runwayDaysBefore: tenths(item.runwayBefore),
       lockExpiresAt: item.lockEndsAt === undefined ? null : new Date(item.lockEndsAt),
       reason: item.reason ?? null,
       updateIds: item.updateIds,
     })),
-    problems: outcome.problems.map(({ party, fault }) => ({
-      party: party ?? null,
-      code: fault.code,
-      message: fault.message,
-    })),
-    ...(error && { error: { code: error.code, message: error.message } }),
+    ...faultsOf(outcome),
   };
-  // JSON allows raw C1 controls and bidirectional marks in a string; a terminal would obey them.
-  return `${escapeUnprintable(JSON.stringify(report))}\n`;
+  return `${jsonOf(report)}\n`;
 }
 
 /** The same document for a run that never began. */

@@ -12,7 +12,9 @@ import {
 import { byMessage, nameOf } from '../run/shared-messages.ts';
 import { type Layout, layoutFor, type Screen } from '../text/layout.ts';
 import { printable, shortParty } from '../text/printable.ts';
-import { exact, type Grid, gridFor, lockMatters } from './columns.ts';
+import { columnsFor, lockMatters } from './columns.ts';
+import { exact } from './figures.ts';
+import { type Grid, gridFor } from './grid.ts';
 
 /** With more rows than this, the urgent ones would scroll off a terminal. */
 const MANY_ROWS = 20;
@@ -28,7 +30,7 @@ export async function tableReport(outcome: Outcome, screen: Screen): Promise<str
   const isFolded = (row: ContractOutcome): boolean =>
     folds && row.result === 'healthy' && !row.reason && !lockMatters(row, outcome);
   const shown = contracts.filter((row) => !isFolded(row));
-  const grid = gridFor(shown, outcome, layout, screen.columns);
+  const grid = gridFor(shown, columnsFor(outcome), layout, screen.columns);
   const { notes, shared } = explanations(shown, outcome, grid);
 
   const urgency = [...contracts.map(({ contract }) => contract.party), ...wallets.map(({ party }) => party)];
@@ -59,7 +61,7 @@ export async function tableReport(outcome: Outcome, screen: Screen): Promise<str
 function explanations(
   rows: readonly ContractOutcome[],
   outcome: Outcome,
-  grid: Grid,
+  grid: Grid<ContractOutcome>,
 ): { notes: Map<ContractOutcome, string>; shared: string[] } {
   const faults = allProblems(outcome).map(({ fault }) => fault.message);
   const reasonOf = (row: ContractOutcome): string => {

@@ -20,7 +20,7 @@ export interface Layout {
   wrap(text: string, indent?: string): string[];
 }
 
-const ONE_COLUMN_EACH = /^[ -~…–]*$/;
+const ONE_COLUMN_EACH = /^[ -~…–▁-█]*$/;
 
 /** Someone must copy it, so it is not broken even where it does not fit. */
 const WHOLE_PARTY_ID = /^[!-~]+::\w{40,}\S*/;

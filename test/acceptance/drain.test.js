@@ -67,6 +67,40 @@ describe(`a drain on ${LEDGER}`, () => {
     );
   });
 
+  test('history tells its story: the new fee, the bills, the top-ups, a failed bill and a top-up by hand', async () => {
+    const s = await drained();
+    for (let runs = 0; runs < 2; runs++) await s.billAndRun();
+    for (let bills = 0; bills < 2; bills++) await s.billUses(s.agreement, 15);
+    await s.topUp(s.agreement, 2000);
+    const { code, report } = await s.command(['history', '--json']);
+    const bill = ['bill', false, `-${CHARGE}`, '183.9527259160', null];
+    const topUp = ['top-up', true, CHARGE, FULL, null];
+    expect(
+      report.entries.map(({ event, automatic, change, deposit, note }) => [
+        event,
+        automatic,
+        change,
+        deposit,
+        note,
+      ]),
+    ).toEqual([
+      ['opened', false, FULL, FULL, null],
+      ['terms-changed', false, '0.0000000000', FULL, 'fee per use from 0.1 USD to 100 USD'],
+      ...[bill, topUp, bill, topUp, bill],
+      ['failed-bill', false, '0.0000000000', '183.9527259160', null],
+      ['top-up', false, '1816.0472740840', '2000.0000000000', null],
+    ]);
+    expect(report.entries.filter(({ automatic }) => automatic).map(({ updateId }) => updateId)).toEqual(
+      await s.commits(),
+    );
+    expect([code, report.complete, report.contracts, report.wallets]).toMatchObject([
+      0,
+      true,
+      [{ toppedUp: '21448.1418222520', charged: '29448.1418222520', chargedPerDay: null }],
+      [{ balance: await s.balance() }],
+    ]);
+  });
+
   test("a billing's cooldown outlasts new terms, and a top-up by hand starts none", async () => {
     const s = await stage();
     const billing = await s.addBilling({ credentialId: 'gold', deposit: 250, daysUnbilled: 0.5 });

@@ -1,0 +1,27 @@
+import { once } from 'node:events';
+import { EXIT } from '../run/outcome.ts';
+import { demoScene, keepGoing } from '../sandbox/demo-scene.ts';
+import { startSandbox } from '../sandbox/server.ts';
+
+/** Serves the simulated network until a signal. Only the env file goes to stdout, so that it can be redirected. */
+export async function sandboxCommand(): Promise<number> {
+  const sandbox = await startSandbox();
+  const settings = {
+    ...sandbox.environment(),
+    ...demoScene(sandbox),
+    AUTO_TOPUP_CRON_SCHEDULE: '"* * * * *"',
+  };
+  const stop = keepGoing(sandbox);
+  const lines = Object.entries(settings).map(([name, value]) => `${name}=${value}\n`);
+  process.stdout.write(
+    `# For the simulated network. It works until the sandbox command ends.\n${lines.join('')}`,
+  );
+  process.stderr.write(
+    `A simulated network is running at ${sandbox.origin}, and no real coin moves. Save the settings on stdout ` +
+      'to a file, and give that to other commands with --dotenv. Stop it with Ctrl-C or kill.\n',
+  );
+  await Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
+  stop();
+  await sandbox.close();
+  return EXIT.done;
+}

@@ -1,0 +1,30 @@
+// Amounts and days as a table shows them.
+import type { Cc } from '../deposits/amount.ts';
+
+const grouped = (digits: string): string => digits.replace(/\B(?=(\d{3})+(?!\d))/g, ',');
+export const exact = (amount: Cc): string => grouped(amount.value.toFixed(2));
+
+/** At most five characters, for a figure too long for its column. */
+function compact(value: number): string {
+  const index = Math.floor(Math.log10(value * 1.0005) / 3);
+  const suffix = ['', 'k', 'M', 'G', 'T'][index];
+  return suffix === undefined
+    ? value.toExponential(0)
+    : `${Number((value / 1000 ** index).toPrecision(3))}${suffix}`;
+}
+
+export function figure(amount: Cc | undefined): string {
+  if (!amount) return '?';
+  return amount.approximate() < 9_999_999 ? exact(amount) : compact(amount.approximate());
+}
+
+export function limit(amount: Cc): string {
+  const value = amount.approximate();
+  if (value >= 999_999) return compact(value);
+  return grouped(String(Number(value.toFixed(value < 100 ? 2 : 0))));
+}
+
+export function days(runway: number | undefined): string {
+  if (runway === undefined) return '–';
+  return runway < 99_999 ? grouped(runway.toFixed(runway < 100 ? 1 : 0)) : compact(runway);
+}

@@ -1,0 +1,142 @@
+// A statement for a person: each contract's sums, rate and chart, and then what was more than routine.
+import { type Cc, NO_CC, sum } from '../deposits/amount.ts';
+import { type Contract, label } from '../deposits/deposit.ts';
+import { inUtc } from '../deposits/locks.ts';
+import type { RatedAccount, Wallet } from '../history/accounts.ts';
+import type { Entry } from '../history/entries.ts';
+import type { Statement } from '../history/statement.ts';
+import { allProblems, describeProblem } from '../run/outcome.ts';
+import { layoutFor, type Screen } from '../text/layout.ts';
+import { printable, shortParty } from '../text/printable.ts';
+import { days, exact, figure } from './figures.ts';
+import { type Column, gridFor } from './grid.ts';
+
+const WIDTH = 80;
+const CHART_CELLS = 12;
+const BARS = '▁▂▃▄▅▆▇█';
+/** With more events than this, the summary would scroll off a terminal. */
+const MANY_EVENTS = 30;
+
+export async function* historyView(statement: Statement, wide: Screen): AsyncGenerator<string> {
+  const { since, wholeFrom, accounts, wallets, entries } = statement;
+  const screen = { ...wide, columns: Math.min(wide.columns, WIDTH) };
+  const faults = allProblems(statement).map((problem) => `Error: ${describeProblem(problem)}`);
+  const events = entries.filter(({ event }) => event !== 'bill' && event !== 'renewal');
+  const foreign = [
+    ...accounts.map(({ contract }) => label(contract)),
+    ...events.map(({ note = '' }) => note),
+  ];
+  const layout = await layoutFor([...foreign, ...faults], screen);
+  const grid = gridFor(accounts, columnsFor(statement), layout, screen.columns);
+  const alike = new Set(accounts.filter((row) => grid.looksLikeAnother(row)).map(({ contract }) => contract));
+  const idOf = (contract: Contract): string => `contract ${printable(contract.contractId, 12)}`;
+  const block = (text: string): string => `${layout.wrap(text).join('\n')}\n`;
+
+  for (const fault of faults) yield layout.paint('red', block(fault));
+  if (wallets.length === 0) return;
+  if (faults.length > 0) yield block('What follows leaves that out.');
+  yield block(`Since ${inUtc(since)}. Amounts are in CC, net of accrued fees.`);
+  if (wholeFrom > since)
+    yield layout.paint(
+      'yellow',
+      block(`The participant has pruned its history, so anything before ${inUtc(wholeFrom)} may be missing.`),
+    );
+
+  for (const wallet of wallets) {
+    const own = accounts.filter(({ contract }) => contract.party === wallet.party);
+    const total = (key: 'toppedUp' | 'charged'): string => exact(sum(own.map((each) => each[key])));
+    yield `\n${layout.paint('bold', block(walletLine(wallet, statement.reserve)))}`;
+    if (own.length > 0) yield `${grid.header}\n`;
+    for (const row of own)
+      yield `${grid.line(row)}\n${alike.has(row.contract) ? `    ${idOf(row.contract)}\n` : ''}`;
+    yield block(`In all, ${total('toppedUp')} CC was topped up and ${total('charged')} CC was charged.`);
+  }
+
+  yield '\n';
+  const hidden = screen.terminal ? Math.max(0, events.length - MANY_EVENTS) : 0;
+  if (hidden > 0) yield block(`… ${hidden} earlier events are not shown. Pipe the output to list them.`);
+  for (const entry of events.slice(hidden)) {
+    const { contract, time } = entry;
+    const whose = [
+      wallets.length > 1 && shortParty(contract.party),
+      alike.has(contract) && idOf(contract),
+    ].filter(Boolean);
+    const text = `${label(contract)}${whose.length > 0 ? ` (${whose.join(', ')})` : ''}: ${describe(entry)}.`;
+    const date = `${inUtc(time).slice(0, -' UTC'.length)}  `;
+    yield `${date}${layout.wrap(text, ' '.repeat(date.length)).join('\n').trimStart()}\n`;
+  }
+  const count = (wanted: string): number => entries.filter(({ event }) => event === wanted).length;
+  yield block(
+    `Not listed: bills (${count('bill')}) and renewals (${count('renewal')}). --csv and --json have every entry.`,
+  );
+}
+
+function walletLine({ party, balance, chargedPerDay, runwayDays }: Wallet, reserve: Cc): string {
+  const what = reserve.positive ? 'the coin above its reserve' : 'it';
+  const lasts =
+    runwayDays === undefined
+      ? 'No charges were measured over a day or more.'
+      : `At ${exact(chargedPerDay)} CC a day, ${what} lasts ${days(runwayDays)} days.`;
+  return `${shortParty(party)}: wallet ${exact(balance)} CC. ${lasts}`;
+}
+
+function columnsFor(statement: Statement): Column<RatedAccount>[] {
+  return [
+    { title: 'TOPPED UP', right: true, cell: (row) => figure(row.toppedUp) },
+    { title: 'CHARGED', right: true, cell: (row) => figure(row.charged) },
+    {
+      title: 'PER DAY',
+      right: true,
+      givesWay: 3,
+      cell: (row) => (row.chargedPerDay ? figure(row.chargedPerDay) : '–'),
+    },
+    {
+      title: 'DEPOSIT',
+      right: true,
+      givesWay: 1,
+      cell: (row) => (row.ended ? 'ended' : figure(row.deposit)),
+    },
+    { title: 'DAYS', right: true, cell: (row) => days(row.runwayDays) },
+    { title: 'OVER TIME', givesWay: 2, cell: (row) => chart(row, statement), colour: () => 'cyan' },
+  ];
+}
+
+/** Each cell is the lowest that the deposit was in its part of the period, so that a drain shows even if it was refilled. */
+function chart({ entries, start, from, to }: RatedAccount, { since, now }: Statement): string {
+  const cellOf = (time: number): number =>
+    Math.min(CHART_CELLS - 1, Math.floor(((time - since) / (now - since)) * CHART_CELLS));
+  const lowest = Array<number>(CHART_CELLS).fill(Infinity);
+  let [until, peak] = [to, 0];
+  const hold = (deposit: Cc | undefined, time: number): void => {
+    const level = deposit?.approximate() ?? NaN;
+    if (time >= until || Number.isNaN(level)) return;
+    for (let cell = cellOf(time); cell <= cellOf(until); cell++)
+      lowest[cell] = Math.min(lowest[cell] ?? level, level);
+    [until, peak] = [time, Math.max(peak, level)];
+  };
+  for (const { deposit, time } of entries) hold(deposit, time);
+  hold(start, from);
+  const bar = (level: number): string =>
+    BARS.charAt(Math.max(0, Math.ceil((level / (peak || 1)) * BARS.length) - 1));
+  return lowest.map((level) => (level === Infinity ? ' ' : bar(level))).join('');
+}
+
+function describe({ event, automatic, change, deposit, note = '' }: Entry): string {
+  const now = `${figure(deposit)} CC`;
+  switch (event) {
+    case 'opened':
+      return `opened with ${now}`;
+    case 'top-up':
+      return `topped up ${automatic ? '' : 'by hand '}by ${figure(change)} CC to ${now}`;
+    case 'failed-bill':
+      return `a bill failed, with ${now} in the deposit`;
+    case 'terms-changed':
+      return `new terms: ${note}`;
+    case 'closed':
+      return `ended, with ${figure(change && NO_CC.minus(change))} CC left`;
+    case 'bill':
+    case 'renewal':
+    case 'other':
+      return `${printable(note)} changed it by ${figure(change)} CC to ${now}`;
+  }
+}

@@ -1,0 +1,274 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { parse as parseCsv } from 'csv-parse/sync';
+import stringWidth from 'string-width';
+import { amend } from '../../src/sandbox/bills.ts';
+import { party } from '../../src/sandbox/templates.ts';
+import { ACME, OPERATOR } from '../../src/sandbox/world.ts';
+import { BAD_GATEWAY } from '../support/interceptors.js';
+import { BIN, folder } from '../support/program.js';
+import { scene } from '../support/scene.js';
+
+const HEADER = 'time,party,kind,name,event,automatic,change,deposit,note,updateId';
+
+const json = (s, args = [], settings) => s.command(['history', '--json', ...args], settings);
+const outline = ({ report }) =>
+  report.entries.map(({ event, change, deposit }) => `${event} ${Number(change)} ${Number(deposit)}`);
+
+/** An agreement that was opened 40 days ago, is charged 100 CC a day, and was topped up 10 days ago. */
+async function steady() {
+  const s = await scene({ coins: [50_000], due: [] });
+  const agreement = s.world.addAgreement({ deposit: 5000 });
+  s.pass(12);
+  for (let day = 1; day <= 40; day++) {
+    s.world.bill(agreement, 100);
+    if (day === 30) s.world.topUp(agreement, 10_000, 'auto-topup-earlier');
+    s.pass(day === 40 ? 12 : 24);
+  }
+  return { ...s, agreement };
+}
+
+test('sums up the period, and gives the rate and the runways', async () => {
+  const s = await steady();
+  const { code, report } = await json(s);
+  expect([code, report.exitCode, report.complete, report.entries.length]).toEqual([0, 0, true, 31]);
+  expect(Math.abs(Date.parse(report.since) - (s.sandbox.store.now() - 30 * 86_400_000))).toBeLessThan(20_000);
+  expect(report.contracts).toMatchObject([
+    {
+      party: ACME,
+      kind: 'CommercialAgreement',
+      name: OPERATOR,
+      start: '4000.0000000000',
+      toppedUp: '8000.0000000000',
+      charged: '3000.0000000000',
+      chargedPerDay: '100.0000000000',
+      runwayDays: 90,
+    },
+  ]);
+  expect(report.wallets).toEqual([{ party: ACME, balance: '42000.0000000000', runwayDays: 420 }]);
+  expect(report.entries.find(({ event }) => event === 'top-up')).toMatchObject({
+    automatic: true,
+    change: '8000.0000000000',
+    deposit: '10000.0000000000',
+    note: null,
+  });
+  expect((await json(s, ['--days', '2'], { WALLET_RESERVE_AMULET_BALANCE: '2000' })).report).toMatchObject({
+    contracts: [{ toppedUp: '0.0000000000', charged: '200.0000000000' }],
+    wallets: [{ runwayDays: 400 }],
+  });
+});
+
+test('the view is a summary that lists what is more than routine', async () => {
+  const s = await steady();
+  s.world.changeTerms(s.agreement, { feePerUseUsd: 2 });
+  const { stdout } = await s.command(['history', '--days', '24']);
+  expect(stdout.replace(/20\d\d-\d\d-\d\d \d\d:\d\d/g, 'YYYY-MM-DD hh:mm'))
+    .toBe(`Since YYYY-MM-DD hh:mm UTC. Amounts are in CC, net of accrued fees.
+
+acme::122082…: wallet 42,000.00 CC. At 100.00 CC a day, it lasts 420 days.
+CONTRACT          TOPPED UP   CHARGED  PER DAY   DEPOSIT  DAYS  OVER TIME
+utility::122057…   8,000.00  2,400.00   100.00  9,000.00  90.0  ▃▃▃▃▂▂▂█████
+In all, 8,000.00 CC was topped up and 2,400.00 CC was charged.
+
+YYYY-MM-DD hh:mm  utility::122057…: topped up by 8,000.00 CC to 10,000.00 CC.
+YYYY-MM-DD hh:mm  utility::122057…: new terms: fee per use from 0.1 USD to 2
+                  USD.
+Not listed: bills (24) and renewals (0). --csv and --json have every entry.
+`);
+});
+
+test('names each kind of event, and counts an accrued fee once', async () => {
+  const s = await scene({ due: [] });
+  const agreement = s.world.addAgreement({ deposit: 1000 });
+  s.world.accrue(agreement, 30);
+  s.world.changeTerms(agreement, { feePerUseUsd: '15.2811', feeReceiver: party('other') });
+  s.world.billUses(agreement, 1);
+  s.world.billUses(agreement, 50);
+  s.world.topUp(agreement, 870, 'auto-topup-earlier');
+  s.world.bill(agreement, 70, 'CommercialAgreement_Surcharge');
+  s.world.topUp(agreement, 500);
+  s.world.close(agreement);
+  const run = await json(s);
+  expect(outline(run)).toEqual([
+    'opened 1000 1000',
+    'bill -30 970',
+    'terms-changed 0 970',
+    'bill -100 870',
+    'failed-bill 0 870',
+    'renewal 0 870',
+    'other -70 800',
+    'other -300 500',
+    'closed -500 0',
+  ]);
+  expect(run.report.entries.flatMap(({ note }) => note ?? [])).toEqual([
+    `fee per use from 0.1 USD to 15.2811 USD, fee receiver from utility::122057… to ${party('other')}`,
+    'CommercialAgreement_Surcharge',
+    'CommercialAgreement_LockCoin',
+  ]);
+  expect(run.report.contracts).toMatchObject([
+    { ended: true, charged: '200.0000000000', chargedPerDay: null, runwayDays: null },
+  ]);
+});
+
+test("keeps contracts of one name apart, and leaves out other payers' and disabled kinds", async () => {
+  const s = await scene({ due: ['twin'] });
+  const second = s.world.addBilling({ credentialId: 'twin', deposit: 700 });
+  s.world.bill(second, 7);
+  s.world.close(
+    s.world.addBilling({ credentialId: 'issued', deposit: 5, party: party('customer'), issuer: ACME }),
+  );
+  s.world.addAgreement({ deposit: 1 });
+  const settings = { ENABLE_COMMERCIAL_AGREEMENT_TOPUP: 'false' };
+  const { report } = await json(s, [], settings);
+  const ids = [s.twin, second].map((holder) => s.world.current(holder).id);
+  expect(report.contracts.map(({ contractId, charged }) => [contractId, Number(charged)])).toEqual([
+    [ids[0], 0],
+    [ids[1], 7],
+  ]);
+  expect(report.entries.map(({ contractId }) => contractId)).toEqual([ids[0], ids[1], ids[1]]);
+  expect((await s.command(['history'], settings)).stdout).toContain(
+    `twin (contract ${ids[1].slice(0, 12)}…): opened with 700`,
+  );
+});
+
+test('an amount that cannot be read, or whose coin is gone, is unknown and not zero', async () => {
+  const s = await scene({ due: [] });
+  amend(s.sandbox.store, s.world.addAgreement({ deposit: 100 }), 'CommercialAgreement_Upgrade', {
+    currentLockedAmuletAmountCc: {},
+  });
+  s.world.addBilling({ credentialId: 'lapsed', deposit: 900, lockDays: -1 });
+  s.world.takeExpiredCoin();
+  const { report } = await json(s);
+  expect(report.entries[1]).toMatchObject({ event: 'other', change: null, deposit: null });
+  expect(report.contracts.map(({ deposit }) => deposit)).toEqual([null, null]);
+});
+
+test('says that pruning has cut the period short, and measures the rate over what is left', async () => {
+  const s = await steady();
+  s.sandbox.store.prune(48 * 3_600_000);
+  const { code, report, logs } = await json(s);
+  expect([code, report.complete, report.entries.length]).toEqual([0, false, 2]);
+  expect(Number(report.contracts[0].chargedPerDay)).toBeCloseTo(200 / 2.5, 0);
+  expect(logs.at(-1).msg).toMatch(/pruned/);
+  expect((await s.command(['history'])).stdout).toMatch(/has pruned its history, so anything before 20/);
+  expect((await json(s, ['--days', '1'])).report.complete).toBe(true);
+});
+
+describe('a name that an issuer chose', () => {
+  const NAMES = [
+    '=SUM(1,2)',
+    '+1',
+    '-1',
+    '@cmd',
+    ' =1',
+    '\t=1',
+    '007',
+    'a;=1',
+    'say "hi",\nthen',
+    '金'.repeat(70),
+    '\u001b[2J',
+  ];
+
+  async function hostile() {
+    const s = await scene({ due: [] });
+    for (const credentialId of NAMES)
+      s.world.bill(s.world.addBilling({ credentialId, deposit: 12_345_678 }), '12.5');
+    return s;
+  }
+
+  test('stays text in the CSV, beside amounts that stay numbers', async () => {
+    const { stdout } = await (await hostile()).command(['history', '--csv']);
+    const rows = parseCsv(stdout, { bom: true, columns: true }).filter(({ event }) => event === 'bill');
+    expect([stdout.split('\n')[0], stdout.split('\n').length]).toEqual([
+      `\uFEFF${HEADER}`,
+      2 * NAMES.length + 2,
+    ]);
+    expect(rows.map(({ name }) => name)).toEqual([
+      "'=SUM(1,2)",
+      "'+1",
+      "'-1",
+      "'@cmd",
+      "' =1",
+      "'\\u0009=1",
+      "'007",
+      'a;=1',
+      'say "hi",\\u000athen',
+      NAMES[9],
+      "'\\u001b[2J",
+    ]);
+    expect(stdout).toContain('"a;=1",bill,false,-12.5000000000,12345665.5000000000,,1220');
+  });
+
+  test('is exact in the JSON, and keeps the view within 80 columns', async () => {
+    const s = await hostile();
+    expect((await json(s)).report.contracts.map(({ name }) => name)).toEqual(NAMES);
+    const { stdout } = await s.command(['history']);
+    expect(stdout).not.toContain('\u001b');
+    expect(Math.max(...stdout.split('\n').map((line) => stringWidth(line)))).toBeLessThanOrEqual(80);
+  });
+});
+
+test('a reader that goes away ends the output quietly', async () => {
+  const s = await scene();
+  for (let count = 0; count < 1500; count++) s.world.bill(s.gold, '0.01');
+  const child = spawn(process.execPath, [BIN, 'history', '--csv'], {
+    env: { ...s.env, LOG_LEVEL: 'error' },
+    cwd: folder(),
+  });
+  let stderr = '';
+  child.stderr.on('data', (text) => (stderr += text));
+  const [start] = await once(child.stdout, 'data');
+  child.stdout.destroy();
+  expect([(await once(child, 'close'))[0], stderr, String(start).split('\n')[0]]).toEqual([0, '', HEADER]);
+});
+
+test.each([
+  ['--days', '0'],
+  ['--days', '3651'],
+  ['--days', '1.5'],
+  ['--days', 'week'],
+  ['--json', '--csv'],
+])('%s %s is exit 2, and nothing is contacted', async (...args) => {
+  const s = await scene();
+  const { code, stderr } = await s.command(['history', ...args]);
+  expect([code, stderr, s.sandbox.exchanges]).toEqual([2, expect.stringMatching(/1 to 3650|not both/), []]);
+});
+
+test('a participant without the route is exit 3, and the message names Canton 3.5', async () => {
+  const { code, report } = await json(await scene({ version: '3.4.11' }));
+  expect([code, report.complete, report.error.code]).toEqual([3, false, 'NO_HISTORY']);
+  expect(report.error.message).toContain('Canton 3.5');
+});
+
+test('a read that fails half way prints nothing of its result, in any form', async () => {
+  const s = await scene();
+  for (let count = 0; count < 600; count++) s.world.bill(s.gold, '0.01');
+  s.sandbox.intercept('history', (pass, { body }) => (body.includes('pageToken') ? BAD_GATEWAY : pass()));
+  const [view, csv, asJson] = await Promise.all(
+    [[], ['--csv'], ['--json']].map((args) => s.command(['history', ...args])),
+  );
+  expect([view.code, csv.code, csv.stdout]).toEqual([1, 1, '']);
+  expect(view.stdout).toMatch(/^Error: .*HTTP 502/);
+  expect(view.stdout).not.toContain('gold');
+  expect(asJson.report).toMatchObject({
+    exitCode: 1,
+    complete: false,
+    entries: [],
+    contracts: [],
+    wallets: [],
+  });
+});
+
+test('needs only readAs and no scan proxy, and a party without rights does not stop the others', async () => {
+  const s = await scene();
+  s.sandbox.ledger.actAs.clear();
+  s.sandbox.ledger.readAs.add(ACME);
+  const { code, report } = await json(s, [], { ISSUER: `${party('stranger')},${ACME}` });
+  expect([code, report.complete, report.entries.length, report.wallets.length]).toEqual([3, false, 1, 1]);
+  expect(report.problems).toMatchObject([
+    { party: party('stranger'), message: expect.stringContaining('Grant it readAs') },
+  ]);
+  expect(
+    s.sandbox.exchanges.filter(({ route }) => ['rounds', 'rules', 'submit', 'prepare'].includes(route)),
+  ).toEqual([]);
+});
