@@ -1,25 +1,6 @@
 // The yardstick: the program's requests, one after another, with Node's fetch and no checks.
 // It knows only billings, does its arithmetic in floats, and trusts every answer.
-const env = process.env;
-const json = async (url, init) => (await fetch(url, init)).json();
-
-const { token_endpoint } = await json(env.OAUTH_OIDC_CONF_URL);
-const { access_token } = await json(token_endpoint, {
-  method: 'POST',
-  body: new URLSearchParams({
-    grant_type: 'client_credentials',
-    client_id: env.OAUTH_CLIENT_ID,
-    client_secret: env.OAUTH_CLIENT_SECRET,
-    audience: env.OAUTH_AUDIENCE,
-  }),
-});
-const headers = { authorization: `Bearer ${access_token}`, 'content-type': 'application/json' };
-const ledger = (path, body) =>
-  json(`${env.JSON_API_URL}v2/${path}`, {
-    headers,
-    ...(body && { method: 'POST', body: JSON.stringify(body) }),
-  });
-const scan = (path) => json(`${env.SP_API_URL}/v0/scan-proxy/${path}`, { headers });
+import { env, ledger, scan } from './client.js';
 
 const APP = '#utility-credential-app-v0:Utility.Credential.App.V0';
 const cumulative = [

@@ -2,11 +2,8 @@
 import { once } from 'node:events';
 import { cpus } from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
-import { BASELINE, compare, PROBE, PROGRAM, stage, start } from './measure.js';
-
-function show(work, figures, target, met) {
-  console.log(`${work}\n  ${figures}\n  ${met ? 'met' : 'MISSED'}: ${target}`);
-}
+import { longHistory, quietHistory } from './history.js';
+import { BASELINE, compare, PROBE, PROGRAM, show, stage, start } from './measure.js';
 
 async function againstBaseline(work, rounds, job, most, also) {
   const [ours, baseline] = await compare(rounds, [
@@ -89,8 +86,8 @@ const BENCHMARKS = {
       { scene: { contracts: 48, deposit: 5000, coins: 1, coin: 1e6 } },
       1.5,
       {
-        text: 'at most 7 requests',
-        check: ({ requests }) => requests <= 7,
+        text: '5 requests',
+        check: ({ requests }) => requests === 5,
       },
     ),
   chain: () =>
@@ -116,6 +113,8 @@ const BENCHMARKS = {
   pages: () => scaling('nothing due, in pages', 'run', { deposit: 5000 }, true),
   stream: () => scaling('nothing due, by WebSocket', 'run', { deposit: 5000, version: '3.4.11' }, false),
   planning: () => scaling('all due, planned by status', 'status', { deposit: 250 }, false),
+  quiet: quietHistory,
+  history: longHistory,
   service,
 };
 

@@ -10,6 +10,10 @@ export const PROGRAM = here('../bin/canton-auto-topup.js');
 export const BASELINE = here('baseline.js');
 export const PROBE = ['--import', new URL('probe.js', import.meta.url).href];
 
+export function show(work, figures, target, met) {
+  console.log(`${work}\n  ${figures}\n  ${met ? 'met' : 'MISSED'}: ${target}`);
+}
+
 export async function stage({ contracts, deposit, coins, coin, commitMs = 0, version = '3.5.10' }) {
   const sandbox = await startSandbox();
   const { world } = sandbox;
@@ -41,17 +45,20 @@ export function start(sandbox, args, settings = {}) {
   return { child, probes: createInterface({ input: child.stdio[3] }) };
 }
 
-/** One process against a fresh sandbox, from spawn to exit. It must have done the work. */
-async function sample({ scene, args, settings, commits = 0 }) {
-  const { sandbox } = await stage(scene);
+/** One process, from spawn to exit, against a fresh sandbox unless it only reads. It must have done the work. */
+async function sample({ scene, args, settings, commits = 0, exitCode = 0, pages, ...given }) {
+  const { sandbox } = scene ? await stage(scene) : given;
+  sandbox.exchanges.length = 0;
   const startedAt = performance.now();
   const { child, probes } = start(sandbox, args, settings);
   let probe = {};
   probes.on('line', (line) => (probe = JSON.parse(line)));
   const [code] = await once(child, 'close');
   const ms = performance.now() - startedAt;
-  await sandbox.close();
-  if (code !== 0 || sandbox.participant.commits.length !== commits) {
+  if (scene) await sandbox.close();
+  if (pages && sandbox.requests('history').length !== pages)
+    throw new Error(`${args.join(' ')}: not every page was read`);
+  if (code !== exitCode || sandbox.participant.commits.length !== commits) {
     throw new Error(
       `${args.join(' ')}: exit code ${code}, ${sandbox.participant.commits.length} of ${commits} commits`,
     );
