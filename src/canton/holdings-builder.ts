@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import type { Coin, Contract, Holdings, Kind, UserService } from '../deposits/deposit.ts';
+import type { Coin, Contract, Holdings, Kind, Lock, UserService } from '../deposits/deposit.ts';
 import { firstIssue } from '../net/http.ts';
 import { printable } from '../text/printable.ts';
 import { ccValue, identifier, lenient, timeValue } from './daml-values.ts';
@@ -19,7 +19,7 @@ export type CreatedEvent = z.output<typeof createdEventSchema>;
 
 const coinAmount = z.object({ initialAmount: ccValue });
 const coinSchema = z.object({ owner: identifier, dso: identifier, amount: coinAmount });
-const lockSchema = z.object({ lock: z.object({ expiresAt: timeValue }) });
+const lockSchema = z.object({ lock: z.object({ expiresAt: timeValue }), amulet: lenient(coinSchema) });
 const userServiceSchema = z.object({ user: identifier, operator: identifier, dso: identifier });
 
 /** Undefined for a contract that another party pays for. */
@@ -37,7 +37,7 @@ export function contractOf(party: string, kind: Kind, event: CreatedEvent): Cont
 export class HoldingsBuilder implements Holdings {
   readonly contracts: Contract[] = [];
   readonly coins: Coin[] = [];
-  readonly locks = new Map<string, number | undefined>();
+  readonly locks = new Map<string, Lock | undefined>();
   readonly userServices: UserService[] = [];
   /** Coins, locks and services that could not be read. */
   readonly defects: string[] = [];
@@ -58,10 +58,9 @@ export class HoldingsBuilder implements Holdings {
 
     // A party also sees contracts that it signs in another role. Those are not its to fund or spend.
     if (template === LOCKED_AMULET) {
-      this.locks.set(
-        contractId,
-        this.decode(lockSchema, payload, 'end of the lock', contractId)?.lock.expiresAt,
-      );
+      const locked = this.decode(lockSchema, payload, 'end of the lock', contractId);
+      const amount = locked?.amulet?.owner === this.party ? locked.amulet.amount.initialAmount : undefined;
+      this.locks.set(contractId, locked && { endsAt: locked.lock.expiresAt, amount });
     } else if (template === AMULET) {
       const coin = this.decode(coinSchema, payload, 'coin', contractId);
       if (coin?.owner === this.party)

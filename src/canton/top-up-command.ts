@@ -69,7 +69,13 @@ export function submissionBody(command: TopUpCommand, userId?: string): unknown 
 /** The same command, to be interpreted only. The participant wants every one of these fields. */
 export function rehearsalBody(command: TopUpCommand, userId = ''): unknown {
   const synchronizerId = command.round.synchronizerId || command.rules.synchronizerId;
-  const rest = { userId, synchronizerId, packageIdSelectionPreference: [], verboseHashing: false };
+  const rest = {
+    userId,
+    readAs: [],
+    synchronizerId,
+    packageIdSelectionPreference: [],
+    verboseHashing: false,
+  };
   return { ...commandFields(command), ...rest };
 }
 

@@ -59,6 +59,12 @@ export interface Coin {
   readonly amount: Cc;
 }
 
+export interface Lock {
+  readonly endsAt: number;
+  /** Undefined unless the coin is the party's own. */
+  readonly amount: Cc | undefined;
+}
+
 export interface UserService {
   readonly contractId: string;
   readonly operator: string;
@@ -70,8 +76,8 @@ export interface Holdings {
   readonly party: string;
   readonly contracts: readonly Contract[];
   readonly coins: readonly Coin[];
-  /** Each locked coin's id, and when its lock ends, if that could be read. */
-  readonly locks: ReadonlyMap<string, number | undefined>;
+  /** By each locked coin's id. Undefined where it cannot be read. */
+  readonly locks: ReadonlyMap<string, Lock | undefined>;
   readonly userServices: readonly UserService[];
 }
 

@@ -1,7 +1,7 @@
 import { DAY_HOURS, type HistoryInput, type Payment, periodMs, totalOf, within } from './across-runs.ts';
 import { type Cc, inCc, NO_CC, sum } from './amount.ts';
 import { type Coin, type Deposit, type Holdings, label } from './deposit.ts';
-import { inUtc } from './locks.ts';
+import { inEndedLocks, inUtc } from './locks.ts';
 import { CoinPicker } from './coin-picker.ts';
 import type { Input } from './steps.ts';
 
@@ -36,6 +36,8 @@ export interface Shortfall {
 interface Wallet {
   readonly picker: CoinPicker<Input>;
   readonly coinCount: number;
+  /** Coin that is not in the wallet yet. */
+  readonly inEndedLocks: Cc;
   balance: Cc;
   /** Above the reserve and not claimed. Negative when the wallet is below its reserve. */
   free: Cc;
@@ -65,18 +67,18 @@ export class Funds {
         left: dailyLimit.minus(totalOf(payments)),
         payments,
       });
-    for (const { party, coins } of input.holdings) {
-      const spendable = coins.filter((coin) => coin.dso === dso);
-      this.open(party, spendable);
+    for (const holdings of input.holdings) {
+      const spendable = holdings.coins.filter((coin) => coin.dso === dso);
+      this.open(holdings.party, spendable, inEndedLocks(holdings, input.now));
     }
     for (const claim of input.pending) this.claim(claim.party, claim);
   }
 
   wallet(party: string): Wallet {
-    return this.wallets.get(party) ?? this.open(party, []);
+    return this.wallets.get(party) ?? this.open(party, [], NO_CC);
   }
 
-  private open(party: string, coins: Coin[]): Wallet {
+  private open(party: string, coins: Coin[], inEndedLocks: Cc): Wallet {
     // Sorted, so that two runs side by side pick the same coins and only one of them wins.
     coins.sort((a, b) => (a.contractId < b.contractId ? -1 : 1));
     const contested = new Set(this.input.pending.flatMap((claim) => claim.coinIds));
@@ -88,6 +90,7 @@ export class Funds {
     const wallet = {
       picker,
       coinCount: coins.length,
+      inEndedLocks,
       balance,
       free: balance.minus(this.input.policy.reserve),
     };
@@ -117,7 +120,7 @@ export class Funds {
   /** Says what stands between a deposit and what it needs. `least` is the smallest top-up that it may be given. */
   explainShortfall(deposit: Deposit, need: Claim, least: Cc, partlyFunded: boolean): Shortfall {
     const { party } = deposit;
-    const { free } = this.wallet(party);
+    const { free, inEndedLocks: waiting } = this.wallet(party);
     const { policy, pending, now } = this.input;
     const causes: string[] = [];
     const remedies: string[] = [];
@@ -125,6 +128,10 @@ export class Funds {
       const where = policy.reserve.positive ? `above its reserve of ${inCc(policy.reserve)}` : 'left';
       causes.push(`the wallet has ${inCc(free.atLeast(NO_CC))} ${where}`);
       remedies.push(`Send ${inCc(need.cost.minus(free), 'up')} to ${party}.`);
+      if (waiting.positive)
+        remedies.push(
+          `The party also has ${inCc(waiting)} in locks that have ended, which the validator's wallet frees.`,
+        );
     }
     const inTheWay = this.limits.filter(({ left }) => need.added.positive && left.below(need.added));
     const passing =

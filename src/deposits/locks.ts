@@ -1,17 +1,27 @@
 // A deposit's coin is locked for about 30 days. Once the lock has ended, the wallet may spend the coin.
-import { inCc, NO_CC, type Price, toCc, toUsd } from './amount.ts';
-import type { Deposit, Holdings } from './deposit.ts';
+import { type Cc, inCc, NO_CC, type Price, sum, toCc, toUsd } from './amount.ts';
+import { type Deposit, type Holdings, isDeposit } from './deposit.ts';
 
 export const DAY_MS = 86_400_000;
 
 /** When the earliest of a deposit's locks ends. Undefined if it has none, or if its coin is gone. */
 export function lockEndOf(deposit: Deposit, holdings: Holdings): number | undefined {
-  const ends = deposit.lockedCoinIds.flatMap((id) => holdings.locks.get(id) ?? []);
+  const ends = deposit.lockedCoinIds.flatMap((id) => holdings.locks.get(id)?.endsAt ?? []);
   return ends.length === 0 || coinIsGone(deposit, holdings) ? undefined : Math.min(...ends);
 }
 
 export function coinIsGone({ lockedCoinIds }: Deposit, { locks }: Holdings): boolean {
   return lockedCoinIds.some((id) => !locks.has(id));
+}
+
+/** The party's coin in locks that have ended, and that no deposit names. */
+export function inEndedLocks({ contracts, locks }: Holdings, now: number): Cc {
+  const named = new Set(contracts.filter(isDeposit).flatMap(({ lockedCoinIds }) => lockedCoinIds));
+  return sum(
+    [...locks].flatMap(([id, lock]) =>
+      lock?.amount && lock.endsAt <= now && !named.has(id) ? lock.amount : [],
+    ),
+  );
 }
 
 /** Above its cap a billing is lowered to the cap, even by a top-up of nothing. */

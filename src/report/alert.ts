@@ -2,7 +2,7 @@
 import { inCc } from '../deposits/amount.ts';
 import { label } from '../deposits/deposit.ts';
 import { countResults, describeProblem, EXIT, type Outcome, RESULTS } from '../run/outcome.ts';
-import { byMessage, nameOf } from '../run/shared-messages.ts';
+import { afterName, byMessage, describeResult } from '../run/shared-messages.ts';
 import { shortParty } from '../text/printable.ts';
 
 export interface Alert {
@@ -21,12 +21,9 @@ export function alertOf(parties: readonly string[], outcome: Outcome, receipt: A
   const { exitCode, error, problems, contracts } = outcome;
   const meaning = exitCode === EXIT.needsPerson ? 'a person must act' : 'work is left for a later run';
   const troubled = contracts.filter(({ result }) => RESULTS[result] !== EXIT.done);
-  const troubles = byMessage(troubled, ({ result, reason = '' }) => result + reason).map((same) => {
-    const [{ result, reason = '' }] = same;
-    const state = result === 'failed' ? 'not done' : result;
-    // A shared reason gives the figures of one contract, not their sum.
-    return `${nameOf(same)} ${same.length > 1 ? `are ${state}. For each:` : `is ${state}.`} ${reason}`;
-  });
+  const troubles = byMessage(troubled, (row) => row.result + afterName(row)).map((same) =>
+    describeResult(same),
+  );
   const faults = [...(error ? [error.message] : []), ...problems.map(describeProblem)];
   return {
     headline: `${senderOf(parties)} ended with exit code ${exitCode}: ${meaning} (${countResults(outcome)}).`,

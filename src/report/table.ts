@@ -6,10 +6,11 @@ import {
   type ContractOutcome,
   countResults,
   describeProblem,
+  EXIT,
   type Outcome,
   type WalletOutcome,
 } from '../run/outcome.ts';
-import { byMessage, nameOf } from '../run/shared-messages.ts';
+import { byMessage, describeResult } from '../run/shared-messages.ts';
 import { type Layout, layoutFor, type Screen } from '../text/layout.ts';
 import { printable, shortParty } from '../text/printable.ts';
 import { columnsFor, lockMatters } from './columns.ts';
@@ -67,14 +68,16 @@ function explanations(
   const reasonOf = (row: ContractOutcome): string => {
     const reason = row.reason ?? (row.result === 'planned' ? whyPlanned(row) : '');
     // The error has its own line.
-    return faults.reduce((rest, message) => rest.replace(message, ''), reason).trim();
+    return faults
+      .reduce((rest, message) => rest.replace(`Last error: ${message}`, '').replace(message, ''), reason)
+      .trim();
   };
   const notes = new Map<ContractOutcome, string>();
   const shared: string[] = [];
   for (const same of byMessage(rows, (row) => `${row.result} ${reasonOf(row)}`)) {
     const [first] = same;
     if (same.length === 1) notes.set(first, reasonOf(first));
-    else if (reasonOf(first)) shared.push(`${nameOf(same)} are ${first.result}. ${reasonOf(first)}`);
+    else if (reasonOf(first)) shared.push(describeResult(same, reasonOf(first)));
   }
   for (const row of rows.filter((each) => grid.looksLikeAnother(each))) {
     notes.set(row, `Contract ${printable(row.contract.contractId, 12)} ${notes.get(row) ?? ''}`.trim());
@@ -100,7 +103,7 @@ function walletLine(wallet: WalletOutcome, { dryRun, wallets }: Outcome): string
 
 function totals(outcome: Outcome, layout: Layout): string[] {
   const { wallets, contracts, dryRun, retries, locked, trafficBytes } = outcome;
-  const known = wallets.every(({ needed }) => needed) || contracts.every(({ result }) => result !== 'failed');
+  const known = wallets.every(({ needed }) => needed) || outcome.exitCode === EXIT.done;
   const needed = known ? `${exact(sum(wallets.map((wallet) => wallet.needed ?? NO_CC)))} CC` : 'unknown';
   const available = sum(wallets.map((wallet) => wallet.available));
   const reserved = available.below(sum(wallets.map((wallet) => wallet.before))) ? ' above the reserve' : '';

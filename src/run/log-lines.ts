@@ -13,6 +13,7 @@ import { printable } from '../text/printable.ts';
 import type { RunOptions } from './context.ts';
 import { allProblems, countResults, describeProblem, EXIT, type Outcome, RESULTS } from './outcome.ts';
 import type { RetryBudget } from './retry-budget.ts';
+import { describeResult, listed } from './shared-messages.ts';
 import type { Settlement, Submission } from './unknown-outcomes.ts';
 
 function about(contract: Contract): Record<string, string> {
@@ -103,15 +104,17 @@ export function logOutcome(outcome: Outcome, { config, log, contractLog }: RunOp
   const sawEverything = problems.length === 0 && !error;
   if (sawEverything && config.policy.rules.length > 0) {
     const used = new Set(contracts.map(({ contract }) => ruleFor(contract, config.policy.rules)));
-    for (const { place } of config.policy.rules.filter((rule) => !used.has(rule))) {
-      log.warn(`The rule at ${place} matches nothing, or only what an earlier rule takes.`);
-    }
+    const unused = config.policy.rules.filter((rule) => !used.has(rule)).map(({ place }) => place);
+    const subject =
+      unused.length > 1 ? `The rules at ${listed(unused)} match` : `The rule at ${listed(unused)} matches`;
+    if (unused.length > 0) log.warn(`${subject} nothing, or only what an earlier rule takes.`);
   }
-  for (const { contract, result, reason } of contracts) {
+  for (const row of contracts) {
+    const { contract, result, reason } = row;
     // A contract with nothing to explain has had its line already.
     if (reason === undefined || result === 'skipped') continue;
     const level = RESULTS[result] === EXIT.done ? 'warn' : 'error';
-    contractLog[level]({ ...about(contract), result }, `${label(contract)} is ${result}. ${reason}`);
+    contractLog[level]({ ...about(contract), result }, describeResult([row]));
   }
   for (const problem of allProblems(outcome)) {
     const { party, fault } = problem;

@@ -111,13 +111,22 @@ function planFrom(
   return new Map(decisions.map((each) => [byVersion.get(each.contract) ?? track(each.contract), each]));
 }
 
-/** Retries wait for first attempts. Among the rest, those that need a silent party go last. */
+/** Those behind a silent party go last of all. Then retries wait for first attempts, and the suspect for the sound. */
 function toPostpone(funded: readonly TrackedContract[], { record }: RunContext): TrackedContract[] {
-  const retries = new Set(record.retries.mustWait(funded));
-  const rest = funded.filter((tracked) => !retries.has(tracked));
-  const riskOf = ({ current }: TrackedContract): number => record.silent.riskOf(current);
-  const least = rest.reduce((lowest, tracked) => Math.min(lowest, riskOf(tracked)), Infinity);
-  return [...retries, ...rest.filter((tracked) => riskOf(tracked) > least)];
+  const safest = (all: readonly TrackedContract[], failure: 'timeouts' | 'faults'): TrackedContract[] => {
+    const riskOf = ({ current }: TrackedContract): number => record.silent.riskOf(current, failure);
+    const least = all.reduce((lowest, tracked) => Math.min(lowest, riskOf(tracked)), Infinity);
+    return all.filter((tracked) => riskOf(tracked) === least);
+  };
+  const answering = safest(funded, 'timeouts');
+  const retries = new Set(record.retries.mustWait(answering));
+  const next = new Set(
+    safest(
+      answering.filter((tracked) => !retries.has(tracked)),
+      'faults',
+    ),
+  );
+  return funded.filter((tracked) => !next.has(tracked));
 }
 
 function withSteps(decisions: Decisions): Decisions {

@@ -14,7 +14,7 @@ import {
   without,
 } from '../deposits/deposit.ts';
 import type { FundsInput } from '../deposits/funds.ts';
-import { DAY_MS, lockEndOf } from '../deposits/locks.ts';
+import { coinIsGone, DAY_MS, lockEndOf } from '../deposits/locks.ts';
 import type { Decision } from '../deposits/plan.ts';
 import { isRenewal } from '../deposits/steps.ts';
 import { type Fault, passingStop } from '../net/fault.ts';
@@ -123,7 +123,12 @@ export class RunRecord {
     this.set({ contracts: this.contracts.filter((each) => !dropped.has(each)).concat(added) });
     for (const tracked of [...versions.keys(), ...added]) {
       const current = versions.get(tracked) ?? tracked.current;
-      update(tracked, { current, lockEndsAt: isDeposit(current) ? lockEndOf(current, holdings) : undefined });
+      const lapsed = isDeposit(current) && coinIsGone(current, holdings);
+      update(tracked, {
+        current,
+        lapsed,
+        lockEndsAt: isDeposit(current) ? lockEndOf(current, holdings) : undefined,
+      });
     }
     return ended;
   }
@@ -163,6 +168,7 @@ export class RunRecord {
     update(tracked, {
       current,
       lockEndsAt,
+      lapsed: false,
       spoilt,
       phase: finished ? 'done' : 'begun',
       decision: { ...decision, steps: stepsLeft, renewal: undefined },

@@ -33,9 +33,8 @@ export function outcomeOf(context: RunContext, startedAt: number): Outcome {
     dryRun && decision ? decision.steps : [];
 
   const contracts = record.contracts.map((tracked): ContractOutcome => {
-    const { first, current, decision } = tracked;
+    const { first, current, decision, lapsed = false } = tracked;
     const planned = sum(plannedSteps(tracked).map((step) => step.added));
-    const lapsed = decision !== undefined && 'lapsed' in decision.verdict;
     const runway = (version: Contract, more: Cc): number | undefined =>
       isDeposit(version) && price
         ? runwayDays(version, lapsed ? NO_CC : version.locked.plus(more), price)

@@ -13,29 +13,27 @@ function confirmersOf(contract: Contract): string[] {
 export class SilentParties {
   /** With the error in which the ledger named them. */
   private readonly named = new Map<string, Fault>();
-  /** How many failures that named nobody each party had a part in. */
-  private readonly suspected = new Map<string, number>();
+  /** For each party, how many failures that named nobody it had a part in: timeouts, and faults of the node. */
+  private readonly suspected = { timeouts: new Map<string, number>(), faults: new Map<string, number>() };
 
   recordFailure(contract: Contract, fault: Fault): void {
     const named = detailsOf(fault).silentParties ?? [];
     for (const party of named) this.named.set(party, fault);
     // A suspicion only changes the order of submissions, so a guess is good enough.
     if (named.length > 0 || !(wentUnanswered(fault) || fault.is('congested'))) return;
-    for (const party of confirmersOf(contract))
-      this.suspected.set(party, (this.suspected.get(party) ?? 0) + 1);
+    const counts = this.suspected[wentUnanswered(fault) ? 'timeouts' : 'faults'];
+    for (const party of confirmersOf(contract)) counts.set(party, (counts.get(party) ?? 0) + 1);
   }
 
   recordCommit(contract: Contract): void {
-    for (const party of confirmersOf(contract)) {
-      this.named.delete(party);
-      this.suspected.delete(party);
-    }
+    for (const party of confirmersOf(contract))
+      for (const parties of [this.named, ...Object.values(this.suspected)]) parties.delete(party);
   }
 
-  /** Of two contracts, the one with the higher figure is the likelier to meet a timeout. */
-  riskOf(contract: Contract): number {
+  /** Of two contracts, the one with the higher figure is the likelier to meet that failure. */
+  riskOf(contract: Contract, failure: keyof typeof this.suspected): number {
     if (this.faultFor(contract)) return Infinity;
-    return confirmersOf(contract).reduce((sum, party) => sum + (this.suspected.get(party) ?? 0), 0);
+    return confirmersOf(contract).reduce((sum, party) => sum + (this.suspected[failure].get(party) ?? 0), 0);
   }
 
   /** The error that named one of the contract's parties. */

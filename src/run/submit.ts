@@ -126,7 +126,8 @@ export class Submitter {
     logFailure(contractLog, submission, fault);
     const ledgerHasChanged = fault.action === 'reread' || meaningOf(fault) === 'archived-input';
     const othersMayFailAlike = wentUnanswered(fault) || fault.is('congested');
-    this.halted ||= ledgerHasChanged || othersMayFailAlike;
+    // A commit without an answer has not been checked, and may have done harm.
+    this.halted ||= ledgerHasChanged || othersMayFailAlike || fault.action === 'unknown';
     this.coinFreed ||= fault.action === 'blocked';
     // The coin of a submission that may still commit is not passed on.
     return fault.action === 'unknown' ? {} : passOn(submission.command.coins);

@@ -9,6 +9,8 @@ export interface TrackedContract {
   readonly first: Contract;
   readonly current: Contract;
   readonly lockEndsAt?: number | undefined;
+  /** Its locked coin is gone. */
+  readonly lapsed?: boolean;
   /** `begun`: a step has committed, but the deposit is not full yet. `rejected`: retrying cannot help. */
   readonly phase: 'open' | 'begun' | 'done' | 'rejected';
   /** The latest, less what has committed since. */

@@ -2,7 +2,7 @@
 import { completionOf, synchronizerTime, transactionOf } from './events.ts';
 import { type Ledger, limited } from './ledger.ts';
 import type { Participant } from './participant.ts';
-import { ok, type Reply, type Request, TIMELY, unknownRoute } from './replies.ts';
+import { ok, Rejection, type Reply, type Request, TIMELY, unknownRoute } from './replies.ts';
 import {
   completionsRequest,
   decodeBody,
@@ -23,6 +23,8 @@ export class CommandApi {
 
   prepare(request: Request): Reply {
     const commands = decodeBody(prepareRequest, request.body);
+    if (!commands.readAs && !this.ledger.since(4))
+      throw new Rejection(400, 'Invalid value for: body (readAs)');
     this.ledger.authorize(request, 'read', commands.actAs);
     this.ledger.userOf(request, commands.userId);
     this.ledger.requirePackages([commands.commands[0].ExerciseCommand.templateId]);

@@ -97,6 +97,7 @@ export const submitRequest = z.strictObject({
 export const prepareRequest = z.strictObject({
   ...commandFields,
   userId: text,
+  readAs: z.optional(z.array(text)),
   synchronizerId: text,
   packageIdSelectionPreference: z.array(text),
   verboseHashing: z.boolean(),

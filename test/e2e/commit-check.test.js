@@ -155,3 +155,10 @@ test('a commit whose transaction cannot be read is reported, with a warning that
     reason: expect.stringContaining('could not be read and checked'),
   });
 });
+
+test('after a lost answer nothing more is sent until that commit is checked, although other coins are free', async () => {
+  const s = await scene({ coins: Array(5).fill(20_000), due: names(5) });
+  s.participant.flaws = { CredentialBilling: DOUBLES };
+  s.sandbox.intercept('submit', answerLost());
+  expect([(await s.run({ TOPUP_CONCURRENCY: '1' })).code, s.submissions().length]).toEqual([3, 1]);
+});

@@ -147,3 +147,24 @@ test.each([
     expect(logs.some(({ serverText }) => serverText?.includes(internals))).toBe(true);
   },
 );
+
+test("a sound billing's retry comes before the first attempts of those behind a silent party", async () => {
+  const s = await scene({ coins: [400_000], due: names(30) });
+  const sound = s.world.addBilling({ credentialId: 'sound', deposit: 900, issuer: party('other') });
+  s.participant.silent.add(party('issuer'));
+  s.sandbox.ledger.requestTimeoutMs = 100;
+  s.participant.confirmationTimeoutMs = 180;
+  s.sandbox.intercept('submit', (pass, { body }) => {
+    if (body.includes(sound.id)) s.world.bill(sound, 1);
+    return pass();
+  });
+  s.start(['run']);
+  await until(() => s.world.deposit(sound) === FULL);
+  expect(
+    s
+      .submissions()
+      .slice(0, 3)
+      .map((each) => JSON.stringify(each).includes(s.c0.id)),
+  ).toEqual([true, false, false]);
+  expect(s.participant.commits[0].commands.submissionId).toBe(s.submissions()[2].submissionId);
+});

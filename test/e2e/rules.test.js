@@ -170,3 +170,15 @@ test.each([
   const { code, report } = await s.run(rules(text));
   expect([code, report.error.message, s.sandbox.exchanges]).toEqual([2, expect.stringMatching(message), []]);
 });
+
+test('many rules that match nothing get one warning', async () => {
+  const s = await scene();
+  const many = Array.from(
+    { length: 300 },
+    (_, index) => `- { match: { credentialId: r${index} }, skip: true }`,
+  );
+  const { logs } = await s.run(rules(`rules:\n${many.join('\n')}`));
+  expect(logs.filter(({ msg }) => /rules? at/.test(msg))).toMatchObject([
+    { msg: expect.stringMatching(/^The rules at \S+:2, \S+:3 and 298 more match nothing/) },
+  ]);
+});
