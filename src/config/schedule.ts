@@ -37,8 +37,7 @@ export async function readSchedule(
 
   const fields = cron.split(' ').map(inNodeCronSyntax);
   const expression = fields.join(' ');
-  const fault = await faultIn(expression);
-  const gapDays = fault ? 0 : await longestGapDays(fields);
+  const { fault, gapDays = 0 } = await examine(expression);
   const [day = '*', , weekday = '*'] = fields.slice(-3);
   if (fault) settings.fault(NAME, `is "${printable(cron)}": ${fault}`);
   if (renewalDays > 0 && gapDays >= renewalDays) {
@@ -66,36 +65,27 @@ function inNodeCronSyntax(field: string, index: number, fields: readonly string[
     .replace(/(?<=^|,)\w+(?=\/)/g, (start) => (Number(start) > highest ? start : `${start}-${highest}`));
 }
 
-async function faultIn(expression: string): Promise<string | undefined> {
+/** The fault in a schedule, or else the most days from one day with a run to the next, within two years. */
+async function examine(expression: string): Promise<{ fault?: string; gapDays?: number }> {
   const { createTask, parse } = await import('node-cron');
   try {
     parse(expression);
   } catch (error) {
-    return `${printable(messageOf(error))}; write 5 fields, or 6 with seconds`;
+    return { fault: `${printable(messageOf(error))}; write 5 fields, or 6 with seconds` };
   }
   const task = createTask(expression, () => undefined, { timezone: 'UTC' });
   try {
-    task.getNextRuns(1);
-    return undefined;
+    const timeOfDay = Number(task.getNextRuns(1)[0]) % DAY_MS;
+    const today = Math.floor(Date.now() / DAY_MS);
+    let [gapDays, lastRun] = [0, today];
+    for (let day = today; day <= today + 731; day++) {
+      gapDays = Math.max(gapDays, day - lastRun);
+      if (task.match(new Date(day * DAY_MS + timeOfDay))) lastRun = day;
+    }
+    return { gapDays };
   } catch {
-    return 'no day matches all of its fields';
+    return { fault: 'no day matches all of its fields' };
   } finally {
     await task.destroy();
   }
-}
-
-/** The most days from one day with a run to the next, within two years. */
-async function longestGapDays(fields: readonly string[]): Promise<number> {
-  const { createTask } = await import('node-cron');
-  // A nickname, such as @weekly, has one field and matches at midnight.
-  const atMidnight = (fields.length === 1 ? fields : ['0', '0', ...fields.slice(-3)]).join(' ');
-  const task = createTask(atMidnight, () => undefined, { timezone: 'UTC' });
-  const today = Math.floor(Date.now() / DAY_MS);
-  let [longest, lastRun] = [0, today];
-  for (let day = today; day <= today + 731; day++) {
-    longest = Math.max(longest, day - lastRun);
-    if (task.match(new Date(day * DAY_MS))) lastRun = day;
-  }
-  await task.destroy();
-  return longest;
 }

@@ -1,8 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { messageOf, printable } from '../text/printable.ts';
 
-export const MAX_FILE_BYTES = 4 * 1024 * 1024;
-const CHUNK_BYTES = 64 * 1024;
+const MAX_BYTES = 4 * 1024 * 1024;
 
 const CAUSES: Partial<Record<string, string>> = {
   ENOENT: 'it does not exist',
@@ -30,12 +29,10 @@ export function readTextFile(path: string): string {
 function readBytes(path: string): Buffer {
   const descriptor = openSync(path, 'r');
   try {
-    const buffer = Buffer.alloc(CHUNK_BYTES);
-    const chunks: Buffer[] = [];
-    for (let size = 0; size <= MAX_FILE_BYTES;) {
-      const count = readSync(descriptor, buffer);
-      if (count === 0) return Buffer.concat(chunks);
-      chunks.push(Buffer.from(buffer.subarray(0, count)));
+    const buffer = Buffer.allocUnsafe(MAX_BYTES + 1);
+    for (let size = 0; size <= MAX_BYTES;) {
+      const count = readSync(descriptor, buffer.subarray(size));
+      if (count === 0) return buffer.subarray(0, size);
       size += count;
     }
     throw new Error('it is larger than 4 MiB');

@@ -27,7 +27,8 @@ function value<T>(read: (text: string) => T): Value<T> {
 }
 
 function refuse(text: string, why: string): never {
-  throw new Refusal(`is "${printable(text, 80)}": ${why}`);
+  // What follows an = is another variable's value, which may be a secret.
+  throw new Refusal(`is "${printable(text.replace(/=.+/s, '=…'), 80)}": ${why}`);
 }
 
 export const text = value((text) => {
@@ -99,17 +100,15 @@ export function wholeNumber(least: number, most: number): Value<number> {
   });
 }
 
-export const seconds = value((text) => {
-  const number = readNumber(text).toNumber();
-  return number >= 0.001 && number <= 86_400
-    ? number
-    : refuse(text, 'write seconds, above 0 and up to 86400');
-});
+function duration(least: number, most: number, advice: string): Value<number> {
+  return value((text) => {
+    const number = readNumber(text).toNumber();
+    return number >= least && number <= most ? number : refuse(text, advice);
+  });
+}
 
-export const hours = value((text) => {
-  const number = readNumber(text).toNumber();
-  return number <= 720 ? number : refuse(text, 'write hours, from 0 to 720');
-});
+export const seconds = duration(0.001, 86_400, 'write seconds, above 0 and up to 86400');
+export const hours = duration(0, 720, 'write hours, from 0 to 720');
 
 export const ENCODE_CREDENTIALS =
   'has a user name or password that a URL cannot hold as it is, or a bad host after it; percent-encode ' +

@@ -1,21 +1,13 @@
 // Reads a YAML file into plain data, in bounded time and memory.
-import {
-  isAlias,
-  isMap,
-  isSeq,
-  Lexer,
-  LineCounter,
-  type ParsedNode,
-  parseDocument,
-  type YAMLMap,
-} from 'yaml';
+import { isAlias, isMap, isSeq, Lexer, LineCounter, type ParsedNode, parseDocument } from 'yaml';
 import { printable } from '../text/printable.ts';
-import { MAX_FILE_BYTES, readTextFile } from './text-file.ts';
+import { readTextFile } from './text-file.ts';
 
 /** The parser's memory grows with the tokens, not the bytes. A rule of three lines has about 30. */
 const MAX_TOKENS = 200_000;
-/** Values, counting each alias as a copy of its anchor. */
-const MAX_VALUES = 100_000;
+/** With its aliases written out, a file may have this many characters. Each value adds a fixed number. */
+const MAX_SIZE = 8 * 1024 * 1024;
+const VALUE_SIZE = 40;
 
 export interface YamlFile {
   /** Every scalar is text, so that no amount passes through a float. */
@@ -40,8 +32,7 @@ export function readYamlFile(path: string, ownKeys: readonly string[]): YamlFile
   const options = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, logLevel: 'error' } as const;
   const document = parseDocument(text, { ...options, lineCounter });
   const faults = document.errors.map((error) => `${at(error.pos[0])}: ${printable(error.message)}`);
-  const expansion = new Expansion(at, faults);
-  const root = expansion.of(document.contents);
+  const root = expand(document.contents, at, faults);
 
   const undecodable = /^[^#\n]*\uFFFD/m.exec(text);
   if (faults.length > 0 && text.includes('\u00a0'))
@@ -69,86 +60,56 @@ function hasTooManyTokens(text: string): boolean {
 interface Value {
   readonly content: string | Value[] | Map<string, Value>;
   readonly offset: number;
+  readonly size: number;
   aliased?: true;
 }
 
 /** The library limits aliases by their number, which refuses honest files. This limits the size that they add. */
-class Expansion {
-  private readonly anchors = new Map<string, { value: Value; values: number; characters: number }>();
-  private values = 0;
-  private characters = 0;
+function expand(root: ParsedNode | null, at: (offset: number) => string, faults: string[]): Value {
+  const anchors = new Map<string, Value>();
+  const fault = (offset: number, why: string): number => faults.push(`${at(offset)}: ${why}`);
+  let total = 0;
 
-  constructor(
-    private readonly at: (offset: number) => string,
-    private readonly faults: string[],
-  ) {}
-
-  of(node: ParsedNode | null): Value {
-    const offset = node?.range[0] ?? 0;
-    if (isAlias(node)) return this.alias(node.source, offset);
-    const { values, characters } = this;
-    const content = isMap(node)
-      ? this.mapping(node)
-      : isSeq(node)
-        ? node.items.map((item) => this.of(item))
-        : (node?.source ?? '');
-    this.count(1, typeof content === 'string' ? content.length : 0, offset);
-    const value = { content, offset };
-    if (node?.anchor) {
-      this.anchors.set(node.anchor, {
-        value,
-        values: this.values - values,
-        characters: this.characters - characters,
-      });
-    }
+  function valueOf(node: ParsedNode | null, offset = node?.range[0] ?? 0): Value {
+    const before = total;
+    const target = isAlias(node) ? anchors.get(node.source) : undefined;
+    const content = target?.content ?? contentOf(node);
+    total += target?.size ?? VALUE_SIZE + (typeof content === 'string' ? content.length : 0);
+    if (total > MAX_SIZE)
+      throw new Error(`${at(offset)}: with its aliases written out, the file is too large`);
+    const value = target ?? { content, offset, size: total - before };
+    if (target) target.aliased = true;
+    if (node?.anchor) anchors.set(node.anchor, value);
     return value;
   }
 
-  private alias(name: string, offset: number): Value {
-    const anchor = this.anchors.get(name);
-    if (!anchor) {
-      this.faults.push(
-        `${this.at(offset)}: no anchor &${printable(name)} ends before this; quote a pattern that starts with *`,
-      );
-      return { content: new Map(), offset };
+  function contentOf(node: ParsedNode | null): Value['content'] {
+    if (isSeq(node)) return node.items.map((item) => valueOf(item));
+    if (isAlias(node)) {
+      const why = `no anchor &${printable(node.source)} ends before this; quote a pattern that starts with *`;
+      fault(node.range[0], why);
+      return new Map();
     }
-    this.count(anchor.values, anchor.characters, offset);
-    anchor.value.aliased = true;
-    return anchor.value;
-  }
+    if (!isMap(node)) return node?.source ?? '';
 
-  private mapping({ items }: YAMLMap.Parsed): Map<string, Value> {
     const own = new Map<string, Value>();
-    const merged = new Map<string, Value>();
-    for (const pair of items) {
-      const { content: key, offset } = this.of(pair.key);
-      const value = pair.value ? this.of(pair.value) : { content: '', offset };
-      const fault = (why: string): number => this.faults.push(`${this.at(offset)}: ${why}`);
-      if (typeof key !== 'string') fault('a key must be a single word');
-      else if (own.has(key)) fault('Map keys must be unique');
+    const merged: Map<string, Value>[] = [];
+    for (const pair of node.items) {
+      const { content: key, offset } = valueOf(pair.key);
+      const value = valueOf(pair.value, pair.value?.range[0] ?? offset);
+      const sources = (Array.isArray(value.content) ? value.content : [value]).map(({ content }) => content);
+      if (typeof key !== 'string') fault(offset, 'a key must be a single word');
+      else if (own.has(key)) fault(offset, 'Map keys must be unique');
       else if (key !== '<<') own.set(key, value);
-      else if (!merge(value, merged)) fault('<< takes a mapping or a list of mappings, as in <<: *defaults');
+      else if (sources.every((source) => source instanceof Map)) merged.push(...sources);
+      else fault(offset, '<< takes a mapping or a list of mappings, as in <<: *defaults');
     }
-    return merged.size === 0 ? own : new Map([...merged, ...own]);
+    // A mapping's own keys win, and then the first merged mapping that has the key.
+    for (const source of merged) for (const [key, value] of source) if (!own.has(key)) own.set(key, value);
+    return own;
   }
 
-  private count(values: number, characters: number, offset: number): void {
-    this.values += values;
-    this.characters += characters;
-    if (this.values <= MAX_VALUES && this.characters <= MAX_FILE_BYTES) return;
-    throw new Error(
-      `${this.at(offset)}: with its aliases written out, the file has over ${MAX_VALUES} values or 4 MiB`,
-    );
-  }
-}
-
-/** Of several mappings, the first that has a key wins. False if one is no mapping. */
-function merge(value: Value, merged: Map<string, Value>): boolean {
-  for (const { content } of Array.isArray(value.content) ? value.content : [value]) {
-    if (!(content instanceof Map)) return false;
-    for (const [key, entry] of content) if (!merged.has(key)) merged.set(key, entry);
-  }
-  return true;
+  return valueOf(root);
 }
 
 function holdsAnchorInUse({ aliased, content }: Value): boolean {
