@@ -7,7 +7,7 @@ import type { Http } from '../net/http.ts';
 import { NodeHttp } from '../net/node-http.ts';
 import { adoptProxies } from '../net/proxies.ts';
 import { READ_RETRIES } from '../net/retry.ts';
-import { messageOf, printable } from '../text/printable.ts';
+import { messageOf } from '../text/printable.ts';
 import { openTerminal, type Terminal } from './terminal.ts';
 
 export interface Flags {
@@ -35,10 +35,7 @@ export interface Start {
 }
 
 export function environmentFor({ dotenv = [] }: Flags): Gathered {
-  const gathered = gatherEnvironment(process.env, dotenv.at(-1));
-  for (const file of dotenv.filter((each) => each !== gathered.file))
-    gathered.warnings.push(`${printable(file, 300)} is not read: only the last --dotenv counts.`);
-  return gathered;
+  return gatherEnvironment(process.env, dotenv);
 }
 
 /** Checks the settings and wires the program together. Contacts nothing. */

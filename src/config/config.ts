@@ -1,6 +1,7 @@
 import { inCc } from '../deposits/amount.ts';
 import type { Kind } from '../deposits/deposit.ts';
 import type { Limits, Policy } from '../deposits/limits.ts';
+import { firstFew } from './first-few.ts';
 import { readSchedule, type Schedule } from './schedule.ts';
 import { type Environment, type SettingName, SettingsReader } from './settings.ts';
 import { readSignIn, type SignIn } from './sign-in.ts';
@@ -106,8 +107,9 @@ async function readPolicy(settings: SettingsReader): Promise<Policy> {
   const limits = readLimits(settings);
   const path = settings.get('TOPUP_RULES_FILE');
   const file = path === undefined ? undefined : (await import('./rules-file.ts')).readRules(path, limits);
-  settings.faults.push(...(file?.faults ?? []).map((fault) => `TOPUP_RULES_FILE: ${fault}`));
-  settings.warnings.push(...(file?.warnings ?? []).map((warning) => `TOPUP_RULES_FILE: ${warning}`));
+  const named = (message: string): string => `TOPUP_RULES_FILE: ${message}`;
+  settings.faults.push(...firstFew(file?.faults ?? []).map(named));
+  settings.warnings.push(...firstFew(file?.warnings ?? []).map(named));
   return Object.freeze({
     limits,
     rules: file?.rules ?? [],

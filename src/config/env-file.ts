@@ -1,7 +1,9 @@
-// Reads an env file as dotenv does, but keeps line numbers and passes over no line in silence.
+// Gives dotenv one assignment at a time. Given a whole file, it would pass over the lines that it cannot read.
+import { parse } from 'dotenv';
 import { printable } from '../text/printable.ts';
-import { variableInLine, variableInAssignment } from './env-mentions.ts';
-import { variableFor } from './names.ts';
+import { variableFor, variableMeant } from './names.ts';
+import type { Messages } from './settings.ts';
+import { setsNothing, variableInAssignment, variableInLine } from './stray-names.ts';
 
 export interface Assignment {
   /** The name as it was typed. */
@@ -11,98 +13,64 @@ export interface Assignment {
   readonly place?: string;
 }
 
-export interface EnvFile {
-  readonly assignments: Assignment[];
-  readonly faults: string[];
-  readonly warnings: string[];
-}
-
 const MAX_LINES = 20_000;
 
 const COMMENT = /^\s*(?:$|#|;|\/\/|::|--\s|rem\s)/i;
-const ASSIGNMENT = /^\s*(?:(?:export|declare\s+-x|set|-)\s+|\$env:)?([\w.-]+)(?:\s*=|:(?=\s))(.*)$/is;
+const ASSIGNMENT = /^\s*(?:(?:export|declare\s+-x|set|-)\s+|\$env:)?([\w.-]+)(?:\s*=|:(?=\s))(.*)$/i;
+/** As far as dotenv takes a quoted value to reach, which may be several lines. */
+const QUOTED = /^[^\S\n]*(["'`])(?:(?!\1)[^]|(?<=\\)\1)*\1(?=[^\S\n]*(?:[#\n]|$))/;
 /** A number or a boolean by itself, or the `value:` of a YAML mapping. */
-const BARE_VALUE = /^\s*(?:value:\s|["']?(?:[\d.,]+|true|false|yes|no)["']?\s*$)/i;
-const QUOTE = /^\s*(["'`])/;
-const END_OF_VALUE = /^\s*(?:#|$)/;
+const BARE_VALUE = /^\s*(?:value:\s|["']?(?:[\d.,]+|true|false|yes|no|[\w./-]+\.ya?ml)["']?\s*$)/i;
 
 /** No message quotes a line, since it may hold a secret. */
-export function parseEnvFile(text: string, path: string): EnvFile {
-  const file: EnvFile = { assignments: [], faults: [], warnings: [] };
-  const { assignments, faults, warnings } = file;
-  const shownPath = printable(path, 300);
-  const at = (index: number): string => `${shownPath}:${index + 1}`;
-  const lines = text.trimEnd().split(/[\n\u2028\u2029]/, MAX_LINES + 1);
-  if (lines.length > MAX_LINES) throw new Error(`cannot read ${shownPath}: it has over ${MAX_LINES} lines`);
-
-  for (let index = 0; index < lines.length; index++) {
-    const line = lines[index] ?? '';
+export function parseEnvFile(text: string, path: string, { faults, warnings }: Messages): Assignment[] {
+  const assignments: Assignment[] = [];
+  const at = (number: number): string => `${printable(path, 300)}:${number}`;
+  let [number, quoteEnd, quotePlace] = [0, 0, ''];
+  for (const { 0: line, index } of text.trimEnd().matchAll(/^.*/gm)) {
+    if (++number > MAX_LINES) throw new Error(`${printable(path, 300)} has over ${MAX_LINES} lines`);
     if (COMMENT.test(line)) continue;
-    const place = at(index);
+    const place = at(number);
+    if (index < quoteEnd) {
+      const hidden = variableInLine(line.slice(0, quoteEnd - index - 1), true);
+      if (hidden) faults.push(`${hidden} at ${place} is inside the quote that opens at ${quotePlace}`);
+      continue;
+    }
+
     const [, name, written = ''] = ASSIGNMENT.exec(line) ?? [];
+    const valueStart = index + line.length - written.length;
+    const quoted = name === undefined ? undefined : QUOTED.exec(text.slice(valueStart))?.[0];
+    if (quoted) [quoteEnd, quotePlace] = [valueStart + quoted.length, place];
+    const stray =
+      name && !setsNothing(line) ? variableInAssignment(name, written, quoted) : variableInLine(line, false);
     const above = assignments.at(-1);
-    const directlyBelow = name === undefined && above?.place === at(index - 1) && !variableInLine(line);
+    const directlyBelow = !name && above?.place === at(number - 1) && variableFor(above.name);
     const lacksValue =
-      above?.value === '' && (directlyBelow || BARE_VALUE.test(line)) && variableFor(above.name);
-    if (lacksValue) {
+      above?.value === '' && (BARE_VALUE.test(line) ? variableMeant(above.name) : directlyBelow);
+
+    if (stray) {
+      faults.push(`${stray} at ${place} is not written as ${stray}=value on its own line`);
+    } else if (lacksValue) {
       faults.push(`${lacksValue} at ${above.place ?? ''} has its value on the next line`);
-      continue;
-    }
-    if (name === undefined) {
-      const variable = variableInLine(line);
-      if (variable)
-        faults.push(`${variable} at ${place} is not written as ${variable}=value on its own line`);
-      else warnings.push(`The line at ${place} is not written as NAME=value, and has no effect.`);
-      continue;
-    }
-
-    const quoted = quotedLines(written, lines, index);
-    const value = quoted ? unescape(quoted.join('\n'), written) : plainValue(written);
-    const variable = variableFor(name);
-    const mayWrap = variable?.toUpperCase() === 'NO_PROXY';
-    const unclosed = value === undefined || ((quoted?.length ?? 0) > 1 && !mayWrap);
-    const inner = variableInAssignment(name, quoted?.[0] ?? value ?? written, quoted !== undefined);
-    if (inner) {
-      faults.push(`${inner} at ${place} is not written as ${inner}=value on its own line`);
-    } else if (variable && unclosed) {
-      faults.push(`${variable} at ${place} has an unclosed quote`);
-    }
-    assignments.push({ name, value: value?.trim() ?? written.trim(), place });
-
-    for (const enclosed of quoted?.slice(1) ?? []) {
-      index++;
-      const hidden = COMMENT.test(enclosed) ? undefined : variableInLine(enclosed, true);
-      if (hidden) faults.push(`${hidden} at ${at(index)} is inside the quote that opens at ${place}`);
+    } else if (!name) {
+      warnings.push(`The line at ${place} is not written as NAME=value, and has no effect.`);
+    } else {
+      const value = quoted ? valueOf(quoted) : unquotedValueOf(written);
+      const variable = variableFor(name);
+      const mayWrap = variable?.toUpperCase() === 'NO_PROXY';
+      const unclosed = quoted ? quoted.includes('\n') && !mayWrap : /^["'`]/.test(value);
+      if (variable && unclosed) faults.push(`${variable} at ${place} has an unclosed quote`);
+      else assignments.push({ name, value, place });
     }
   }
-  return file;
+  return assignments;
 }
 
-/** The lines between a value's quotes. Undefined unless a closing quote ends a line, or a comment follows it. */
-function quotedLines(written: string, lines: readonly string[], first: number): string[] | undefined {
-  const [opening, quote] = QUOTE.exec(written) ?? [];
-  if (!opening || !quote) return undefined;
-  const enclosed: string[] = [];
-  for (let index = first; index < lines.length; index++) {
-    const line = index === first ? written.slice(opening.length) : (lines[index] ?? '');
-    for (let end = line.indexOf(quote); end >= 0; end = line.indexOf(quote, end + 1)) {
-      const escaped = line[end - 1] === '\\';
-      const closes = END_OF_VALUE.test(line.slice(end + 1)) && !(escaped && line.includes(quote, end + 1));
-      if (closes) return [...enclosed, line.slice(0, end)];
-      if (!escaped) return undefined;
-    }
-    enclosed.push(line);
-  }
-  return undefined;
+function valueOf(written: string): string {
+  return (parse(`VALUE=${written}`, { fast: true }).VALUE ?? '').trim();
 }
 
-function unescape(value: string, written: string): string {
-  return written.trimStart().startsWith('"') ? value.replaceAll('\\n', '\n').replaceAll('\\r', '\r') : value;
-}
-
-/** Undefined when it opens a quote and does not close it. */
-function plainValue(written: string): string | undefined {
-  // As in a shell, only a # after a space starts a comment; dotenv would cut a secret at any #.
-  const value = written.replace(/\s#.*$/s, '').trim();
-  return QUOTE.test(value) ? /^(.)(.*)\1$/s.exec(value)?.[2] : value;
+/** As in a shell, only a # after a space starts a comment. dotenv would cut a secret at any #, so those are masked. */
+function unquotedValueOf(written: string): string {
+  return valueOf(written.replace(/(?<!\s)#/g, '\0')).replaceAll('\0', '#');
 }

@@ -1,56 +1,88 @@
 import { existsSync } from 'node:fs';
 import { messageOf, printable } from '../text/printable.ts';
-import { type Assignment, type EnvFile, parseEnvFile } from './env-file.ts';
+import { type Assignment, parseEnvFile } from './env-file.ts';
 import { firstFew } from './first-few.ts';
-import { mayBeForeign, nearest, variableFor } from './names.ts';
-import { type Environment, type SettingName, SETTINGS } from './settings.ts';
+import { guardMeant, mayBeForeign, nearest, variableFor } from './names.ts';
+import { type Environment, GUARDS, type Messages, type SettingName, SETTINGS } from './settings.ts';
 import { readTextFile } from './text-file.ts';
 
-export interface Gathered {
+export interface Gathered extends Messages {
   /** The program's variables, trimmed and unquoted; an empty one is absent. */
   readonly environment: Environment;
-  /** The env file, if there is one. */
+  /** The env file, if there is one; several are separated by commas. */
   readonly file?: string | undefined;
-  /** File and line of each value that comes from the env file. */
+  /** File and line of each value that comes from an env file. */
   readonly places?: Environment;
-  readonly faults: string[];
-  readonly warnings: string[];
 }
 
-const SETTING_NAMES = Object.keys(SETTINGS);
-
-/** The real environment over the env file: the named one, or `.env` if there is one. */
-export function gatherEnvironment(real: Environment, file: string | undefined): Gathered {
-  const path = file ?? (existsSync('.env') ? '.env' : undefined);
-  const { assignments, faults, warnings } = readEnvFile(path);
+/** The real environment over the env files, of which the later wins. Without any, `.env` if there is one. */
+export function gatherEnvironment(real: Environment, files: readonly string[]): Gathered {
+  const paths = files.length === 0 && existsSync('.env') ? ['.env'] : files;
+  const messages: Messages = { faults: [], warnings: [] };
   const inherited = Object.entries(real)
-    .map(([name, text = '']) => ({ name, value: unquote(text.trim()).trim() }))
+    // `docker --env-file` hands over the quotes as part of the value.
+    .map(([name, text = '']) => ({
+      name,
+      value: text
+        .trim()
+        .replace(/^(["'])(.*)\1$/s, '$2')
+        .trim(),
+    }))
     .filter(({ value }) => value !== '');
-  const chosen = new Map([
-    ...byVariable(assignments, faults, warnings),
-    ...byVariable(inherited, faults, warnings),
-  ]);
+  const sources = [...paths.map((path) => readEnvFile(path, messages)), inherited];
+  const chosen = new Map<string, Assignment>();
+  const unused = sources.flatMap((source) => apply(source, chosen, messages));
+  reportUnused(unused, messages);
   const set = [...chosen].filter(([, { value }]) => value !== '');
   return {
     environment: Object.fromEntries(set.map(([variable, { value }]) => [variable, value])),
-    file: path,
+    file: paths.join(', ') || undefined,
     places: Object.fromEntries(set.map(([variable, { place }]) => [variable, place])),
-    faults: firstFew(faults),
-    warnings: firstFew(warnings),
+    faults: firstFew(messages.faults),
+    warnings: firstFew(messages.warnings),
   };
 }
 
-function readEnvFile(path: string | undefined): EnvFile {
+function readEnvFile(path: string, messages: Messages): Assignment[] {
   try {
-    return parseEnvFile(path === undefined ? '' : readTextFile(path), path ?? '');
+    return parseEnvFile(readTextFile(path), path, messages);
   } catch (error) {
-    return { assignments: [], faults: [`--dotenv: ${messageOf(error)}`], warnings: [] };
+    messages.faults.unshift(`--dotenv: ${messageOf(error)}`);
+    return [];
   }
 }
 
-/** `docker --env-file` hands over the quotes as part of the value. */
-function unquote(text: string): string {
-  return text.replace(/^(["'])(.*)\1$/s, '$2');
+const located = ({ name, place }: Assignment): string => printable(name) + (place ? ` at ${place}` : '');
+
+/** Lays one source over those before it. Returns its assignments that are not for this program. */
+function apply(source: Assignment[], chosen: Map<string, Assignment>, messages: Messages): Assignment[] {
+  const { faults, warnings } = messages;
+  const unused: Assignment[] = [];
+  const own = new Map<string, Assignment>();
+  for (const assignment of source) {
+    const { name, value } = assignment;
+    const here = located(assignment);
+    const variable = variableFor(name);
+    if (variable === undefined || isForeign(assignment, source)) {
+      unused.push(assignment);
+      continue;
+    }
+    const [inForce, earlier] = [chosen.get(variable), own.get(variable)];
+    if (value === '' && GUARDS.some((guard) => guard === variable)) {
+      if (inForce) warnings.push(`${here} is empty, so ${located(inForce)} still counts.`);
+      continue;
+    }
+    if (earlier?.name === name) {
+      warnings.push(`${variable} is set again at ${assignment.place ?? ''}; the last value counts.`);
+    } else if (earlier?.value && earlier.value !== value) {
+      faults.push(`${variable} has two values, from ${located(earlier)} and ${here}; keep one`);
+    } else if (name !== variable) {
+      warnings.push(`${here} is read as ${variable}.`);
+    }
+    own.set(variable, assignment);
+    chosen.set(variable, assignment);
+  }
+  return unused;
 }
 
 /** In a file, a name such as `log_level` is ours, unless its value cannot be, or `LOG_LEVEL` is there too. */
@@ -61,30 +93,18 @@ function isForeign({ name, value, place }: Assignment, source: readonly Assignme
   return place === undefined || !fits || source.some((other) => other.name === variable);
 }
 
-/** What one source, the file or the real environment, gives each variable. */
-function byVariable(source: Assignment[], faults: string[], warnings: string[]): Map<string, Assignment> {
-  const chosen = new Map<string, Assignment>();
-  const located = ({ name, place }: Assignment): string => printable(name) + (place ? ` at ${place}` : '');
-  for (const assignment of source) {
+function reportUnused(unused: Assignment[], { faults, warnings }: Messages): void {
+  const unknown: string[] = [];
+  for (const assignment of unused.filter(({ value }) => value !== '')) {
     const { name, value, place } = assignment;
-    const variable = isForeign(assignment, source) ? undefined : variableFor(name);
-    if (variable === undefined) {
-      const meant = value === '' ? undefined : nearest(name, SETTING_NAMES);
-      if (meant)
-        warnings.push(`${located(assignment)} is not a setting and has no effect. Did you mean ${meant}?`);
-      continue;
-    }
-    const earlier = chosen.get(variable);
-    if (earlier?.name === name) {
-      warnings.push(`${variable} is set again at ${place ?? ''}; the last value counts.`);
-    } else if (earlier && earlier.value !== '' && earlier.value !== value) {
-      faults.push(
-        `${variable} has two values, from ${located(earlier)} and ${located(assignment)}; keep one`,
-      );
-    } else if (name !== variable) {
-      warnings.push(`${located(assignment)} is read as ${variable}.`);
-    }
-    chosen.set(variable, assignment);
+    const [guard, meant] = [guardMeant(name), nearest(name, Object.keys(SETTINGS))];
+    const here = located(assignment);
+    // A piece of a wrapped secret can look like an assignment.
+    const mayBeSecret = value.startsWith('=') || !/^(?:[A-Z\d_]+|[a-z_.-]+)$/.test(name);
+    if (guard) faults.push(`${here} is not a setting. Did you mean ${guard}? Correct it, or remove it`);
+    else if (meant) warnings.push(`${here} is not a setting and has no effect. Did you mean ${meant}?`);
+    else if (place) unknown.push(mayBeSecret ? `the name at ${place}` : printable(name));
   }
-  return chosen;
+  const names = firstFew([...new Set(unknown)]).join(', ');
+  if (names) warnings.unshift(`These names in the env file are not settings, and have no effect: ${names}`);
 }

@@ -1,6 +1,6 @@
 // Which variable a name stands for, however it is typed.
 import { distance } from 'fastest-levenshtein';
-import { SETTINGS } from './settings.ts';
+import { GUARDS, SETTINGS } from './settings.ts';
 
 export const PROXY_VARIABLES = ['HTTP_PROXY', 'HTTPS_PROXY', 'ALL_PROXY', 'NO_PROXY'];
 
@@ -24,16 +24,26 @@ export function mayBeForeign(typed: string): boolean {
   return !COMMON.has(typed) && COMMON.has(variableFor(typed) ?? '');
 }
 
+/** The guard that a name stands for or nearly misses. A longer name, such as `CI_DRY_RUN`, is neither. */
+export function guardMeant(typed: string): string | undefined {
+  const guard = nearest(typed, GUARDS);
+  if (guard === undefined) return undefined;
+  const words = typed.replace(/[.-]|(?<=[a-z])(?=[A-Z][a-z])/g, '_');
+  return new RegExp(`[^_]_+${guard}|${guard}_\\w{3}`, 'i').test(words) ? undefined : guard;
+}
+
+export const variableMeant = (typed: string): string | undefined => variableFor(typed) ?? guardMeant(typed);
+
 /** The known name that `name` is a slip of the fingers away from. */
 export function nearest(name: string, known: readonly string[]): string | undefined {
-  const typed = name.toUpperCase();
+  const typed = bare(name);
   const letters = (word: string): string => word.split('').sort().join('');
   let best: string | undefined;
   let least = Infinity;
   for (const candidate of known) {
     const allowed = Math.min(4, Math.max(1, Math.floor(candidate.length / 6)));
-    if (Math.abs(typed.length - candidate.length) > allowed) continue;
-    const meant = candidate.toUpperCase();
+    const meant = candidate.replaceAll('_', '').toUpperCase();
+    if (Math.abs(typed.length - meant.length) > allowed) continue;
     const edits = distance(typed, meant);
     const swapped = edits === 2 && letters(typed) === letters(meant);
     if ((edits <= allowed || swapped) && edits < least) [best, least] = [candidate, edits];

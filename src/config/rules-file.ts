@@ -4,7 +4,7 @@ import { type Kind, KINDS } from '../deposits/deposit.ts';
 import type { Limits, Pattern, Rule } from '../deposits/limits.ts';
 import { messageOf, printable } from '../text/printable.ts';
 import { nearest } from './names.ts';
-import { firstFew } from './first-few.ts';
+import type { Messages } from './settings.ts';
 import { amount, decimal, flag, groupingWarning, hours, oneOf, pattern } from './values.ts';
 import { readYamlFile } from './yaml-file.ts';
 
@@ -42,56 +42,42 @@ const fileSchema = z.strictObject(
 
 const KEYS = [fileSchema, ruleSchema, matchSchema].flatMap((schema) => Object.keys(schema.shape));
 
-const NUMBER_KEYS = ['min', 'max', 'minDays', 'maxDays', 'cooldownHours'] as const;
-
-export interface RulesFile {
-  readonly rules: Rule[];
-  readonly faults: string[];
-  readonly warnings: string[];
-}
+type RulesFile = Partial<Messages & { rules: Rule[] }>;
 
 /** The rules of a file, or its faults, each with its place. */
 export function readRules(path: string, limits: ReadonlyMap<Kind, Limits>): RulesFile {
-  const refused = (faults: string[]): RulesFile => ({ rules: [], faults: firstFew(faults), warnings: [] });
   try {
     const { data, faults, placeOf } = readYamlFile(path, Object.keys(fileSchema.shape));
-    if (faults.length > 0) return refused(faults);
+    if (faults.length > 0) return { faults };
     const parsed = fileSchema.safeParse(data);
-    if (!parsed.success) return refused(parsed.error.issues.flatMap((issue) => describe(issue, placeOf)));
+    if (!parsed.success) return { faults: parsed.error.issues.flatMap((issue) => describe(issue, placeOf)) };
 
     const rules = parsed.data.rules.map((rule, index) => ({ ...rule, place: placeOf(['rules', index]) }));
     const warnings = (data as z.input<typeof fileSchema>).rules.flatMap((written, index) =>
-      NUMBER_KEYS.flatMap((key) => {
-        const warning = groupingWarning(written[key] ?? '');
+      Object.entries(written).flatMap(([key, text]) => {
+        const warning = typeof text === 'string' && groupingWarning(text);
         return warning ? [`${placeOf(['rules', index, key])}: ${key} ${warning}`] : [];
       }),
     );
-    return {
-      rules,
-      faults: firstFew(
-        rules.flatMap((rule) => conflicts(rule, limits).map((why) => `${rule.place}: ${why}`)),
-      ),
-      warnings: firstFew([...new Set(warnings)]),
-    };
+    const conflicting = rules.flatMap((rule) =>
+      conflicts(rule, limits).map((why) => `${rule.place}: ${why}`),
+    );
+    return { rules, faults: conflicting, warnings: [...new Set(warnings)] };
   } catch (error) {
-    return refused([messageOf(error)]);
+    return { faults: [messageOf(error)] };
   }
 }
 
 function describe(issue: z.core.$ZodIssue, placeOf: (keys: PropertyKey[]) => string): string[] {
   if (issue.code !== 'unrecognized_keys') {
-    return [
-      `${placeOf(issue.path)}: ${issue.path.findLast((key) => typeof key === 'string') ?? 'the file'} ${issue.message}`,
-    ];
+    const subject = issue.path.findLast((key) => typeof key === 'string') ?? 'the file';
+    return [`${placeOf(issue.path)}: ${subject} ${issue.message}`];
   }
   return issue.keys.map((key) => {
     const meant = nearest(key, KEYS);
+    const guess = meant && meant !== key ? `; did you mean ${meant}?` : '';
     // Inside braces, YAML reads "min: 1,000" as a 1 and a key "000".
-    const advice = /^\d+$/.test(key)
-      ? '; write numbers without commas'
-      : meant && meant !== key
-        ? `; did you mean ${meant}?`
-        : '';
+    const advice = /^\d+$/.test(key) ? '; write numbers without commas' : guess;
     return `${placeOf([...issue.path, key])}: unknown key "${printable(key)}"${advice}`;
   });
 }

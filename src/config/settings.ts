@@ -81,6 +81,22 @@ export const SETTINGS = {
 } as const satisfies Record<string, Setting>;
 
 export type SettingName = keyof typeof SETTINGS;
+
+/** The settings that hold spending back. One that a user has written is obeyed or refused, never dropped. */
+export const GUARDS = [
+  'DRY_RUN',
+  'WALLET_RESERVE_AMULET_BALANCE',
+  'MAX_AMULET_PER_RUN',
+  'MAX_AMULET_PER_DAY',
+  'TOPUP_COOLDOWN_HOURS',
+  'TOPUP_RULES_FILE',
+] as const satisfies SettingName[];
+
+export interface Messages {
+  readonly faults: string[];
+  readonly warnings: string[];
+}
+
 export type Environment = Readonly<Record<string, string | undefined>>;
 
 type ValueOf<N extends SettingName> = z.output<(typeof SETTINGS)[N]['value']>;

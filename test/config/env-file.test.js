@@ -27,7 +27,8 @@ test('reads names and values as dotenv does', () => {
   fc.assert(
     fc.property(fc.array(line, { maxLength: 5 }), (lines) => {
       const text = lines.join('\n');
-      const { assignments, faults, warnings } = parseEnvFile(text, '.env');
+      const [faults, warnings] = [[], []];
+      const assignments = parseEnvFile(text, '.env', { faults, warnings });
       expect([...faults, ...warnings]).toEqual([]);
       expect(Object.fromEntries(assignments.map(({ name, value }) => [name, value]))).toEqual(
         Object.fromEntries(Object.entries(parse(text)).map(([name, value]) => [name, value.trim()])),

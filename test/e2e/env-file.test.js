@@ -81,6 +81,22 @@ test.each([
     ],
   ],
   [
+    "a secret store, or in another variable's value",
+    [
+      'data: map[DRY_RUN:true MAX_AMULET_PER_RUN:100]',
+      'data: map[dry-run:true]',
+      'data: {"A":"x #y","DRY_RUN":true}',
+      'SETTINGS=\'{"dryRun": true}\'',
+      'ParameterKey: DRY_RUN',
+      'DRY_RUN.value=true',
+      'exportDRY_RUN=true',
+      '$DRY_RUN = "true"',
+      'HINT="try DRY_RUN=true"',
+      'REQUIRED=ISSUER,DRY_RUN',
+      'ENV DRY_RUM true',
+    ],
+  ],
+  [
     'the same line as another variable',
     [
       'A=1 DRY_RUN=true',
@@ -120,7 +136,16 @@ test.each([
 });
 
 test('never quotes a line that it refuses', async () => {
-  const { code, stdout, stderr } = await runWith('ENV OAUTH_CLIENT_SECRET hunter2\nhunter2 again');
+  const { code, stdout, stderr } = await runWith(
+    [
+      'ENV OAUTH_CLIENT_SECRET hunter2',
+      'hunter2 again',
+      'DRY_RUN=true OAUTH_CLIENT_SECRET: hunter2',
+      'MAX_AMULET_PER_RUN=5 DB_PASSWORD=hunter2',
+      'hunter2==',
+      'hunter2=rest',
+    ].join('\n'),
+  );
   expect(code).toBe(2);
   expect(stdout + stderr).not.toContain('hunter2');
 });
@@ -137,11 +162,11 @@ test('leaves comments, notes and the variables of other programs alone', async (
       'unset DRY_RUN',
       'echo "$DRY_RUN ${MAX_AMULET_PER_RUN:-none}"',
       'A=1 # DRY_RUN=true',
-      'HINT="try DRY_RUN=true"',
+      'HINT="try LOG_LEVEL=debug"',
       'OTHER_DRY_RUN=true',
       'OTHER_URL=https://example.com/?dry_run=1&ISSUER=x',
       'OTHER_PARTY=${ISSUER}',
-      'REQUIRED=ISSUER,DRY_RUN',
+      'REQUIRED=ISSUER,JSON_API_URL',
       'OTHER_CONFIG=\'{\n  "issuer": "x"\n}\'',
       'NO_PROXY="a.example.com,\n  b.example.com"',
     ].join('\n'),
@@ -162,16 +187,43 @@ test("in a shared file, another program's log_level or issuer only gets a warnin
   expect([code, String(warnings).match(/is not a setting/g).length]).toEqual([0, 3]);
 });
 
-test('with two --dotenv, the one that is not read gets a warning', async () => {
+test('reads every --dotenv: the later wins, an empty value erases no guard, and one warning lists unknown names', async () => {
   const s = await scene();
-  const { stderr } = await s.command([
-    'status',
-    '--dotenv',
-    file('a.env', ''),
-    '--dotenv',
-    file('b.env', ''),
+  const first = file('a.env', 'MAX_AMULET_PER_RUN=100\ndry_run=true\nMAX_CC_PER_RUN=1\nUNUSED=');
+  const second = file('b.env', 'MAX_AMULET_PER_RUN=\nDRY_RUN=false\nDB_HOST=db\nMAX_CC_PER_RUN=2');
+  const { code, report, logs } = await s.command(['run', '--json', '--dotenv', first, '--dotenv', second], {
+    MAX_AMULET_PER_RUN: '',
+  });
+  expect([code, report.dryRun, s.world.deposit(s.gold)]).toEqual([3, false, UNTOUCHED]);
+  const messages = logs.map(({ msg }) => msg);
+  expect(messages.filter((msg) => /MAX_CC|DB_HOST|UNUSED/.test(msg))).toEqual([
+    expect.stringMatching(/no effect: MAX_CC_PER_RUN, DB_HOST$/),
   ]);
-  expect(stderr.match(/\w\.env is not read/g)).toEqual(['a.env is not read']);
+  expect(messages).toContainEqual(expect.stringMatching(/b\.env:1 is empty, so .*a\.env:1 still counts/));
+});
+
+test('an earlier --dotenv that cannot be read is exit 2', async () => {
+  const s = await scene();
+  const { code, stderr } = await s.command(['--dotenv', 'absent.env', '--dotenv', file('b.env', '')]);
+  expect([code, stderr, s.sandbox.exchanges]).toEqual([2, expect.stringContaining('absent.env'), []]);
+});
+
+test("a near miss of a guard's name is exit 2, in a file or in the real environment", async () => {
+  const { code, report, contacted } = await runWith('MAX_AMULET_PER_RUM=100', { dry_rum: 'true' });
+  expect([code, contacted]).toEqual([2, false]);
+  expect(report.error.message.split('\n')).toEqual([
+    expect.stringMatching(/^MAX_AMULET_PER_RUM at .*my\.env:1 .*Did you mean MAX_AMULET_PER_RUN\?/),
+    expect.stringMatching(/^dry_rum .*Did you mean DRY_RUN\?/),
+  ]);
+});
+
+test('dotenv prints nothing, whatever its own variables say', async () => {
+  const { report, stderr } = await runWith('DRY_RUN=true', {
+    DOTENV_CONFIG_DEBUG: 'true',
+    DOTENV_QUIET: 'false',
+  });
+  expect(report.dryRun).toBe(true);
+  expect(stderr).not.toMatch(/^[^{\n]/m);
 });
 
 describe('in the real environment', () => {

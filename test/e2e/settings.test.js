@@ -122,14 +122,16 @@ test('warns of a misspelt variable and names the nearest real one', async () => 
   const s = await scene();
   const { code, logs } = await s.run({
     MAX_RETRY_TOPUP_CUONT: '3',
-    dry_rum: 'true',
+    log_levl: 'debug',
+    HELM_DRY_RUN: 'true',
+    DRY_RUM: '',
     USER: 'me',
     HTTP_HOST_NAME: 'x',
   });
   expect(code).toBe(0);
   expect(logs.map(({ msg }) => msg).filter((msg) => msg.includes('Did you mean'))).toEqual([
     'MAX_RETRY_TOPUP_CUONT is not a setting and has no effect. Did you mean MAX_RETRY_TOPUP_COUNT?',
-    'dry_rum is not a setting and has no effect. Did you mean DRY_RUN?',
+    'log_levl is not a setting and has no effect. Did you mean LOG_LEVEL?',
   ]);
 });
 
