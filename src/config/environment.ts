@@ -100,7 +100,7 @@ function reportUnused(unused: Assignment[], { faults, warnings }: Messages): voi
     const [guard, meant] = [guardMeant(name), nearest(name, Object.keys(SETTINGS))];
     const here = located(assignment);
     // A piece of a wrapped secret can look like an assignment.
-    const mayBeSecret = value.startsWith('=') || !/^(?:[A-Z\d_]+|[a-z_.-]+)$/.test(name);
+    const mayBeSecret = value.startsWith('=') || !/^(?:[A-Z\d_]+|[a-z_.-]+(?:[A-Z][a-z]+)*)$/.test(name);
     if (guard) faults.push(`${here} is not a setting. Did you mean ${guard}? Correct it, or remove it`);
     else if (meant) warnings.push(`${here} is not a setting and has no effect. Did you mean ${meant}?`);
     else if (place) unknown.push(mayBeSecret ? `the name at ${place}` : printable(name));
