@@ -8,6 +8,7 @@ import { messageOf, printable } from '../text/printable.ts';
 import type { App, Flags } from './app.ts';
 import { serveProbes } from './probes.ts';
 import { publish } from './publish.ts';
+import { logGuards } from './run.ts';
 import { startTicks } from './ticks.ts';
 
 /** A run ends itself at its timeout. One that is this far past it never will. */
@@ -36,8 +37,9 @@ export async function daemonCommand(app: App, schedule: Schedule, flags: Flags):
   }
 
   async function runOnce(): Promise<void> {
+    logGuards(app);
     const outcome = await run({ ...app, contractLog: log, dryRun });
-    if (flags.json) process.stdout.write(jsonReport(outcome));
+    if (flags.json) process.stdout.write(jsonReport(outcome, config));
     metrics?.record(outcome);
     await publish(app, outcome);
   }

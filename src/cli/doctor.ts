@@ -1,5 +1,6 @@
 import { runChecks } from '../doctor/checks.ts';
 import { type Finding, ok, warn } from '../doctor/findings.ts';
+import { describeGuards } from '../report/guards.ts';
 import { jsonOf } from '../report/json.ts';
 import { startDeadline } from '../run/deadline.ts';
 import { EXIT, worstExit } from '../run/outcome.ts';
@@ -40,6 +41,7 @@ async function* examine(flags: Flags): AsyncGenerator<[name: string, Finding]> {
     const kinds = [...policy.limits.keys()].join(' and ');
     const from = gathered.file === undefined ? '' : `; env file: ${printable(gathered.file, 300)}`;
     yield ['settings', ok(`${kinds}; parties: ${parties.length}; rules: ${policy.rules.length}${from}`)];
+    yield ['guards', ok(describeGuards(app.config))];
     if (dryRun) yield ['settings', warn('DRY_RUN is on, so no run will top up or renew anything.')];
   }
   for (const text of warnings) yield ['settings', warn(text)];

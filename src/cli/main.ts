@@ -7,7 +7,7 @@ import { messageOf, printable } from '../text/printable.ts';
 import { type App, environmentFor, type Flags, start } from './app.ts';
 import { HELP_STYLE, helpText } from './help.ts';
 import type { HistoryFlags } from './history.ts';
-import { runCommand, statusCommand } from './run.ts';
+import { logGuards, runCommand, statusCommand } from './run.ts';
 
 /** Starts a command that needs valid settings. */
 async function withApp<F extends Flags>(
@@ -16,6 +16,7 @@ async function withApp<F extends Flags>(
   command: (app: App, flags: F) => Promise<number>,
 ): Promise<number> {
   const { app, terminal, faults, warnings } = await start(environmentFor(flags), mode);
+  if (app && command === runOrServe) logGuards(app);
   for (const warning of warnings) terminal.log.warn(warning);
   if (app) return command(app, flags);
 
@@ -48,7 +49,7 @@ async function dispatch(): Promise<number> {
     .version(manifest.version)
     .option(
       '--dotenv <file>',
-      'the env file (default: .env, if there is one); of several, the later wins',
+      'an env file; of several, the later wins (default: .env, if there is one)',
       gather,
     )
     .option('--dry-run', 'plan, but submit nothing')
@@ -66,7 +67,7 @@ async function dispatch(): Promise<number> {
         async (_: unknown, own: Command) => void (exitCode = await action(own.optsWithGlobals<Flags>())),
       );
 
-  command('run', 'top up and renew what is due, then exit', (flags) => withApp('once', flags, runCommand));
+  command('run', 'top up and renew what is due, then exit', (flags) => withApp('once', flags, runOrServe));
   command('daemon', 'run at each tick of AUTO_TOPUP_CRON_SCHEDULE', (flags) =>
     withApp('service', flags, runOrServe),
   );

@@ -112,6 +112,7 @@ async function readPolicy(settings: SettingsReader): Promise<Policy> {
   settings.warnings.push(...firstFew(file?.warnings ?? []).map(named));
   return Object.freeze({
     limits,
+    rulesFile: path,
     rules: file?.rules ?? [],
     reserve: settings.get('WALLET_RESERVE_AMULET_BALANCE'),
     runLimit: settings.get('MAX_AMULET_PER_RUN'),

@@ -30,6 +30,7 @@ export interface Rule {
 export interface Policy {
   /** The enabled kinds, with the environment's limits for each. */
   readonly limits: ReadonlyMap<Kind, Limits>;
+  readonly rulesFile: string | undefined;
   readonly rules: readonly Rule[];
   readonly reserve: Cc;
   readonly runLimit: Cc | undefined;

@@ -1,5 +1,7 @@
+import type { Config } from '../config/config.ts';
 import { EXIT, type Outcome } from '../run/outcome.ts';
 import { escapeUnprintable } from '../text/printable.ts';
+import { guardsOf } from './guards.ts';
 
 export const tenths = (runway: number | undefined): number | null =>
   runway === undefined ? null : Math.round(runway * 10) / 10;
@@ -19,11 +21,12 @@ export function faultsOf({ problems, error }: Pick<Outcome, 'problems' | 'error'
 }
 
 /** The `--json` document. Scripts depend on it: fields may be added, never changed. */
-export function jsonReport(outcome: Outcome): string {
+export function jsonReport(outcome: Outcome, config: Config): string {
   const { exitCode, dryRun, retries } = outcome;
   const report = {
     exitCode,
     dryRun,
+    guards: guardsOf(config),
     retries,
     trafficBytes: outcome.trafficBytes ?? null,
     wallets: outcome.wallets.map((wallet) => ({ ...wallet, needed: wallet.needed ?? null })),

@@ -21,11 +21,15 @@ import { type Grid, gridFor } from './grid.ts';
 const MANY_ROWS = 20;
 const INDENT = '    ';
 
-export async function tableReport(outcome: Outcome, screen: Screen): Promise<string> {
+export async function tableReport(
+  outcome: Outcome,
+  guards: string | undefined,
+  screen: Screen,
+): Promise<string> {
   const { contracts, wallets } = outcome;
   const faults = allProblems(outcome).map((problem) => `Error: ${describeProblem(problem)}`);
   const foreign = contracts.flatMap(({ contract, reason }) => [label(contract), reason ?? '']);
-  const layout = await layoutFor([...foreign, ...faults], screen);
+  const layout = await layoutFor([...foreign, ...faults, guards ?? ''], screen);
 
   const folds = screen.terminal && contracts.length > MANY_ROWS;
   const isFolded = (row: ContractOutcome): boolean =>
@@ -50,6 +54,7 @@ export async function tableReport(outcome: Outcome, screen: Screen): Promise<str
       ];
     });
   const blocks = [
+    ...(guards ? [layout.wrap(`Guards: ${guards}.`)] : []),
     ...sections,
     ...shared.map((text) => layout.wrap(text)),
     ...faults.map((fault) => layout.wrap(fault).map((text) => layout.paint('red', text))),

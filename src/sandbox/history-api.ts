@@ -14,10 +14,15 @@ export class HistoryApi {
 
   page(request: Request): Reply {
     if (!this.ledger.since(5, 1)) return unknownRoute(request);
-    const { pageToken, maxPageSize = 100, ...bounds } = decodeBody(updatesRequest, request.body);
-    const { beginOffsetExclusive, endOffsetInclusive = this.store.offset, updateFormat } = bounds;
+    const { pageToken, ...fields } = decodeBody(updatesRequest, request.body);
+    const {
+      beginOffsetExclusive,
+      endOffsetInclusive = this.store.offset,
+      maxPageSize = 100,
+      updateFormat,
+    } = fields;
     const show = this.viewer(request, updateFormat);
-    const seal = digest(JSON.stringify(bounds));
+    const seal = digest(JSON.stringify(fields));
     const [sealed, from] =
       pageToken === undefined ? [seal] : Buffer.from(pageToken, 'base64').toString().split(' ');
     if (sealed !== seal)

@@ -39,9 +39,14 @@ test(`the history routes of ${LEDGER} answer as the program expects`, async () =
 
   const { eventFormat, effects, delta } = formats(s.payer);
   const { offset } = await s.ask('/v2/state/ledger-end');
-  const request = { descendingOrder: true, endOffsetInclusive: offset, updateFormat: effects };
-  const first = await s.ask(PAGES, { ...request, maxPageSize: 5 });
-  const last = await s.ask(PAGES, { ...request, maxPageSize: 3, pageToken: first.nextPageToken });
+  const request = {
+    descendingOrder: true,
+    endOffsetInclusive: offset,
+    maxPageSize: 5,
+    updateFormat: effects,
+  };
+  const first = await s.ask(PAGES, request);
+  const last = await s.ask(PAGES, { ...request, pageToken: first.nextPageToken });
   const transactions = [...first.updates, ...last.updates].map(({ update }) => update.Transaction.value);
   expect(transactions.map(outline)).toEqual([
     ['CommercialAgreement_Revoke'],
@@ -70,8 +75,10 @@ test(`the history routes of ${LEDGER} answer as the program expects`, async () =
 
   const newer = await s.ask(PAGES, { ...request, beginOffsetExclusive: transactions[2].offset });
   expect([newer.updates.length, newer.nextPageToken]).toEqual([2, null]);
-  const otherEnd = { ...request, endOffsetInclusive: offset - 1, pageToken: first.nextPageToken };
-  await expect(s.ask(PAGES, otherEnd)).rejects.toThrow(/400.*INVALID_UPDATES_PAGE_TOKEN/);
+  for (const change of [{ endOffsetInclusive: offset - 1 }, { maxPageSize: 3 }]) {
+    const other = s.ask(PAGES, { ...request, ...change, pageToken: first.nextPageToken });
+    await expect(other).rejects.toThrow(/400.*INVALID_UPDATES_PAGE_TOKEN/);
+  }
   await expect(s.ask(PAGES, { ...request, maxPageSize: 2001 })).rejects.toThrow(/400.*INVALID_ARGUMENT/);
 
   const lifeOf = (contractId) => s.ask('/v2/events/events-by-contract-id', { contractId, eventFormat });

@@ -52,5 +52,6 @@ test('.env.example works once it is filled in, and so does the rules file of the
 
 test("the README shows the demo's own table", async () => {
   const { stdout } = await program(['demo']);
-  expect(read('README.md')).toContain(stdout.slice(stdout.indexOf('acme::')));
+  const undated = (text) => text.replace(/20\d\d-\d\d-\d\d \d\d:\d\d/g, 'then');
+  expect(undated(read('README.md'))).toContain(undated(stdout.slice(stdout.indexOf('acme::'))));
 });

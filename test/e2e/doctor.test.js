@@ -33,7 +33,7 @@ test.each(['3.3.0-SNAPSHOT', '3.5.10'])(
     const { code, passed, failed, warned, stdout } = await doctor(await scene({ version }));
     expect([code, failed, warned]).toEqual([0, [], [UNBOUNDED]]);
     expect(passed.join()).toBe(
-      'env file,settings,discovery,token,ledger,ledger access,user,actAs,synchronizer,contracts,package,package,package,scan proxy,round,clock,UserService,wallet,caps,locks,rehearsal',
+      'env file,settings,guards,discovery,token,ledger,ledger access,user,actAs,synchronizer,contracts,package,package,package,scan proxy,round,clock,UserService,wallet,caps,locks,rehearsal',
     );
     expect(stdout).toMatch(
       /subject "auto-topup", audience "https:\/\/canton.network.global".* s of life left/,
@@ -64,7 +64,9 @@ test('says first that it found no env file, and names the one that it did find',
   ]);
   const path = file('prod.env', 'DRY_RUN=true');
   const { stdout } = await (await scene()).command(['doctor', '--dotenv', path]);
-  expect(stdout).toMatch(/^OK +settings .*prod\.env\nWARN +settings +DRY_RUN is on/);
+  expect(stdout).toMatch(
+    /^OK +settings .*prod\.env\nOK +guards +dry run on.*\nWARN +settings +DRY_RUN is on/,
+  );
 });
 
 test('lists bad settings and contacts nothing', async () => {
@@ -82,7 +84,7 @@ test('after a refused sign-in, still checks the ledger and the clock', async () 
     OAUTH_CLIENT_SECRET: 'wrong-secret',
   });
   expect([code, failed]).toEqual([3, [failure('token', /invalid_client.*Check OAUTH_CLIENT_ID/)]]);
-  expect(passed).toEqual(['env file', 'settings', 'discovery', 'ledger', 'clock']);
+  expect(passed).toEqual(['env file', 'settings', 'guards', 'discovery', 'ledger', 'clock']);
   expect(skipped.map(({ name }) => name)).toContain('scan proxy');
 });
 

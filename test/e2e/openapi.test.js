@@ -45,7 +45,9 @@ describeWithFolder('OPENAPI_DIR')('requests follow the OpenAPI description', () 
     s.world.addAgreement({ deposit: 0 });
     s.sandbox.intercept('submit', answerLost(), 1);
     // Without completions, a commit is found by way of its contract.
-    s.sandbox.intercept('completions', () => ({ status: 200, body: [] }), 1);
+    s.sandbox.intercept('completions', (pass) =>
+      pass().then((reply) => (reply.status === 200 ? { ...reply, body: [] } : reply)),
+    );
     const limits = line === '3.5' ? { TOPUP_COOLDOWN_HOURS: '72' } : {};
     expect([(await s.run(limits)).code, (await s.command(['doctor'])).code]).toEqual([0, 0]);
 

@@ -29,7 +29,11 @@ test('status shows the table, most urgent first, and ends on the totals', async 
   s.world.addAgreement({ deposit: 6000 });
   const { code, stdout, logs } = await s.command(['status'], { WALLET_RESERVE_AMULET_BALANCE: '1000' });
   expect(code).toBe(3);
-  expect(stdout).toBe(`acme::122082…: wallet 12,000.00 CC, would be 2,250.00 CC
+  expect(stdout)
+    .toBe(`Guards: dry run off, reserve 1000 CC, run limit not set, daily limit not set, cooldown not set,
+rules not set.
+
+acme::122082…: wallet 12,000.00 CC, would be 2,250.00 CC
 CONTRACT          KIND        DEPOSIT      AFTER       MIN–MAX  LEVEL     DAYS  RESULT
 gold              billing      250.00  10,000.00  1,000–10,000  █░|░░░░░  38.2  planned
 silver            billing      250.00     250.00  1,000–10,000  █░|░░░░░  38.2  underfunded

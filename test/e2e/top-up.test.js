@@ -210,7 +210,7 @@ test('the demo needs no set-up, ignores the environment, and says that it is sim
   });
   expect(code).toBe(0);
   expect(stdout).toContain('simulated');
-  expect(stdout).toMatch(/kyc-gold +billing +250\.00 +10,000\.00 .* topped-up/);
+  expect(stdout).toMatch(/kyc-gold +billing +266\.77 +10,000\.00 .* topped-up/);
   expect(stdout).toMatch(/agreement +1,200\.00 +15,000\.00 .* topped-up/);
   expect(stdout).toMatch(/healthy[^]*Retries: 1 of 8/);
   expect(stdout).toContain('capped');

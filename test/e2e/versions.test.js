@@ -16,7 +16,7 @@ test.each([
   const doctor = await s.command(['doctor', '--json']);
   expect(
     doctor.report.checks.filter(({ name, status }) => name !== 'settings' && /warn|fail/.test(status)),
-  ).toEqual([]);
+  ).toMatchObject([{ text: expect.stringMatching(/^Nothing bounds spending/) }]);
   const { report } = await s.run();
   expect(report.contracts).toMatchObject([{ after: FULL, updateIds: [s.participant.commits[0].updateId] }]);
   expect(

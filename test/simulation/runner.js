@@ -69,7 +69,10 @@ export async function startRun(sandbox, environment, random) {
     interrupt: controller.signal,
   }).then((outcome) => {
     if (!self.killed)
-      Object.assign(self, { report: JSON.parse(jsonReport(outcome)), endOffset: sandbox.store.offset });
+      Object.assign(self, {
+        report: JSON.parse(jsonReport(outcome, config)),
+        endOffset: sandbox.store.offset,
+      });
   });
   return self;
 }

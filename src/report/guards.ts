@@ -1,0 +1,31 @@
+// The settings that hold spending back, as they are in force.
+import type { Config } from '../config/config.ts';
+import type { GUARDS } from '../config/settings.ts';
+import { type Cc, inCc } from '../deposits/amount.ts';
+import { printable } from '../text/printable.ts';
+
+/** By variable. `null` is a limit or a file that is not set. */
+export function guardsOf({ dryRun, policy }: Config): Record<(typeof GUARDS)[number], unknown> {
+  return {
+    DRY_RUN: dryRun,
+    WALLET_RESERVE_AMULET_BALANCE: policy.reserve,
+    MAX_AMULET_PER_RUN: policy.runLimit ?? null,
+    MAX_AMULET_PER_DAY: policy.dailyLimit ?? null,
+    TOPUP_COOLDOWN_HOURS: policy.cooldownHours,
+    TOPUP_RULES_FILE: policy.rulesFile ?? null,
+  };
+}
+
+/** Short enough for two lines of a terminal. */
+export function describeGuards({ dryRun, policy }: Config): string {
+  const { reserve, runLimit, dailyLimit, cooldownHours, rulesFile } = policy;
+  const amount = (limit: Cc | undefined): string => (limit ? inCc(limit) : 'not set');
+  return [
+    `dry run ${dryRun ? 'on' : 'off'}`,
+    `reserve ${amount(reserve.positive ? reserve : undefined)}`,
+    `run limit ${amount(runLimit)}`,
+    `daily limit ${amount(dailyLimit)}`,
+    `cooldown ${cooldownHours > 0 ? `${cooldownHours} h` : 'not set'}`,
+    `rules ${printable(rulesFile?.replace(/^.+(.{30})$/s, '…$1') ?? 'not set')}`,
+  ].join(', ');
+}
