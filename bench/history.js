@@ -57,7 +57,7 @@ export async function longHistory() {
       args: [...PROBE, ...job.args],
     }));
     await compare(1, jobs.slice(0, 2));
-    results.push(await compare(5, jobs));
+    results.push(await compare(7, jobs));
     await sandbox.close();
   }
   const [[, ...small], [baseline, ...large]] = results;

@@ -26,11 +26,11 @@ const userServiceSchema = z.object({ user: identifier, operator: identifier, dso
 export function contractOf(party: string, kind: Kind, event: CreatedEvent): Contract | undefined {
   const { contractId, createdAt, createArgument } = event;
   const payload = (createArgument ?? {}) as Payload;
-  const { payer = party, ...identity } = ON_LEDGER[kind].identify(payload);
-  if (payer !== party) return undefined;
+  const identity = ON_LEDGER[kind].identify(payload);
+  if ((identity.party ?? party) !== party) return undefined;
   const terms = ON_LEDGER[kind].terms.safeParse(payload);
   const rest = terms.success ? terms.data : { defect: firstIssue(terms.error) };
-  return { kind, party, contractId, createdAt, ...identity, ...rest };
+  return Object.assign(rest, identity, { kind, party, contractId, createdAt });
 }
 
 /** Sorts created events into what one party owns, keeping little of each so that large reads stay small. */

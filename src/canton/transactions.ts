@@ -54,7 +54,8 @@ export function successionsIn({ events }: Transaction): Succession[] {
         purpose: ON_LEDGER[kind].purposes.get(exercised.choice),
       });
     if (!created) continue;
-    const begun = successions.findLast(({ consumed, ...each }) => {
+    const begun = successions.findLast((each) => {
+      const { consumed } = each;
       if (!consumed || each.created || each.kind !== kind) return false;
       return created.nodeId <= consumed.lastDescendantNodeId || consumed.choice === 'Archive';
     });

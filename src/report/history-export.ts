@@ -6,7 +6,7 @@ import { escapeUnprintable } from '../text/printable.ts';
 import { faultsOf, jsonOf, tenths } from './json.ts';
 
 const ENTRIES_PER_PIECE = 200;
-const COLUMNS = [
+const HEADER = [
   'time',
   'party',
   'kind',
@@ -17,30 +17,27 @@ const COLUMNS = [
   'deposit',
   'note',
   'updateId',
-] as const;
+];
 
-type Row = Record<(typeof COLUMNS)[number] | 'contractId', string | boolean | null>;
-
-function rowOf({ time, contract, event, automatic, change, deposit, note, updateId }: Entry): Row {
-  const { party, kind, name, contractId } = contract;
-  const amounts = { change: change?.toString() ?? null, deposit: deposit?.toString() ?? null };
-  return {
-    time: new Date(time).toISOString(),
-    party,
-    kind,
-    name,
-    event,
-    automatic,
-    ...amounts,
-    note: note ?? null,
-    updateId,
-    contractId,
-  };
+function* pieces({ entries }: Statement): Generator<Entry[]> {
+  for (let from = 0; from < entries.length; from += ENTRIES_PER_PIECE)
+    yield entries.slice(from, from + ENTRIES_PER_PIECE);
 }
 
-function* pieces({ entries }: Statement): Generator<Row[]> {
-  for (let from = 0; from < entries.length; from += ENTRIES_PER_PIECE)
-    yield entries.slice(from, from + ENTRIES_PER_PIECE).map(rowOf);
+function jsonEntry({ time, contract, event, automatic, change, deposit, note, updateId }: Entry): object {
+  return {
+    time: new Date(time).toISOString(),
+    party: contract.party,
+    kind: contract.kind,
+    name: contract.name,
+    event,
+    automatic,
+    change: change?.toString() ?? null,
+    deposit: deposit?.toString() ?? null,
+    note: note ?? null,
+    updateId,
+    contractId: contract.contractId,
+  };
 }
 
 /** Scripts depend on it: fields may be added, never changed. */
@@ -70,28 +67,38 @@ export function* historyJson(statement: Statement): Generator<string> {
   };
   yield `${jsonOf(summary).slice(0, -1)},"entries":[`;
   let comma = '';
-  for (const rows of pieces(statement)) {
-    yield comma + jsonOf(rows).slice(1, -1);
+  for (const entries of pieces(statement)) {
+    yield comma + jsonOf(entries.map(jsonEntry)).slice(1, -1);
     comma = ',';
   }
   yield ']}\n';
 }
 
 /** A spreadsheet takes text that starts with anything but a letter for a formula, a number or a date, even in quotes. */
-const asText = (text: Row['name']): string => escapeUnprintable(String(text ?? '')).replace(/^\P{L}/u, "'$&");
+const asText = (text = ''): string => (/^\P{L}/u.test(text) ? "'" : '') + escapeUnprintable(text);
+
+function csvRow({ time, contract, event, automatic, change, deposit, note, updateId }: Entry): string[] {
+  const what = [
+    new Date(time).toISOString(),
+    asText(contract.party),
+    contract.kind,
+    asText(contract.name),
+    event,
+  ];
+  return what.concat(
+    String(automatic),
+    change?.toString() ?? '',
+    deposit?.toString() ?? '',
+    asText(note),
+    updateId,
+  );
+}
 
 export function* historyCsv(statement: Statement): Generator<string> {
   if (statement.error) return;
   // Without the mark Excel reads a legacy code page. Other readers may trip over it, so it comes only where needed.
   const bom = statement.accounts.some(({ contract }) => /[^ -~]/.test(contract.name));
-  yield stringify([COLUMNS], { bom });
-  for (const rows of pieces(statement)) {
-    const safe = rows.map((row) => ({
-      ...row,
-      party: asText(row.party),
-      name: asText(row.name),
-      note: asText(row.note),
-    }));
-    yield stringify(safe, { columns: COLUMNS, cast: { boolean: String }, quoted_match: /;/ });
-  }
+  yield stringify([HEADER], { bom });
+  // Some spreadsheets split at a semicolon too.
+  for (const entries of pieces(statement)) yield stringify(entries.map(csvRow), { quoted_match: ';' });
 }

@@ -4,6 +4,8 @@ const JWT = /eyJ[\w-]{6,}\.[\w-]+(\.[\w-]*)?/g;
 
 /** Spells each character that could steer a terminal or start a line as a JSON escape. */
 export function escapeUnprintable(text: string): string {
+  // Far quicker than the search below, which counts in a long report.
+  if (!/[^ -~]/.test(text)) return text;
   return text.replace(UNPRINTABLE, (character) =>
     character
       .split('')

@@ -21,46 +21,48 @@ export const commercialAgreement: KindOnLedger = {
   identify(payload) {
     const operator = textOf(payload.operator);
     const lineage = JSON.stringify([operator, textOf(payload.feeReceiver)]);
-    return { payer: textOf(payload.user), name: operator ?? '(unnamed)', lineage, operator };
+    return { party: textOf(payload.user), name: operator ?? '(unnamed)', lineage, operator };
   },
 
-  terms: z.pipe(
-    z.object({
-      user: identifier,
-      dso: identifier,
-      lockedAmuletCids: z.array(identifier),
-      currentLockedAmuletAmountCc: ccValue,
-      accruedFeesCc: z.nullish(ccValue),
-      feeReceiver: lenient(identifier),
-      utilityFees: z.object({
-        baseFee: z.nullish(z.object(feeFields)),
-        credentialBillingFeeUsd: lenient(usdValue),
+  terms: z.compile(
+    z.pipe(
+      z.object({
+        user: identifier,
+        dso: identifier,
+        lockedAmuletCids: z.array(identifier),
+        currentLockedAmuletAmountCc: ccValue,
+        accruedFeesCc: z.nullish(ccValue),
+        feeReceiver: lenient(identifier),
+        utilityFees: z.object({
+          baseFee: z.nullish(z.object(feeFields)),
+          credentialBillingFeeUsd: lenient(usdValue),
+        }),
+        baseFeeBillingState: z.nullish(z.object({ status: failingValue, billedUntil: timeValue })),
+        credentialFeeBillingState: z.nullish(
+          z.object({ status: failingValue, lastBilledAt: z.optional(timeValue) }),
+        ),
       }),
-      baseFeeBillingState: z.nullish(z.object({ status: failingValue, billedUntil: timeValue })),
-      credentialFeeBillingState: z.nullish(
-        z.object({ status: failingValue, lastBilledAt: z.optional(timeValue) }),
-      ),
-    }),
-    z.transform((agreement) => ({
-      dso: agreement.dso,
-      locked: agreement.currentLockedAmuletAmountCc,
-      accrued: agreement.accruedFeesCc ?? NO_CC,
-      lockedCoinIds: agreement.lockedAmuletCids,
-      lockHolders: 1,
-      failing: [agreement.baseFeeBillingState, agreement.credentialFeeBillingState].some(
-        (state) => state?.status,
-      ),
-      fee: recurringFee(agreement.utilityFees.baseFee, agreement.baseFeeBillingState?.billedUntil),
-      feePerUse: agreement.utilityFees.credentialBillingFeeUsd,
-      feeReceiver: agreement.feeReceiver,
-      cap: undefined,
-      needsUserService: false,
-      clearableAt: clearableAfter(
-        agreement.baseFeeBillingState?.billedUntil,
-        agreement.credentialFeeBillingState?.lastBilledAt,
-      ),
-      unbalanced: false,
-    })),
+      z.transform((agreement) => ({
+        dso: agreement.dso,
+        locked: agreement.currentLockedAmuletAmountCc,
+        accrued: agreement.accruedFeesCc ?? NO_CC,
+        lockedCoinIds: agreement.lockedAmuletCids,
+        lockHolders: 1,
+        failing: [agreement.baseFeeBillingState, agreement.credentialFeeBillingState].some(
+          (state) => state?.status,
+        ),
+        fee: recurringFee(agreement.utilityFees.baseFee, agreement.baseFeeBillingState?.billedUntil),
+        feePerUse: agreement.utilityFees.credentialBillingFeeUsd,
+        feeReceiver: agreement.feeReceiver,
+        cap: undefined,
+        needsUserService: false,
+        clearableAt: clearableAfter(
+          agreement.baseFeeBillingState?.billedUntil,
+          agreement.credentialFeeBillingState?.lastBilledAt,
+        ),
+        unbalanced: false,
+      })),
+    ),
   ),
 
   topUp: ({ contractId, after, coinCids, transferContext }) => ({

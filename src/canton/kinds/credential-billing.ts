@@ -45,7 +45,7 @@ export const credentialBilling: KindOnLedger = {
     const credentialId = textOf(payload.credentialId);
     const createdAt = textOf((payload.billingState as Payload | null | undefined)?.createdAt);
     return {
-      payer: textOf(payload.holder),
+      party: textOf(payload.holder),
       name: credentialId ?? '(unnamed)',
       lineage: JSON.stringify([operator, issuer, credentialId, createdAt]),
       operator,
@@ -54,30 +54,32 @@ export const credentialBilling: KindOnLedger = {
     };
   },
 
-  terms: z.pipe(
-    z.object({
-      holder: identifier,
-      operator: identifier,
-      dso: identifier,
-      credentialId: z.string(),
-      deposits: z.array(identifier),
-      params: z.object({ ...feeFields, depositTargetAmountUsd: usdValue }),
-      balanceState: balanceSchema,
-      billingState: z.object({ status: failingValue, billedUntil: timeValue }),
-    }),
-    z.transform(({ dso, deposits, params, balanceState, billingState }) => ({
-      dso,
-      locked: balanceState.currentDepositAmountCc,
-      accrued: NO_CC,
-      lockedCoinIds: deposits,
-      lockHolders: 2,
-      failing: billingState.status,
-      fee: recurringFee(params, billingState.billedUntil),
-      cap: params.depositTargetAmountUsd,
-      needsUserService: true,
-      clearableAt: clearableAfter(billingState.billedUntil),
-      unbalanced: isUnbalanced(balanceState),
-    })),
+  terms: z.compile(
+    z.pipe(
+      z.object({
+        holder: identifier,
+        operator: identifier,
+        dso: identifier,
+        credentialId: z.string(),
+        deposits: z.array(identifier),
+        params: z.object({ ...feeFields, depositTargetAmountUsd: usdValue }),
+        balanceState: balanceSchema,
+        billingState: z.object({ status: failingValue, billedUntil: timeValue }),
+      }),
+      z.transform(({ dso, deposits, params, balanceState, billingState }) => ({
+        dso,
+        locked: balanceState.currentDepositAmountCc,
+        accrued: NO_CC,
+        lockedCoinIds: deposits,
+        lockHolders: 2,
+        failing: billingState.status,
+        fee: recurringFee(params, billingState.billedUntil),
+        cap: params.depositTargetAmountUsd,
+        needsUserService: true,
+        clearableAt: clearableAfter(billingState.billedUntil),
+        unbalanced: isUnbalanced(balanceState),
+      })),
+    ),
   ),
 
   // The billing's own choice needs the operator too, so the holder goes through its UserService.

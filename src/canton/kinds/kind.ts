@@ -33,7 +33,8 @@ export interface KindOnLedger {
   /** By the name of a choice. */
   readonly purposes: ReadonlyMap<string, Purpose>;
   /** Makes what it can of any payload, so that even an unreadable contract can be named and skipped. */
-  identify(payload: Payload): Omit<Identity, 'kind' | 'party' | 'contractId'> & { payer: string | undefined };
+  identify(payload: Payload): Omit<Identity, 'kind' | 'party' | 'contractId'> & { party: string | undefined };
+  /** Compiled, since a long history holds many versions. */
   readonly terms: z.ZodMiniType<Omit<Deposit, keyof Identity>>;
   topUp(topUp: TopUpArguments): Exercise;
 }
