@@ -29,11 +29,10 @@ async function busySandbox(transactions) {
   for (const billing of billings) sandbox.world.topUp(billing, 10_000, 'auto-topup-earlier');
   const fee = String(95_000 / transactions);
   for (let count = 0; count < transactions; count++) sandbox.world.bill(billings[count % 10], fee);
-  // Each page is made once, or the sandbox's own work would hide the difference between the two readers.
-  const pages = new Map();
-  sandbox.intercept('history', async (pass, { body }) => {
-    if (!pages.has(body)) pages.set(body, JSON.stringify((await pass()).body));
-    return { status: 200, body: pages.get(body) };
+  // The sandbox would keep every page that it has sent.
+  sandbox.intercept('history', (pass) => {
+    for (const exchange of sandbox.exchanges) delete exchange.reply;
+    return pass();
   });
   return sandbox;
 }
@@ -56,8 +55,7 @@ export async function longHistory() {
       pages,
       args: [...PROBE, ...job.args],
     }));
-    await compare(1, jobs.slice(0, 2));
-    results.push(await compare(7, jobs));
+    results.push(await compare(5, jobs));
     await sandbox.close();
   }
   const [[, ...small], [baseline, ...large]] = results;

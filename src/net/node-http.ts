@@ -1,4 +1,3 @@
-import { isAscii } from 'node:buffer';
 import http from 'node:http';
 import { Fault } from './fault.ts';
 import {
@@ -160,9 +159,10 @@ function collect(url: URL, reply: http.IncomingMessage, { succeed, fail }: Excha
     else chunks.push(chunk);
   });
   reply.on('end', () => {
-    const body = Buffer.concat(chunks);
-    // Nearly all replies are ASCII, which this decodes in half the time.
-    const text = body.toString(isAscii(body) ? 'latin1' : 'utf8');
-    succeed({ status: reply.statusCode ?? 0, headers: reply.headers, text });
+    succeed({
+      status: reply.statusCode ?? 0,
+      headers: reply.headers,
+      text: Buffer.concat(chunks).toString(),
+    });
   });
 }
