@@ -12,7 +12,7 @@ import { days, exact, figure } from './figures.ts';
 import { type Column, gridFor } from './grid.ts';
 
 const WIDTH = 80;
-const CHART_CELLS = 12;
+const CHART_CELLS = 10;
 const BARS = '▁▂▃▄▅▆▇█';
 /** With more events than this, the summary would scroll off a terminal. */
 const MANY_EVENTS = 30;

@@ -107,7 +107,7 @@ function walletLine(wallet: WalletOutcome, { dryRun, wallets }: Outcome): string
 }
 
 function totals(outcome: Outcome, layout: Layout): string[] {
-  const { wallets, contracts, dryRun, retries, locked, trafficBytes } = outcome;
+  const { wallets, dryRun, retries, locked, trafficBytes } = outcome;
   const known = wallets.every(({ needed }) => needed) || outcome.exitCode === EXIT.done;
   const needed = known ? `${exact(sum(wallets.map((wallet) => wallet.needed ?? NO_CC)))} CC` : 'unknown';
   const available = sum(wallets.map((wallet) => wallet.available));

@@ -34,7 +34,8 @@ function livePast({ world, store, scan }: Sandbox): Holder {
     store.clockSkewMs = -days * DAY_MS;
     scan.replaceRounds();
   };
-  goBack(PAST_DAYS);
+  // Half a day off, so that no bill falls on the edge of a period of whole days.
+  goBack(PAST_DAYS - 0.5);
   world.addCoin(80_000);
   world.addUserService();
   const gold = world.addBilling({ credentialId: 'kyc-gold', deposit: 450 });
@@ -48,7 +49,7 @@ function livePast({ world, store, scan }: Sandbox): Holder {
   const accredited = world.addBilling({ credentialId: 'accredited', deposit: 1280, feePerDayUsd: 2 });
   const pilot = world.addBilling({ credentialId: 'pilot', deposit: 1500, feePerDayUsd: 3 });
   const utility = world.addAgreement({ deposit: 8500 }) as Contract<'CommercialAgreement'>;
-  world.addAgreement({ operator: party('registry'), deposit: 12_000, lockDays: PAST_DAYS + 3 });
+  world.addAgreement({ operator: party('registry'), deposit: 12_000, lockDays: PAST_DAYS + 2.5 });
 
   const events: Partial<Record<number, () => void>> = {
     22: () => world.topUp(registrar, 9000),
@@ -59,7 +60,7 @@ function livePast({ world, store, scan }: Sandbox): Holder {
     },
   };
   for (let day = PAST_DAYS - 1; day > 0; day--) {
-    goBack(day);
+    goBack(day - 0.5);
     for (const billing of [gold, registrar, trial, accredited, pilot])
       if (store.isActive(world.current(billing))) world.billDue(billing);
     world.billUses(utility, 400);

@@ -61,19 +61,19 @@ test('sums up the period, and gives the rate and the runways', async () => {
 test('the view is a summary that lists what is more than routine', async () => {
   const s = await steady();
   s.world.changeTerms(s.agreement, { feePerUseUsd: 2 });
-  const { stdout } = await s.command(['history', '--days', '24']);
+  const { stdout } = await s.command(['history', '--days', '20']);
   expect(stdout.replace(/20\d\d-\d\d-\d\d \d\d:\d\d/g, 'YYYY-MM-DD hh:mm'))
     .toBe(`Since YYYY-MM-DD hh:mm UTC. Amounts are in CC, net of accrued fees.
 
 acme::122082…: wallet 42,000.00 CC. At 100.00 CC a day, it lasts 420 days.
 CONTRACT          TOPPED UP   CHARGED  PER DAY   DEPOSIT  DAYS  OVER TIME
-utility::122057…   8,000.00  2,400.00   100.00  9,000.00  90.0  ▃▃▃▃▂▂▂█████
-In all, 8,000.00 CC was topped up and 2,400.00 CC was charged.
+utility::122057…   8,000.00  2,000.00   100.00  9,000.00  90.0  ▃▃▂▂▂█████
+In all, 8,000.00 CC was topped up and 2,000.00 CC was charged.
 
 YYYY-MM-DD hh:mm  utility::122057…: topped up by 8,000.00 CC to 10,000.00 CC.
 YYYY-MM-DD hh:mm  utility::122057…: new terms: fee per use from 0.1 USD to 2
                   USD.
-Not listed: bills (24) and renewals (0). --csv and --json have every entry.
+Not listed: bills (20) and renewals (0). --csv and --json have every entry.
 `);
 });
 

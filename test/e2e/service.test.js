@@ -78,8 +78,9 @@ describe('the start-up read', () => {
     s.sandbox.intercept('end', preceded(ticked), 1);
     await until(() => count(service, 'Run finished') > 0);
     const messages = (await stop(service)).logs.map(({ msg }) => msg);
-    const afterRead = messages[messages.findIndex((msg) => msg.includes('read has finished')) + 1];
-    expect([afterRead, s.world.deposit(s.gold)]).toEqual([expect.stringMatching(/^gold: /), FULL]);
+    const readEnded = messages.findIndex((msg) => msg.includes('read has finished'));
+    expect(messages.slice(readEnded + 1, readEnded + 3).join('\n')).toMatch(/^Guards: .*\ngold: /);
+    expect(s.world.deposit(s.gold)).toBe(FULL);
   });
 
   test('ends on SIGTERM, and the tick that waited for it starts no run', async () => {

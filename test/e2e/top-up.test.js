@@ -70,6 +70,7 @@ test('reports what the ledger did, and logs the story', async () => {
   });
   expect(report).not.toHaveProperty('error');
   expect(logs.map(({ msg }) => msg)).toEqual([
+    expect.stringMatching(/^Guards: dry run off, /),
     expect.stringContaining('plain HTTP'),
     'gold: deposit 250 CC, minimum 1000 CC, maximum 10000 CC: due, to be raised to 10000 CC.',
     'gold: raised from 250 CC to 10000 CC.',
@@ -211,7 +212,7 @@ test('the demo needs no set-up, ignores the environment, and says that it is sim
   expect(code).toBe(0);
   expect(stdout).toContain('simulated');
   expect(stdout).toMatch(/kyc-gold +billing +266\.77 +10,000\.00 .* topped-up/);
-  expect(stdout).toMatch(/agreement +1,200\.00 +15,000\.00 .* topped-up/);
+  expect(stdout).toMatch(/agreement +1,911\.94 +15,000\.00 .* topped-up/);
   expect(stdout).toMatch(/healthy[^]*Retries: 1 of 8/);
   expect(stdout).toContain('capped');
   expect(stderr).toContain('retry 1');

@@ -68,6 +68,6 @@ test.each([
     const { stdout, stderr } = await s.command(['run'], { ALERT_WEBHOOK_URL: `${chat.url}/hook` });
     expect(stderr).toMatch(sentence);
     for (const text of [stdout, stderr, JSON.parse(chat.received[0].body).text])
-      expect(text).not.toMatch(/Last error:\s*(\n\S|$(?![^]))|(is|are) failed|(\w+) is \w+\. \2 needs/m);
+      expect(text).not.toMatch(/Last error:\s*(?:\n\S|$(?![^]))|(?:is|are) failed|(\w+) is \w+\. \1 needs/m);
   },
 );
