@@ -51,6 +51,7 @@ test.each([
     expect(readdirSync(join(prefix, modules, 'canton-auto-topup')).sort()).toEqual([
       '.env.example',
       'CHANGELOG.md',
+      'CONTRIBUTING.md',
       'LICENSE',
       'README.md',
       'SECURITY.md',
