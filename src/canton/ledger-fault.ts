@@ -1,5 +1,5 @@
 // What a fault can say when it comes from the ledger.
-import type { Fault, FaultDetails } from '../net/fault.ts';
+import type { Fault } from '../net/fault.ts';
 
 /** What an error of the ledger says, beyond what to do about it. */
 export type Meaning =
@@ -34,12 +34,10 @@ declare module '../net/fault.ts' {
   }
 }
 
-export const detailsOf = (fault: Fault): FaultDetails => fault.details;
-
-export const meaningOf = (fault: Fault): Meaning | undefined => detailsOf(fault).meaning;
+export const meaningOf = (fault: Fault): Meaning | undefined => fault.details.meaning;
 
 export function isKnownPermanent(fault: Fault): boolean {
-  const { listed = false, meaning } = detailsOf(fault);
+  const { listed = false, meaning } = fault.details;
   return listed && (fault.needsPerson || meaning === 'repeatable');
 }
 

@@ -93,8 +93,7 @@ export function allowedFor(due: Due, { policy, history, now }: HistoryInput, { p
 
   // By the terms of that time, or a higher fee would raise a maximum in days, and so undo the cooldown.
   const rule = ruleFor(deposit, policy.rules);
-  const fallback = policy.limits.get(deposit.kind);
-  const limits = fallback && limitsFor(first.before, rule, fallback, price);
+  const limits = limitsFor(first.before, rule, policy, price);
   const lacked = limits ? ceilingOf(first.before, limits, price).minus(first.before.locked) : NO_CC;
   const left = lacked.minus(totalOf(recent));
   const ceiling = deposit.locked.plus(left);

@@ -55,9 +55,7 @@ const blocked = (reason: string): Verdict => ({ state: 'blocked', reason });
 export function assess(contract: Contract, holdings: Holdings, input: AssessInput): Assessment {
   const { policy, round } = input;
   const rule = ruleFor(contract, policy.rules);
-  const fallback = policy.limits.get(contract.kind);
-  const limits =
-    isDeposit(contract) && fallback ? limitsFor(contract, rule, fallback, round?.price) : undefined;
+  const limits = isDeposit(contract) ? limitsFor(contract, rule, policy, round?.price) : undefined;
   const judge = (): Verdict => {
     if (rule?.skip) return { state: 'skipped', reason: `Skipped by the rule at ${rule.place}.` };
     if (!isDeposit(contract)) {

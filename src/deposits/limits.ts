@@ -62,13 +62,15 @@ function holds(pattern: Pattern | undefined, text: string | undefined): boolean 
   return !pattern || (text !== undefined && pattern.test(text));
 }
 
-/** A deposit's limits in CC; undefined when they are given in days and the price is unknown. */
+/** A deposit's limits in CC, under its rule. Undefined when they are given in days and the price is unknown. */
 export function limitsFor(
   deposit: Deposit,
   rule: Rule | undefined,
-  fallback: Limits,
+  policy: Policy,
   price: Price | undefined,
 ): Limits | undefined {
+  const fallback = policy.limits.get(deposit.kind);
+  if (!fallback) return undefined;
   const resolve = (fixed: Cc, days: Big | undefined): Cc | undefined =>
     days && deposit.fee ? price && toCc(deposit.fee.perDay.scale(days), price) : fixed;
   const min = resolve(rule?.min ?? fallback.min, rule?.minDays);

@@ -1,6 +1,5 @@
 // The log lines of a run: each decision, submission and result.
 import type { Logger } from 'pino';
-import { detailsOf } from '../canton/ledger-fault.ts';
 import type { Commit } from '../canton/top-up-command.ts';
 import { inCc } from '../deposits/amount.ts';
 import { type Contract, isDeposit, label } from '../deposits/deposit.ts';
@@ -22,7 +21,7 @@ function about(contract: Contract): Record<string, string> {
 }
 
 function fieldsOf(fault: Fault): object {
-  const { code, traceId, serverText } = detailsOf(fault);
+  const { code, traceId, serverText } = fault.details;
   return { code, traceId, serverText };
 }
 

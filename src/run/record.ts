@@ -3,10 +3,8 @@ import { meaningOf } from '../canton/ledger-fault.ts';
 import { consumedBy, fingerprintOf, type Receipt, type TopUpCommand } from '../canton/top-up-command.ts';
 import { type Payment, totalOf } from '../deposits/across-runs.ts';
 import { type Cc, NO_CC, type Price, sum } from '../deposits/amount.ts';
-import { checkCommit, type Deviation } from '../deposits/commit-check.ts';
 import {
   balanceOf,
-  type Contract,
   type Deposit,
   type Holdings,
   isDeposit,
@@ -16,8 +14,8 @@ import {
 import type { FundsInput } from '../deposits/funds.ts';
 import { coinIsGone, DAY_MS, lockEndOf } from '../deposits/locks.ts';
 import type { Decision } from '../deposits/plan.ts';
-import { isRenewal } from '../deposits/steps.ts';
 import { type Fault, passingStop } from '../net/fault.ts';
+import { afterCommit } from './after-commit.ts';
 import type { Problem } from './outcome.ts';
 import type { RetryBudget } from './retry-budget.ts';
 import { SilentParties } from './silent-parties.ts';
@@ -32,8 +30,6 @@ interface Wallet {
   /** What all due deposits needed when the run first had a price. */
   readonly needed?: Cc;
 }
-
-const UNCHECKED = "Its commit could not be read and checked, so the amount added is the plan's.";
 
 /** All that one run knows. Others can only read it; the `record…` methods change it. */
 export class RunRecord {
@@ -151,31 +147,12 @@ export class RunRecord {
     this.budget.recordNotSent(tracked);
   }
 
-  /** Where the transaction is not known, the plan's figures stand. */
   recordCommit(submission: Submission, receipt: Receipt): void {
-    const { tracked, decision, step, command } = submission;
+    const { tracked, step, command } = submission;
     const { deposit } = command;
-    const current = versionAfter(submission, receipt);
-    const added = isDeposit(current) ? current.locked.minus(deposit.locked) : (receipt.cost ?? step.added);
-    const keptLock = receipt.successor?.lockedCoinIds.some((id) => deposit.lockedCoinIds.includes(id));
-    const lockEndsAt = keptLock ? tracked.lockEndsAt : receipt.lockEndsAt;
-    const deviation = this.check(submission, { ...receipt, lockEndsAt });
-    const spoilt = deviation !== undefined && deviation.grade !== 'differs';
-    const stepsLeft = spoilt ? [] : decision.steps.slice(decision.steps.indexOf(step) + 1);
-    // A due deposit that was only renewed can still get coin that another contract leaves.
-    const finished = spoilt || (isRenewal(step) ? decision.verdict.state !== 'due' : stepsLeft.length === 0);
-    const remarks = [deviation?.text, tracked.added.positive ? undefined : decision.repeat];
-    update(tracked, {
-      current,
-      lockEndsAt,
-      lapsed: false,
-      spoilt,
-      phase: finished ? 'done' : 'begun',
-      decision: { ...decision, steps: stepsLeft, renewal: undefined },
-      added: tracked.added.plus(added),
-      commits: [...tracked.commits, { updateId: receipt.updateId, trafficBytes: receipt.trafficBytes }],
-      remarks: [...new Set([...tracked.remarks, ...remarks.filter((each) => each !== undefined)])],
-    });
+    const renewBy = this.renewalDays > 0 ? this.ledgerTime() + this.renewalDays * DAY_MS : undefined;
+    const { added, deviation, changes } = afterCommit(submission, receipt, renewBy);
+    update(tracked, changes);
     if (deviation?.grade === 'harmful' && !this.harmed.has(deposit.kind))
       this.harmByKind.set(deposit.kind, deposit);
     this.paid.set(deposit.contractId, { time: this.ledgerTime(), added: added.atLeast(NO_CC) });
@@ -189,12 +166,6 @@ export class RunRecord {
     // After a step that fell short the next is a retry, or a package that adds specks would get steps without end.
     if (deviation && added.below(step.added)) this.budget.recordFailure(tracked);
     else this.budget.recordCommit(tracked);
-  }
-
-  private check({ decision, step, command }: Submission, receipt: Receipt): Deviation | undefined {
-    if (!receipt.archived) return { grade: 'differs', text: UNCHECKED };
-    const renewBy = this.renewalDays > 0 ? this.ledgerTime() + this.renewalDays * DAY_MS : undefined;
-    return checkCommit({ deposit: command.deposit, step, limits: decision.limits, renewBy }, receipt);
   }
 
   recordRejection(submission: Submission, fault: Fault, sent: boolean): void {
@@ -282,16 +253,6 @@ export class RunRecord {
     if (meaning === 'one-party') this.recordProblem(command.deposit.party, fault);
     else this.recordStop(fault);
   }
-}
-
-function versionAfter(
-  { command: { deposit }, step }: Submission,
-  { successor, archived }: Receipt,
-): Contract {
-  if (successor) return successor;
-  return archived
-    ? { ...deposit, defect: 'it has no readable successor' }
-    : { ...deposit, locked: step.after, failing: false };
 }
 
 /** A tracked contract is read-only everywhere else. */

@@ -1,4 +1,4 @@
-import { detailsOf, wentUnanswered } from '../canton/ledger-fault.ts';
+import { wentUnanswered } from '../canton/ledger-fault.ts';
 import { type Contract, isDeposit } from '../deposits/deposit.ts';
 import type { Fault } from '../net/fault.ts';
 
@@ -17,7 +17,7 @@ export class SilentParties {
   private readonly suspected = { timeouts: new Map<string, number>(), faults: new Map<string, number>() };
 
   recordFailure(contract: Contract, fault: Fault): void {
-    const named = detailsOf(fault).silentParties ?? [];
+    const named = fault.details.silentParties ?? [];
     for (const party of named) this.named.set(party, fault);
     // A suspicion only changes the order of submissions, so a guess is good enough.
     if (named.length > 0 || !(wentUnanswered(fault) || fault.is('congested'))) return;

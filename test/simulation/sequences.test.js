@@ -183,7 +183,11 @@ describe('the simulation fails', () => {
   });
 
   test('without the check of commits', async () => {
-    jest.spyOn(RunRecord.prototype, 'check').mockReturnValue(undefined);
+    const { recordCommit } = RunRecord.prototype;
+    // A receipt that does not say what was archived is booked with the ledger's figures, but not checked.
+    jest.spyOn(RunRecord.prototype, 'recordCommit').mockImplementation(function (submission, receipt) {
+      recordCommit.call(this, submission, { ...receipt, archived: undefined });
+    });
     await expect(firstFailure()).rejects.toThrow('promise 11');
   });
 });
