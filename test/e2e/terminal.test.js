@@ -27,6 +27,15 @@ describeWith('script')('on a terminal', () => {
     expect(stdout).not.toContain('{"level"');
   });
 
+  test('history shows how far back it has read, and clears that line before its result', async () => {
+    const s = await scene();
+    for (let count = 0; count < 600; count++) s.world.bill(s.gold, 0.25);
+    const { stdout } = await onTerminal('history', s.env);
+    const [progress, result] = stdout.split('\r\u001b[K').slice(-2);
+    expect(progress).toMatch(/^Read 500 transactions, back to [\d :-]+ UTC…$/);
+    expect(result).toMatch(/^Since [^]*bills \(600\)/);
+  });
+
   test('NO_COLOR turns colour off', async () => {
     const { stdout } = await onTerminal('run', { ...(await scene()).env, NO_COLOR: '1' });
     expect(stdout).toContain('topped-up');
