@@ -105,6 +105,10 @@ export function sum(amounts: readonly Cc[]): Cc {
   return amounts.reduce((total, amount) => total.plus(amount), NO_CC);
 }
 
+export function sumIfKnown(amounts: readonly (Cc | undefined)[]): Cc | undefined {
+  return amounts.reduce((total, amount) => amount && total?.plus(amount), NO_CC);
+}
+
 export function toUsd(amount: Cc, rate: Price, rounding: Rounding = 'daml'): Usd {
   return Amount.of(new ROUNDINGS[rounding](amount.value).times(rate.value).round(SCALE));
 }

@@ -1,5 +1,5 @@
 // Sums up each contract's changes, and works out how long its deposit and its wallet last at that rate.
-import { type Cc, NO_CC, sum } from '../deposits/amount.ts';
+import { type Cc, NO_CC, sumIfKnown } from '../deposits/amount.ts';
 import { type Change, chargeOf, netOf } from '../deposits/change.ts';
 import { balanceOf, type Contract, type Holdings, isDeposit } from '../deposits/deposit.ts';
 import { coinIsGone, DAY_MS } from '../deposits/locks.ts';
@@ -11,8 +11,9 @@ export interface Account {
   readonly contract: Contract;
   /** Newest first. */
   readonly entries: Entry[];
-  toppedUp: Cc;
-  charged: Cc;
+  /** Both are undefined where the amount of a change cannot be read. */
+  toppedUp: Cc | undefined;
+  charged: Cc | undefined;
   /** The deposit before its first entry, and the time from which the history shows all that happened to it. */
   start: Cc | undefined;
   from: number | undefined;
@@ -40,8 +41,8 @@ export interface Period {
 export interface Wallet {
   readonly party: string;
   readonly balance: Cc;
-  /** Of the contracts that go on, and have a rate. */
-  readonly chargedPerDay: Cc;
+  /** Of the contracts that go on. Undefined if one of them has been charged, but has no rate. */
+  readonly chargedPerDay: Cc | undefined;
   /** How long the coin above the reserve pays for that. */
   readonly runwayDays: number | undefined;
 }
@@ -65,8 +66,9 @@ export class Accounts {
     if (!account) return;
     const entry = entryOf(change, account.contract);
     account.entries.push(entry);
-    if (entry.event === 'top-up') account.toppedUp = account.toppedUp.plus(entry.change ?? NO_CC);
-    account.charged = account.charged.plus(chargeOf(change));
+    account.toppedUp =
+      entry.change && account.toppedUp?.plus(entry.event === 'top-up' ? entry.change : NO_CC);
+    account.charged = entry.change && account.charged?.plus(chargeOf(change));
     account.start = netOf(before);
     // Nothing happened to a version while it lived, whatever has been pruned.
     account.from = before ? before.createdAt : time;
@@ -78,7 +80,7 @@ export class Accounts {
       const { contract, charged, entries } = account;
       const closing = entries[0]?.event === 'closed' ? entries[0] : undefined;
       const [from, to] = [Math.max(since, account.from ?? wholeFrom), closing?.time ?? now];
-      const chargedPerDay = to - from >= DAY_MS ? charged.scale(DAY_MS, to - from) : undefined;
+      const chargedPerDay = to - from >= DAY_MS ? charged?.scale(DAY_MS, to - from) : undefined;
       const lapsed = !closing && isDeposit(contract) && coinIsGone(contract, this.holdings);
       const deposit = lapsed ? undefined : netOf(closing ? undefined : contract);
       const runwayDays = closing ? undefined : daysOf(lapsed ? NO_CC : deposit, chargedPerDay);
@@ -93,8 +95,12 @@ export class Accounts {
 
   wallet(accounts: readonly RatedAccount[], reserve: Cc): Wallet {
     const { party, coins, contracts } = this.holdings;
-    const balance = balanceOf(coins, contracts.find(isDeposit)?.dso);
-    const chargedPerDay = sum(accounts.flatMap((each) => (each.ended ? [] : (each.chargedPerDay ?? []))));
+    // Only the scan proxy knows the network's DSO. A contract may name another, whose coin the party hardly has.
+    const dsos = new Set(contracts.filter(isDeposit).map(({ dso }) => dso));
+    const balances = [...dsos].map((dso) => balanceOf(coins, dso)).sort((a, b) => b.compare(a));
+    const balance = balances[0] ?? balanceOf(coins, undefined);
+    const paying = accounts.filter(({ ended, charged }) => !ended && charged?.positive !== false);
+    const chargedPerDay = sumIfKnown(paying.map((each) => each.chargedPerDay));
     return { party, balance, chargedPerDay, runwayDays: daysOf(balance.minus(reserve), chargedPerDay) };
   }
 

@@ -20,7 +20,7 @@ export function entryOf(change: Change, contract: Contract): Entry {
   const { recency, time, updateId, automatic, choice, after } = change;
   const [difference, terms] = [differenceOf(change), changedTerms(change)];
   const event = eventOf(change, difference, terms !== undefined);
-  const note = event === 'other' ? choice : terms;
+  const note = event === 'other' ? [choice, terms].filter(Boolean).join(': ') : terms;
   return {
     recency,
     time,

@@ -2,7 +2,7 @@
 import type { Cc } from '../deposits/amount.ts';
 
 const grouped = (digits: string): string => digits.replace(/\B(?=(\d{3})+(?!\d))/g, ',');
-export const exact = (amount: Cc): string => grouped(amount.value.toFixed(2));
+export const exact = (amount: Cc | undefined): string => (amount ? grouped(amount.value.toFixed(2)) : '?');
 
 /** At most five characters, for a figure too long for its column. */
 function compact(value: number): string {
@@ -14,8 +14,7 @@ function compact(value: number): string {
 }
 
 export function figure(amount: Cc | undefined): string {
-  if (!amount) return '?';
-  return amount.approximate() < 9_999_999 ? exact(amount) : compact(amount.approximate());
+  return amount && amount.approximate() >= 9_999_999 ? compact(amount.approximate()) : exact(amount);
 }
 
 export function limit(amount: Cc): string {

@@ -48,8 +48,8 @@ export function* historyJson(statement: Statement): Generator<string> {
     ended: account.ended,
     start: account.start ?? null,
     deposit: account.deposit ?? null,
-    toppedUp: account.toppedUp,
-    charged: account.charged,
+    toppedUp: account.toppedUp ?? null,
+    charged: account.charged ?? null,
     chargedPerDay: account.chargedPerDay ?? null,
     runwayDays: tenths(account.runwayDays),
   }));

@@ -1,5 +1,5 @@
 // A statement for a person: each contract's sums, rate and chart, and then what was more than routine.
-import { type Cc, NO_CC, sum } from '../deposits/amount.ts';
+import { type Cc, NO_CC, sumIfKnown } from '../deposits/amount.ts';
 import { type Contract, label } from '../deposits/deposit.ts';
 import { inUtc } from '../deposits/locks.ts';
 import type { RatedAccount, Wallet } from '../history/accounts.ts';
@@ -16,12 +16,13 @@ const CHART_CELLS = 10;
 const BARS = '▁▂▃▄▅▆▇█';
 /** With more events than this, the summary would scroll off a terminal. */
 const MANY_EVENTS = 30;
+const NEW_TERMS = "Terms changed in this period, so today's rate may differ. Try fewer --days.";
 
 export async function* historyView(statement: Statement, wide: Screen): AsyncGenerator<string> {
   const { since, wholeFrom, accounts, wallets, entries } = statement;
   const screen = { ...wide, columns: Math.min(wide.columns, WIDTH) };
   const faults = allProblems(statement).map((problem) => `Error: ${describeProblem(problem)}`);
-  const events = entries.filter(({ event }) => event !== 'bill' && event !== 'renewal');
+  const events = entries.filter((entry) => !isRoutine(entry));
   const foreign = [
     ...accounts.map(({ contract }) => label(contract)),
     ...events.map(({ note = '' }) => note),
@@ -44,8 +45,9 @@ export async function* historyView(statement: Statement, wide: Screen): AsyncGen
 
   for (const wallet of wallets) {
     const own = accounts.filter(({ contract }) => contract.party === wallet.party);
-    const total = (key: 'toppedUp' | 'charged'): string => exact(sum(own.map((each) => each[key])));
+    const total = (key: 'toppedUp' | 'charged'): string => exact(sumIfKnown(own.map((each) => each[key])));
     yield `\n${layout.paint('bold', block(walletLine(wallet, statement.reserve)))}`;
+    if (own.some(hasNewTerms)) yield layout.paint('yellow', block(NEW_TERMS));
     if (own.length > 0) yield `${grid.header}\n`;
     for (const row of own)
       yield `${grid.line(row)}\n${alike.has(row.contract) ? `    ${idOf(row.contract)}\n` : ''}`;
@@ -65,17 +67,26 @@ export async function* historyView(statement: Statement, wide: Screen): AsyncGen
     const date = `${inUtc(time).slice(0, -' UTC'.length)}  `;
     yield `${date}${layout.wrap(text, ' '.repeat(date.length)).join('\n').trimStart()}\n`;
   }
-  const count = (wanted: string): number => entries.filter(({ event }) => event === wanted).length;
+  const count = (wanted: string): number =>
+    entries.filter((each) => each.event === wanted && isRoutine(each)).length;
   yield block(
     `Not listed: bills (${count('bill')}) and renewals (${count('renewal')}). --csv and --json have every entry.`,
   );
 }
 
+const hasNewTerms = ({ ended, entries }: RatedAccount): boolean =>
+  !ended && entries.some(({ event }) => event === 'terms-changed');
+
+const isRoutine = ({ event, note }: Entry): boolean => (event === 'bill' || event === 'renewal') && !note;
+
 function walletLine({ party, balance, chargedPerDay, runwayDays }: Wallet, reserve: Cc): string {
   const what = reserve.positive ? 'the coin above its reserve' : 'it';
+  const noRate = chargedPerDay
+    ? 'No charges were measured.'
+    : 'How long it lasts is unknown, since a contract that is charged has no rate yet.';
   const lasts =
     runwayDays === undefined
-      ? 'No charges were measured over a day or more.'
+      ? noRate
       : `At ${exact(chargedPerDay)} CC a day, ${what} lasts ${days(runwayDays)} days.`;
   return `${shortParty(party)}: wallet ${exact(balance)} CC. ${lasts}`;
 }
@@ -123,20 +134,23 @@ function chart({ entries, start, from, to }: RatedAccount, { since, now }: State
 
 function describe({ event, automatic, change, deposit, note = '' }: Entry): string {
   const now = `${figure(deposit)} CC`;
+  const changed = `changed it by ${figure(change)} CC to ${now}`;
+  const terms = note && `; new terms: ${note}`;
   switch (event) {
     case 'opened':
       return `opened with ${now}`;
     case 'top-up':
-      return `topped up ${automatic ? '' : 'by hand '}by ${figure(change)} CC to ${now}`;
+      return `topped up ${automatic ? '' : 'by hand '}by ${figure(change)} CC to ${now}${terms}`;
     case 'failed-bill':
-      return `a bill failed, with ${now} in the deposit`;
+      return `a bill failed, with ${now} in the deposit${terms}`;
     case 'terms-changed':
       return `new terms: ${note}`;
     case 'closed':
       return `ended, with ${figure(change && NO_CC.minus(change))} CC left`;
     case 'bill':
     case 'renewal':
+      return `a ${event} ${changed}${terms}`;
     case 'other':
-      return `${printable(note)} changed it by ${figure(change)} CC to ${now}`;
+      return `${printable(note, 600)} ${changed}`;
   }
 }

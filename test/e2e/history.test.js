@@ -66,6 +66,7 @@ test('the view is a summary that lists what is more than routine', async () => {
     .toBe(`Since YYYY-MM-DD hh:mm UTC. Amounts are in CC, net of accrued fees.
 
 acme::122082…: wallet 42,000.00 CC. At 100.00 CC a day, it lasts 420 days.
+Terms changed in this period, so today's rate may differ. Try fewer --days.
 CONTRACT          TOPPED UP   CHARGED  PER DAY   DEPOSIT  DAYS  OVER TIME
 utility::122057…   8,000.00  2,000.00   100.00  9,000.00  90.0  ▃▃▂▂▂█████
 In all, 8,000.00 CC was topped up and 2,000.00 CC was charged.
@@ -271,4 +272,49 @@ test('needs only readAs and no scan proxy, and a party without rights does not s
   expect(
     s.sandbox.exchanges.filter(({ route }) => ['rounds', 'rules', 'submit', 'prepare'].includes(route)),
   ).toEqual([]);
+});
+
+test("a contract of another network's coin does not decide the wallet's balance", async () => {
+  const s = await scene({ due: [] });
+  s.world.addAgreement({ deposit: 5000, dso: party('elsewhere') });
+  s.world.addBilling({ credentialId: 'gold', deposit: 5000 });
+  expect((await json(s)).report.wallets[0].balance).toBe(s.world.balance());
+});
+
+test('a wallet has no runway while a contract that is charged has no rate', async () => {
+  const s = await steady();
+  const young = s.world.addAgreement({ operator: party('young'), deposit: 9000 });
+  expect((await json(s)).report.wallets[0].runwayDays).toBeCloseTo(420, 0);
+  s.world.bill(young, 8000);
+  expect((await json(s)).report.wallets[0].runwayDays).toBeNull();
+  expect((await s.command(['history'])).stdout).toContain('How long it lasts is unknown');
+});
+
+test('sums over a version that cannot be read are unknown, and not zero', async () => {
+  const s = await steady();
+  for (const currentLockedAmuletAmountCc of [{}, '1000.0'])
+    amend(s.sandbox.store, s.world.current(s.agreement), 'CommercialAgreement_Bill', {
+      currentLockedAmuletAmountCc,
+    });
+  expect((await json(s)).report).toMatchObject({
+    contracts: [{ toppedUp: null, charged: null, chargedPerDay: null, runwayDays: null }],
+    wallets: [{ runwayDays: null }],
+  });
+  expect((await s.command(['history'])).stdout).toContain('? CC was charged');
+});
+
+test.each([
+  ['CommercialAgreement_Bill', 'bill'],
+  ['CommercialAgreement_Modify', 'other'],
+])('new terms show although %s changes the amount too', async (choice, event) => {
+  const s = await steady();
+  amend(s.sandbox.store, s.world.current(s.agreement), choice, {
+    accruedFeesCc: '5.0',
+    feeReceiver: party('new'),
+  });
+  expect((await json(s)).report.entries.at(-1)).toMatchObject({
+    event,
+    note: expect.stringContaining(party('new')),
+  });
+  expect((await s.command(['history'])).stdout).toMatch(/fee\s+receiver/);
 });

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { type Cc, NO_CC, sum } from '../../deposits/amount.ts';
+import { NO_CC, sumIfKnown } from '../../deposits/amount.ts';
 import {
   ccValue,
   failingValue,
@@ -25,10 +25,9 @@ const balanceSchema = z.object({
 function isUnbalanced(balance: z.output<typeof balanceSchema>): boolean {
   const held = [balance.currentDepositAmountCc, balance.totalCredentialFeesPaidCc, balance.totalPaidOutCc];
   const received = [balance.totalDistributedCc, balance.totalUserDepositCc];
-  return allKnown(held) && allKnown(received) && sum(held).compare(sum(received)) !== 0;
+  const [out, into] = [sumIfKnown(held), sumIfKnown(received)];
+  return out !== undefined && into !== undefined && out.compare(into) !== 0;
 }
-
-const allKnown = (amounts: (Cc | undefined)[]): amounts is Cc[] => !amounts.includes(undefined);
 
 export const credentialBilling: KindOnLedger = {
   template: '#utility-credential-app-v0:Utility.Credential.App.V0.Model.Billing:CredentialBilling',
