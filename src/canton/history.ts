@@ -43,6 +43,8 @@ export interface HistoryQuery extends Query, Span {
   readonly after?: { readonly offset: number; readonly contracts: readonly Contract[] } | undefined;
   /** A contract's first change in the period can cost a request. It is left out unless this wants it. */
   readonly worthLookup?: ((change: OpenChange) => boolean) | undefined;
+  /** A page that is older than this may fail. It defaults to `since`. */
+  readonly neededSince?: number;
   /** Nothing depends on the result, so one page will do, and no request is tried again. */
   readonly glance?: boolean;
   readonly onProgress?: (transactions: number, reached: number) => void;
@@ -51,13 +53,16 @@ export interface HistoryQuery extends Query, Span {
 export class History {
   constructor(private readonly api: Api) {}
 
-  /** Gives the time from which the history is whole: `since`, unless pruning may have cut it. Otherwise it throws. */
+  /** Gives the time from which the history is whole: `neededSince`, unless pruning may have cut it. Otherwise it throws. */
   async read(query: HistoryQuery): Promise<number> {
-    const { party, since, after, glance, onChange, worthLookup = () => true } = query;
+    const { party, since, neededSince = since, after, glance, onChange, worthLookup = () => true } = query;
     const walk = new Walk(query, this.api.name);
     for (let pageToken = await this.readPage(query, walk); pageToken && !glance && walk.reached >= since;) {
       query.onProgress?.(walk.transactions, walk.reached);
-      const next = await this.readPage(query, walk, pageToken);
+      const next = await this.readPage(query, walk, pageToken).catch((error: unknown) => {
+        if (walk.reached >= neededSince) throw error;
+        return undefined;
+      });
       if (next === pageToken) throw malformed(this.api.name, 'its pages go in a circle');
       pageToken = next;
     }
@@ -72,9 +77,9 @@ export class History {
     };
     await limited.map(wanted, resolve).finally(() => limited.clearQueue());
 
-    if (after || glance || walk.reached < since) return since;
+    if (after || glance || walk.reached < neededSince) return neededSince;
     const pruned = await this.ask('/v2/state/latest-pruned-offsets', undefined, prunedSchema, query);
-    return pruned.participantPrunedUpToInclusive > 0 ? walk.reached : since;
+    return pruned.participantPrunedUpToInclusive > 0 ? walk.reached : neededSince;
   }
 
   /**

@@ -3,7 +3,7 @@ import * as z from 'zod/mini';
 import type { Purpose } from '../deposits/change.ts';
 import type { Kind } from '../deposits/deposit.ts';
 import { identifier, offsetValue, timeValue } from './daml-values.ts';
-import { type CreatedEvent, createdEventSchema } from './holdings-builder.ts';
+import { createdEventSchema } from './holdings-builder.ts';
 import { kindOf, ON_LEDGER } from './templates.ts';
 
 const exercisedSchema = z.object({
@@ -14,8 +14,9 @@ const exercisedSchema = z.object({
   consuming: z.boolean(),
   lastDescendantNodeId: z.number(),
 });
+const createdSchema = z.extend(createdEventSchema, { nodeId: z.number() });
 const eventSchema = z.object({
-  CreatedEvent: z.optional(z.extend(createdEventSchema, { nodeId: z.number() })),
+  CreatedEvent: z.optional(createdSchema),
   ExercisedEvent: z.optional(exercisedSchema),
 });
 
@@ -34,33 +35,33 @@ export interface Succession {
   readonly kind: Kind;
   readonly consumed?: z.output<typeof exercisedSchema>;
   readonly purpose?: Purpose | undefined;
-  created?: CreatedEvent;
+  readonly created?: z.output<typeof createdSchema> | undefined;
 }
 
 /**
  * In the transaction's order. A successor is made within the choice that consumes its predecessor. The exception is a
- * plain `Archive`: another contract's choice ends the version and then makes the next, as when new terms are accepted.
+ * plain `Archive`: another choice ends the version and makes the next, in either order, as when new terms are accepted.
  */
 export function successionsIn({ events }: Transaction): Succession[] {
   const successions: Succession[] = [];
   for (const { CreatedEvent: created, ExercisedEvent: exercised } of events) {
     const event = created ?? exercised;
     const kind = event && kindOf(event);
-    if (!kind) continue;
-    if (exercised?.consuming)
-      successions.push({
-        kind,
-        consumed: exercised,
-        purpose: ON_LEDGER[kind].purposes.get(exercised.choice),
-      });
-    if (!created) continue;
-    const begun = successions.findLast((each) => {
-      const { consumed } = each;
-      if (!consumed || each.created || each.kind !== kind) return false;
-      return created.nodeId <= consumed.lastDescendantNodeId || consumed.choice === 'Archive';
-    });
-    if (begun) begun.created = created;
-    else successions.push({ kind, created });
+    if (!kind || (!created && !exercised?.consuming)) continue;
+    const half = exercised
+      ? { consumed: exercised, purpose: ON_LEDGER[kind].purposes.get(exercised.choice) }
+      : { created };
+    const other = successions.findLast((each) => each.kind === kind && fitTogether(each, half));
+    if (other) Object.assign(other, half);
+    else successions.push({ kind, ...half });
   }
   return successions;
+}
+
+type Half = Pick<Succession, 'consumed' | 'created'>;
+
+function fitTogether(earlier: Half, { consumed, created }: Half): boolean {
+  if (!created) return !earlier.consumed && consumed?.choice === 'Archive';
+  if (earlier.created || !earlier.consumed) return false;
+  return created.nodeId <= earlier.consumed.lastDescendantNodeId || earlier.consumed.choice === 'Archive';
 }

@@ -23,12 +23,19 @@ export interface TopUp extends Payment {
   readonly before: Deposit;
 }
 
+export interface Note {
+  readonly time: number;
+  readonly text: string;
+}
+
 /** What the ledger's recent history shows of one contract. The lists are newest first. */
 export interface Past {
   readonly topUps: readonly TopUp[];
   /** Since the newest top-up. */
   readonly charged: Cc;
-  readonly newTerms: readonly { readonly time: number; readonly text: string }[];
+  readonly newTerms: readonly Note[];
+  /** The newest top-up whose amount cannot be read. It is not among `topUps`. */
+  readonly unreadable?: Note | undefined;
 }
 
 export interface PartyHistory {
@@ -55,8 +62,8 @@ export interface HistoryInput {
   readonly now: number;
 }
 
-export function within<P extends Payment>(hours: number, payments: readonly P[], now: number): P[] {
-  return payments.filter(({ time }) => time > now - periodMs(hours));
+export function within<T extends { time: number }>(hours: number, events: readonly T[], now: number): T[] {
+  return hours === 0 ? [] : events.filter(({ time }) => time > now - periodMs(hours));
 }
 
 export const totalOf = (payments: readonly Payment[]): Cc => sum(payments.map(({ added }) => added));
@@ -75,8 +82,9 @@ export function cooldownOf(contract: Contract, { rules, cooldownHours }: Policy)
 export interface Allowed {
   /** Its ceiling is lower, or it is absent, where the cooldown stops it short. */
   readonly due?: Due | undefined;
-  /** Says so. */
+  /** These say so, and how to get past it. */
   readonly cooling?: string;
+  readonly override?: string;
   /** A limit applies whose history is unknown. */
   readonly lacksHistory?: boolean;
 }
@@ -84,32 +92,45 @@ export interface Allowed {
 export function allowedFor(due: Due, { policy, history, now }: HistoryInput, { price }: Round): Allowed {
   const { deposit } = due;
   const { hours } = cooldownOf(deposit, policy);
-  const lacksHistory =
-    hours > (history.byParty.get(deposit.party)?.hours ?? 0) || (policy.dailyLimit && !history.payments);
-  if (lacksHistory) return { lacksHistory: true };
-  const recent = hours > 0 ? within(hours, pastOf(deposit, history)?.topUps ?? [], now) : [];
-  const [last, first] = [recent.at(0), recent.at(-1)];
-  if (!last || !first) return { due };
+  const { topUps = [], unreadable } = pastOf(deposit, history) ?? {};
+  const unread = hours > (history.byParty.get(deposit.party)?.hours ?? 0);
+  const uncounted = within(hours, unreadable ? [unreadable] : [], now).length > 0;
+  if (unread || uncounted || (policy.dailyLimit && !history.payments)) return { lacksHistory: true };
+  const recent = within(hours, topUps, now);
+  const [last] = recent;
+  if (!last) return { due };
 
-  // By the terms of that time, or a higher fee would raise a maximum in days, and so undo the cooldown.
   const rule = ruleFor(deposit, policy.rules);
-  const limits = limitsFor(first.before, rule, policy, price);
-  const lacked = limits ? ceilingOf(first.before, limits, price).minus(first.before.locked) : NO_CC;
-  const left = lacked.minus(totalOf(recent));
+  const leftAfter = (counted: readonly TopUp[]): Cc => {
+    const { before } = counted.at(-1) ?? last;
+    // By the terms of that time, or a higher fee would raise a maximum in days, and so undo the cooldown.
+    const limits = limitsFor(before, rule, policy, price);
+    return limits ? ceilingOf(before, limits, price).minus(before.locked).minus(totalOf(counted)) : NO_CC;
+  };
+  const left = leftAfter(recent);
   const ceiling = deposit.locked.plus(left);
   if (!ceiling.plus(DUST).below(due.ceiling))
     return { due: { ...due, ceiling: ceiling.atMost(due.ceiling) } };
 
-  const pays = left.above(DUST) && !ceiling.below(due.floor);
-  const override =
+  const isWorthPaying = (amount: Cc): boolean =>
+    amount.above(DUST) && !deposit.locked.plus(amount).below(due.floor);
+  const pays = isWorthPaying(left);
+  // Top-ups leave the period oldest first, and those that remain may then leave room.
+  const makesRoom = (_: TopUp, index: number): boolean => {
+    const then = leftAfter(recent.slice(0, index));
+    return then.above(left) && isWorthPaying(then);
+  };
+  const until = (recent.findLast(makesRoom) ?? last).time + periodMs(hours);
+  const setting =
     rule?.cooldownHours === undefined
       ? 'TOPUP_COOLDOWN_HOURS=0'
       : `cooldownHours: 0 in the rule at ${rule.place}`;
   const cooling =
     `${label(deposit)} needs ${inCc(due.ceiling.minus(deposit.locked), 'up')}, but its cooldown of ${hours} hours allows ` +
-    `${pays ? `only ${inCc(left)}` : 'no coin'} until ${inUtc((pays ? now : last.time) + periodMs(hours), 'up')}. ` +
-    `To fill it sooner, run once with ${override}.`;
-  return { due: pays ? { ...due, ceiling } : undefined, cooling };
+    `${pays ? `only ${inCc(left)}` : 'no coin'} until ${inUtc(until, 'up')}.`;
+  const daily = policy.dailyLimit ? ' MAX_AMULET_PER_DAY still applies then.' : '';
+  const override = `If those charges are right, run once with ${setting} to fill it sooner.${daily}`;
+  return { due: pays ? { ...due, ceiling } : undefined, cooling, override };
 }
 
 function pastOf({ party, contractId }: Contract, history: RecentHistory): Past | undefined {

@@ -35,7 +35,7 @@ export function checkCommit(
   { deposit, step, limits, renewBy }: Planned,
   effect: Effect,
 ): Deviation | undefined {
-  const { successor, lockEndsAt, cost = step.cost } = effect;
+  const { successor, lockEndsAt, cost } = effect;
   const deviation = (grade: Deviation['grade'], outcome: string): Deviation => {
     const plan = isRenewal(step)
       ? `renew its lock at ${inCc(deposit.locked)}`
@@ -57,11 +57,13 @@ export function checkCommit(
   if (renewBy !== undefined && lockEndsAt !== undefined && lockEndsAt <= renewBy)
     return deviation('harmful', `left its lock to end on ${inUtc(lockEndsAt)}, within LOCK_RENEWAL_DAYS`);
 
-  if (differ(locked, step.after))
-    return rose ? deviation('differs', left) : deviation('useless', 'added nothing');
-  if (differ(cost, step.cost))
-    return deviation('differs', `took ${inCc(cost)} from the wallet for it, not ${inCc(step.cost)}`);
-  if (renewBy !== undefined && lockEndsAt === undefined)
-    return deviation('differs', 'made no lock whose end can be read');
-  return undefined;
+  const off = differ(locked, step.after);
+  const fairCost = step.cost.plus(locked.minus(step.after));
+  const differences = [
+    off && (rose ? left : 'added nothing'),
+    cost && differ(cost, fairCost) && `took ${inCc(cost)} from the wallet for it, not ${inCc(fairCost)}`,
+    renewBy !== undefined && lockEndsAt === undefined && 'made no lock whose end can be read',
+  ].filter(Boolean);
+  if (differences.length === 0) return undefined;
+  return deviation(off && !rose ? 'useless' : 'differs', differences.join(', and '));
 }

@@ -81,18 +81,20 @@ export function fund(
 
   // Explained last, so that the amount to send allows for what cheaper top-ups take.
   return new Map(
-    grants.map(({ deposit, renewal, allowed: { cooling, lacksHistory }, grant }): [Contract, Funding] => {
+    grants.map(({ deposit, renewal, allowed, grant }): [Contract, Funding] => {
+      const { cooling, override, lacksHistory } = allowed;
       const { needs, steps, lacking, least = NO_CC } = grant;
       const addsCoin = !steps.every(isRenewal);
       const scarce = lacking && funds.explainShortfall(deposit, lacking, least, addsCoin);
-      const facts = describePast(deposit, input, addsCoin ? REPEAT_HOURS : Infinity);
-      const repeat =
-        addsCoin && facts ? `This is another top-up within ${REPEAT_HOURS} hours. ${facts}` : undefined;
+      const facts = addsCoin ? describePast(deposit, input, REPEAT_HOURS) : undefined;
+      const repeat = facts && `This is another top-up within ${REPEAT_HOURS} hours. ${facts}`;
       if (!scarce && !cooling) return [deposit, { needs, steps, lacksHistory, repeat }];
       const unrenewed = scarce && renewal && steps.length === 0;
       const lock =
         unrenewed && `${describeLock(renewal.lockEndsAt, input.now)}, and cannot be renewed without coin.`;
-      const text = [scarce?.text, cooling, !repeat && facts, lock].filter(Boolean).join(' ');
+      const text = [scarce?.text, cooling, !repeat && describePast(deposit, input), override, lock]
+        .filter(Boolean)
+        .join(' ');
       return [
         deposit,
         { needs, steps, lacksHistory, repeat, shortfall: { text, passing: scarce?.passing ?? true } },

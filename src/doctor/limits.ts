@@ -24,7 +24,7 @@ export async function checkHistory(doctor: Doctor): Promise<Finding[]> {
   const recent = new RecentTopUps(doctor);
   await recent.catchUp(wanted, { offset, kinds, holdings, signal });
   const history = (found.history = recent.history(offset));
-  const faults = new Set(wanted.flatMap(({ party }) => recent.faultFor(party) ?? []));
+  const faults = new Set(wanted.flatMap(({ party }) => recent.faultFor({ party }) ?? []));
   const input = { policy, history, now: network.ledger.now() };
   const pruned = new Set(wanted.flatMap((each) => pruningWarning(each, input) ?? []));
   const findings = [...[...faults].map((fault) => failure(fault)), ...[...pruned].map(warn)];

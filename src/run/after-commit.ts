@@ -2,8 +2,9 @@
 import type { Receipt } from '../canton/top-up-command.ts';
 import type { Cc } from '../deposits/amount.ts';
 import { checkCommit, type Deviation } from '../deposits/commit-check.ts';
-import { type Contract, isDeposit } from '../deposits/deposit.ts';
+import { type Contract, isDeposit, label } from '../deposits/deposit.ts';
 import { isRenewal } from '../deposits/steps.ts';
+import { Fault } from '../net/fault.ts';
 import type { TrackedContract } from './tracked-contract.ts';
 import type { Submission } from './unknown-outcomes.ts';
 
@@ -11,6 +12,9 @@ const UNCHECKED: Deviation = {
   grade: 'differs',
   text: "Its commit could not be read and checked, so the amount added is the plan's.",
 };
+
+const PACKAGE_AT_FAULT =
+  'Its package does not act as expected: take this to its operator, and skip it by a rule.';
 
 interface AfterCommit {
   readonly added: Cc;
@@ -29,7 +33,8 @@ export function afterCommit(
   const current = versionAfter(submission, receipt);
   const added = isDeposit(current) ? current.locked.minus(deposit.locked) : (receipt.cost ?? step.added);
   const keptLock = receipt.successor?.lockedCoinIds.some((id) => deposit.lockedCoinIds.includes(id));
-  const lockEndsAt = keptLock ? tracked.lockEndsAt : receipt.lockEndsAt;
+  const keptUntil = keptLock ? tracked.lockEndsAt : undefined;
+  const lockEndsAt = keptUntil ? Math.min(keptUntil, receipt.lockEndsAt ?? Infinity) : receipt.lockEndsAt;
   const planned = { deposit, step, limits: decision.limits, renewBy };
   const deviation = receipt.archived ? checkCommit(planned, { ...receipt, lockEndsAt }) : UNCHECKED;
   const spoilt = deviation !== undefined && deviation.grade !== 'differs';
@@ -41,7 +46,8 @@ export function afterCommit(
     current,
     lockEndsAt,
     lapsed: false,
-    spoilt,
+    spoilt: spoilt ? PACKAGE_AT_FAULT : undefined,
+    unchecked: receipt.archived ? undefined : planned,
     phase: finished ? 'done' : 'begun',
     decision: { ...decision, steps: stepsLeft, renewal: undefined },
     added: tracked.added.plus(added),
@@ -56,4 +62,15 @@ function versionAfter({ command, step }: Submission, { successor, archived }: Re
   return archived
     ? { ...command.deposit, defect: 'it has no readable successor' }
     : { ...command.deposit, locked: step.after, failing: false };
+}
+
+/** A commit without its transaction is checked by the next read. That cannot tell harm from a bill just after it. */
+export function doubtAbout({ unchecked, current, lockEndsAt }: TrackedContract): Fault | undefined {
+  const deviation =
+    unchecked && checkCommit(unchecked, { successor: isDeposit(current) ? current : undefined, lockEndsAt });
+  if (deviation?.grade !== 'harmful') return undefined;
+  const message =
+    `The commit for ${label(current)} could not be read, and it or a later transaction did harm. ${deviation.text} ` +
+    'Nothing more is submitted. Look at `history` before the next run.';
+  return new Fault(message, { code: 'UNCHECKED_COMMIT', action: 'stop' });
 }

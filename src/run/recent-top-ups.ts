@@ -6,6 +6,7 @@ import type { Config } from '../config/config.ts';
 import {
   type Cooldown,
   DAY_HOURS,
+  type Note,
   type PartyHistory,
   type Past,
   type Payment,
@@ -13,6 +14,7 @@ import {
   type RecentHistory,
   REPEAT_HOURS,
   type TopUp,
+  within,
 } from '../deposits/across-runs.ts';
 import { type Cc, NO_CC } from '../deposits/amount.ts';
 import { type Change, changedTerms, chargeOf } from '../deposits/change.ts';
@@ -31,7 +33,8 @@ type Read =
 /** A contract's past while it is being read, back to the version `earliestId`. */
 interface Gathered extends Past {
   readonly topUps: TopUp[];
-  readonly newTerms: Past['newTerms'][number][];
+  readonly newTerms: Note[];
+  unreadable?: Note | undefined;
   charged: Cc;
   earliestId: string | undefined;
 }
@@ -71,17 +74,28 @@ export class RecentTopUps {
       for (const { topUps } of read.pasts.values())
         for (const topUp of topUps) payments.set(topUp.before.contractId, topUp);
     }
-    const whole = this.context.config.parties.every((party) => byParty.has(party));
+    const whole = this.context.config.parties.every((party) => byParty.has(party)) && !this.uncountedInDay();
     return { byParty, payments: whole ? [...payments.values()] : undefined };
   }
 
-  /** Why the history that a limit needs is unknown: the party's own, or under the daily limit any party's. */
-  faultFor(party: string): Fault | undefined {
-    const reads = [
-      this.reads.get(party),
-      ...(this.context.config.policy.dailyLimit ? this.reads.values() : []),
-    ];
-    return reads.flatMap((read) => (read && 'fault' in read && read.hours > 0 ? read.fault : []))[0];
+  /** Why the history that a limit needs is unknown: the contract's own, or under the daily limit any party's. */
+  faultFor({ party, contractId = '' }: { party: string; contractId?: string }): Fault | undefined {
+    const { dailyLimit } = this.context.config.policy;
+    const own = this.reads.get(party);
+    for (const read of dailyLimit ? [own, ...this.reads.values()] : [own]) {
+      if (read && 'fault' in read && read.hours > 0) return read.fault;
+    }
+    const ownNote = own && 'pasts' in own ? own.pasts.get(contractId)?.unreadable : undefined;
+    const note = (dailyLimit && this.uncountedInDay()) ?? ownNote;
+    return note && new Fault(note.text, { code: 'UNREADABLE_TOP_UP', action: 'stop' });
+  }
+
+  private uncountedInDay(): Note | undefined {
+    const pasts = [...this.reads.values()].flatMap((read) =>
+      'pasts' in read ? [...read.pasts.values()] : [],
+    );
+    const notes = pasts.flatMap(({ unreadable }) => unreadable ?? []);
+    return within(DAY_HOURS, notes, this.context.network.ledger.now())[0];
   }
 
   private async catchUpOn(party: string, hours: number, view: View): Promise<void> {
@@ -91,12 +105,15 @@ export class RecentTopUps {
     // A later read asks only for what is new, or a busy contract would have changed again by its end.
     const after = usable && usable.hours > 0 && usable.offset < view.offset ? usable : undefined;
     const pasts = new Map<string, Gathered>();
+    const ago = (period: number): number => this.context.network.ledger.now() - periodMs(period);
+    const needed = Math.max(hours, after?.hours ?? 0);
     try {
       const wholeFrom = await this.context.network.history.read({
         ...view,
         party,
         after,
-        since: this.context.network.ledger.now() - periodMs(Math.max(hours, after?.hours ?? 0, REPEAT_HOURS)),
+        since: ago(Math.max(needed, REPEAT_HOURS)),
+        neededSince: ago(needed),
         glance: hours === 0 && !after,
         worthLookup: after ? undefined : ({ purpose, after }) => purpose !== 'bill' && after !== undefined,
         onChange: (change) => gather(change, pasts),
@@ -127,8 +144,12 @@ function gather(change: Change, pasts: Map<string, Gathered>): void {
   if (!automatic || !after) return;
 
   if (!before || !isDeposit(before) || !isDeposit(after)) {
-    const message = `The amount of the top-up of ${label(after)} on ${inUtc(time)} cannot be read. Upgrade this tool.`;
-    throw new Fault(message, { code: 'UNREADABLE_TOP_UP', action: 'stop' });
+    const what = `The amount of the top-up of ${label(after)} on ${inUtc(time)} cannot be read`;
+    past.unreadable ??= {
+      time,
+      text: `${what}, so a limit that covers it allows no top-up. Upgrade this tool.`,
+    };
+    return;
   }
   const added = after.locked.minus(before.locked);
   if (added.positive) past.topUps.push({ time, added, before });
@@ -137,13 +158,14 @@ function gather(change: Change, pasts: Map<string, Gathered>): void {
 /** Each contract's past from an earlier read, under the id that the contract has now. */
 function joined(newer: ReadonlyMap<string, Gathered>, older: ReadonlyMap<string, Past>): Map<string, Past> {
   const pasts = new Map(older);
-  for (const [contractId, { earliestId = '', topUps, charged, newTerms }] of newer) {
-    const earlier = older.get(earliestId) ?? { topUps: [], newTerms: [], charged: NO_CC };
+  for (const [contractId, { earliestId = '', topUps, charged, newTerms, unreadable }] of newer) {
+    const earlier: Past = older.get(earliestId) ?? { topUps: [], newTerms: [], charged: NO_CC };
     pasts.delete(earliestId);
     pasts.set(contractId, {
       topUps: [...topUps, ...earlier.topUps],
       charged: topUps.length > 0 ? charged : charged.plus(earlier.charged),
       newTerms: [...newTerms, ...earlier.newTerms].slice(0, MAX_NEW_TERMS),
+      unreadable: unreadable ?? earlier.unreadable,
     });
   }
   return pasts;

@@ -15,7 +15,7 @@ import type { FundsInput } from '../deposits/funds.ts';
 import { coinIsGone, DAY_MS, lockEndOf } from '../deposits/locks.ts';
 import type { Decision } from '../deposits/plan.ts';
 import { type Fault, passingStop } from '../net/fault.ts';
-import { afterCommit } from './after-commit.ts';
+import { afterCommit, doubtAbout } from './after-commit.ts';
 import type { Problem } from './outcome.ts';
 import type { RetryBudget } from './retry-budget.ts';
 import { SilentParties } from './silent-parties.ts';
@@ -125,6 +125,7 @@ export class RunRecord {
         lapsed,
         lockEndsAt: isDeposit(current) ? lockEndOf(current, holdings) : undefined,
       });
+      if (tracked.unchecked) this.checkByRead(tracked);
     }
     return ended;
   }
@@ -209,6 +210,14 @@ export class RunRecord {
 
   recordStop(fault: Fault): void {
     this.set({ stop: this.stop ?? fault });
+  }
+
+  private checkByRead(tracked: TrackedContract): void {
+    const doubt = doubtAbout(tracked);
+    update(tracked, { unchecked: undefined });
+    if (!doubt) return;
+    update(tracked, { phase: 'done', spoilt: doubt.message });
+    this.recordStop(doubt);
   }
 
   private set(changes: Partial<RunRecord>): void {

@@ -17,6 +17,7 @@ import {
   RESULTS,
   worstExit,
 } from './outcome.ts';
+import { byMessage } from './shared-messages.ts';
 import { type TrackedContract, updateIdsOf } from './tracked-contract.ts';
 
 export function outcomeOf(context: RunContext, startedAt: number): Outcome {
@@ -78,11 +79,8 @@ export function outcomeOf(context: RunContext, startedAt: number): Outcome {
   const error = stop ?? (partyProblems.includes(undefined) ? undefined : partyProblems[0]);
   const traffic = record.contracts.flatMap((each) => each.commits).flatMap((each) => each.trafficBytes ?? []);
   const { dailyLimit } = config.policy;
-  const unread = new Set(
-    record.contracts.flatMap(({ decision, current }) =>
-      decision?.lacksHistory ? (recent.faultFor(current.party) ?? []) : [],
-    ),
-  );
+  const withoutHistory = record.contracts.filter(({ decision }) => decision?.lacksHistory);
+  const unread = withoutHistory.flatMap(({ current }) => recent.faultFor(current) ?? []);
 
   return {
     exitCode,
@@ -95,7 +93,7 @@ export function outcomeOf(context: RunContext, startedAt: number): Outcome {
     lockedInDay: dailyLimit && payments && totalOf(within(DAY_HOURS, payments, past.now)),
     problems: [
       ...problems.filter(({ fault }) => fault !== error),
-      ...[...unread].map((fault) => ({ party: undefined, fault })),
+      ...byMessage(unread, ({ message }) => message).map(([fault]) => ({ party: undefined, fault })),
     ],
     error: exitCode === EXIT.done ? undefined : error,
     trafficBytes: traffic.length > 0 ? traffic.reduce((total, bytes) => total + bytes) : undefined,
@@ -114,14 +112,11 @@ const NOT_PLANNED = { ...NO_FUNDING, verdict: { state: 'unpriced' }, renewal: un
 
 type Judgement = Pick<ContractOutcome, 'result' | 'reason'>;
 
-const PACKAGE_AT_FAULT =
-  'Its package does not act as expected: take this to its operator, and skip it by a rule.';
-
 function resultOf(tracked: TrackedContract, mayCommit: boolean, context: RunContext): Judgement {
   const { record, recent, dryRun } = context;
   const { phase, decision, lastFault, added, commits, current } = tracked;
   const { verdict, renewal, shortfall, steps, lacksHistory } = decision ?? NOT_PLANNED;
-  if (tracked.spoilt) return { result: 'blocked', reason: PACKAGE_AT_FAULT };
+  if (tracked.spoilt) return { result: 'blocked', reason: tracked.spoilt };
   if (phase === 'done' && added.positive)
     return { result: shortfall ? 'underfunded' : 'topped-up', reason: shortfall?.text };
   const hasWork = verdict.state === 'due' || verdict.state === 'unpriced';
@@ -143,7 +138,7 @@ function resultOf(tracked: TrackedContract, mayCommit: boolean, context: RunCont
     const reason = `No more is submitted for a ${current.kind} in this run, since the commit for ${label(harmed)} did harm.`;
     return { result: 'blocked', reason };
   }
-  const unread = lacksHistory && recent.faultFor(current.party);
+  const unread = lacksHistory && recent.faultFor(current);
   if (unread) return { result: unread.needsPerson ? 'blocked' : 'failed', reason: unread.message };
   if (shortfall && (dryRun || steps.length === 0)) return { result: 'underfunded', reason: shortfall.text };
   if (dryRun && verdict.state === 'capped') return { result: 'capped', reason: verdict.reason };

@@ -1,5 +1,4 @@
 import pLimit from 'p-limit';
-import { meaningOf, wentUnanswered } from '../canton/ledger-fault.ts';
 import { commandFor, type Receipt } from '../canton/top-up-command.ts';
 import { NO_CC } from '../deposits/amount.ts';
 import type { Coin } from '../deposits/deposit.ts';
@@ -113,7 +112,7 @@ export class Submitter {
     // The later steps rest on this one's figures.
     const lessChange = step.change.above(change?.amount ?? NO_CC);
     this.halted ||=
-      lessChange || successor?.locked.compare(step.after) !== 0 || submission.tracked.spoilt === true;
+      lessChange || successor?.locked.compare(step.after) !== 0 || submission.tracked.spoilt !== undefined;
     return { successor, change };
   }
 
@@ -124,10 +123,8 @@ export class Submitter {
     this.result.faults.push(fault);
     if (fault.action === 'stop') return {};
     logFailure(contractLog, submission, fault);
-    const ledgerHasChanged = fault.action === 'reread' || meaningOf(fault) === 'archived-input';
-    const othersMayFailAlike = wentUnanswered(fault) || fault.is('congested');
-    // A commit without an answer has not been checked, and may have done harm.
-    this.halted ||= ledgerHasChanged || othersMayFailAlike || fault.action === 'unknown';
+    // After any other fault the ledger may have changed, others may fail alike, or a commit may be unchecked.
+    this.halted ||= fault.action !== 'blocked';
     this.coinFreed ||= fault.action === 'blocked';
     // The coin of a submission that may still commit is not passed on.
     return fault.action === 'unknown' ? {} : passOn(submission.command.coins);

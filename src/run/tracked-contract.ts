@@ -1,5 +1,6 @@
 import type { Commit } from '../canton/top-up-command.ts';
 import { type Cc, NO_CC } from '../deposits/amount.ts';
+import type { Planned } from '../deposits/commit-check.ts';
 import { type Contract, isDeposit } from '../deposits/deposit.ts';
 import type { Decision } from '../deposits/plan.ts';
 import type { Fault } from '../net/fault.ts';
@@ -19,8 +20,10 @@ export interface TrackedContract {
   readonly commits: readonly Commit[];
   /** What the report must say of its commits. */
   readonly remarks: readonly string[];
-  /** A commit has done harm, or nothing, so it gets no other. */
-  readonly spoilt?: boolean;
+  /** Why it gets no other commit, after one that has done harm or nothing. */
+  readonly spoilt?: string | undefined;
+  /** The plan of a commit whose transaction is not known, until the next read. */
+  readonly unchecked?: Planned | undefined;
   readonly lastFault?: Fault | undefined;
 }
 

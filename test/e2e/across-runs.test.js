@@ -19,6 +19,33 @@ async function emptiedAgain(hours, options) {
 const timeAfter = (words, text) => Date.parse(new RegExp(`${words} (.{16} UTC)`).exec(text)[1]);
 
 describe('the cooldown', () => {
+  test('names the time at which coin is next allowed, after a top-up in two parts too', async () => {
+    const s = await scene();
+    s.world.topUp(s.gold, 9900, EARLIER_RUN);
+    s.pass(60);
+    s.world.bill(s.gold, 8950);
+    await s.run(COOLDOWN);
+    s.world.bill(s.gold, 100);
+    const { reason } = (await s.run(COOLDOWN)).contract('gold');
+    s.pass((timeAfter('no coin until', reason) - s.sandbox.store.now()) / 3_600_000 - 0.1);
+    await s.run(COOLDOWN);
+    expect(s.world.deposit(s.gold)).toBe('950.0000000000');
+    s.pass(0.2);
+    await s.run(COOLDOWN);
+    expect(s.world.deposit(s.gold)).toBe('9900.0000000000');
+  });
+
+  test('gives the facts with the rest of a top-up of over 72 hours ago, and names the daily limit', async () => {
+    const s = await scene();
+    s.world.topUp(s.gold, 5000, EARLIER_RUN);
+    s.world.bill(s.gold, 4900);
+    s.pass(100);
+    const run = await s.run({ TOPUP_COOLDOWN_HOURS: '168', MAX_AMULET_PER_DAY: '50000' });
+    expect(run.contract('gold').reason).toMatch(
+      /only 5000 CC .* by 4750 CC, and has been charged 4900 CC .* MAX_AMULET_PER_DAY still applies/,
+    );
+  });
+
   test.each([
     [71, 'underfunded', '500.0000000000'],
     [71.5, 'topped-up', FULL],
@@ -35,9 +62,9 @@ describe('the cooldown', () => {
     const { reason } = run.contract('gold');
     expect([status.code, status.report.contracts]).toEqual([3, run.report.contracts]);
     expect(reason.replace(/20\d\d-.{11} UTC/g, 'T')).toBe(
-      'gold needs 9500 CC, but its cooldown of 72 hours allows no coin until T. To fill it sooner, run once with ' +
-        'TOPUP_COOLDOWN_HOURS=0. It was last topped up on T, by 9750 CC, and has been charged 9500 CC since. ' +
-        'Its terms changed on T: daily fee from 1 USD to 50 USD.',
+      'gold needs 9500 CC, but its cooldown of 72 hours allows no coin until T. It was last topped up on T, by 9750 CC, ' +
+        'and has been charged 9500 CC since. Its terms changed on T: daily fee from 1 USD to 50 USD. ' +
+        'If those charges are right, run once with TOPUP_COOLDOWN_HOURS=0 to fill it sooner.',
     );
     const preview = (settings) => s.command(['status', '--json'], settings);
     expect((await preview({ TOPUP_COOLDOWN_HOURS: '0' })).results).toEqual({ gold: 'planned' });

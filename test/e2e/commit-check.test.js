@@ -1,5 +1,6 @@
 // Packages that do something else with the same arguments.
 import { parse } from '../../src/sandbox/decimal.ts';
+import { cantonError } from '../../src/sandbox/replies.ts';
 import { party } from '../../src/sandbox/templates.ts';
 import { answerLost, BAD_GATEWAY } from '../support/interceptors.js';
 import { FULL, names, scene } from '../support/scene.js';
@@ -161,4 +162,51 @@ test('after a lost answer nothing more is sent until that commit is checked, alt
   s.participant.flaws = { CredentialBilling: DOUBLES };
   s.sandbox.intercept('submit', answerLost());
   expect([(await s.run({ TOPUP_CONCURRENCY: '1' })).code, s.submissions().length]).toEqual([3, 1]);
+});
+
+test('nothing more is sent after a plain error either, since that can hide a commit', async () => {
+  const s = await scene({ coins: Array(5).fill(20_000), due: names(5) });
+  s.participant.flaws = { CredentialBilling: DOUBLES };
+  const { status, body } = cantonError('STALE_STREAM_AUTHORIZATION', 2, 'Retry quickly.');
+  s.sandbox.intercept('submit', (pass) => pass().then(() => ({ status, body })), 1);
+  expect([(await s.run({ TOPUP_CONCURRENCY: '1' })).code, s.submissions().length]).toEqual([3, 1]);
+});
+
+test.each(HARM)(
+  'an unchecked commit that %s ends the run at the next read',
+  async (_, flaw, after, words) => {
+    const s = await scene({ due: names(3) });
+    s.participant.flaws = { CredentialBilling: flaw };
+    s.sandbox.intercept('update', () => BAD_GATEWAY);
+    s.sandbox.intercept('submit', answerLost());
+    const run = await s.run({ TOPUP_CONCURRENCY: '1' });
+    expect([run.code, s.submissions().length, run.contract('c0').after]).toEqual([3, 1, after]);
+    expect(run.report.error).toEqual({ code: 'UNCHECKED_COMMIT', message: expect.stringContaining(words) });
+    expect(Object.values(run.results)).toEqual(['blocked', 'blocked', 'blocked']);
+  },
+);
+
+test('every difference from the plan is named', async () => {
+  const s = await scene();
+  s.participant.flaws = { CredentialBilling: { adds: (added) => added / 2n, fee: parse('30000') } };
+  expect((await s.run()).contract('gold').reason).toContain(
+    'left it at 5125 CC, and took 34875 CC from the wallet for it, not 4875 CC.',
+  );
+});
+
+test('a short new lock is harm although the old lock was kept beside it', async () => {
+  const s = await scene();
+  const [old] = s.gold.payload.deposits;
+  s.participant.flaws = { CredentialBilling: { lockMs: DAY_MS } };
+  s.sandbox.intercept('submit', async (pass) => {
+    const reply = structuredClone(await pass());
+    const { transaction } = reply.body;
+    transaction.events = transaction.events.filter((event) => event.ArchivedEvent?.contractId !== old);
+    for (const { CreatedEvent } of transaction.events) CreatedEvent?.createArgument.deposits?.push(old);
+    return reply;
+  });
+  expect((await s.run()).contract('gold')).toMatchObject({
+    result: 'blocked',
+    reason: expect.stringContaining('left its lock to end on'),
+  });
 });

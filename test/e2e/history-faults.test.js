@@ -1,7 +1,7 @@
 // What a run does when the history that a limit needs is long, pruned or unreadable.
 import { amend } from '../../src/sandbox/bills.ts';
 import { party } from '../../src/sandbox/templates.ts';
-import { ACME } from '../../src/sandbox/world.ts';
+import { ACME, OPERATOR } from '../../src/sandbox/world.ts';
 import { BAD_GATEWAY, never } from '../support/interceptors.js';
 import { file } from '../support/program.js';
 import { FULL, scene } from '../support/scene.js';
@@ -70,22 +70,68 @@ test.each([
   ]);
 });
 
-test('a top-up whose amount cannot be read stops those under the limit', async () => {
-  const s = await scene();
-  const other = s.world.addAgreement({ deposit: 5000 });
-  const unreadable = s.sandbox.store.draft(
-    other.template,
-    { ...other.payload, currentLockedAmuletAmountCc: {} },
-    other,
-  );
-  s.sandbox.store.commit([other], [unreadable], {
-    choice: 'CommercialAgreement_LockCoin',
-    commandId: 'auto-topup-x',
-    actAs: [ACME],
+describe('a top-up whose amount cannot be read', () => {
+  async function withUnreadable() {
+    const s = await scene();
+    const { store } = s.sandbox;
+    const other = s.world.addAgreement({ deposit: 500 });
+    const unreadable = store.draft(
+      other.template,
+      { ...other.payload, currentLockedAmuletAmountCc: {} },
+      other,
+    );
+    store.commit([other], [unreadable], {
+      choice: 'CommercialAgreement_LockCoin',
+      commandId: 'auto-topup-x',
+      actAs: [ACME],
+    });
+    amend(store, unreadable, 'CommercialAgreement_Mend', other.payload);
+    return s;
+  }
+
+  test('stops every top-up under the daily limit', async () => {
+    const s = await withUnreadable();
+    const { code, report } = await s.run({ MAX_AMULET_PER_DAY: '50000' });
+    expect([code, s.submissions()]).toEqual([3, []]);
+    expect(report.problems).toMatchObject([{ code: 'UNREADABLE_TOP_UP' }]);
   });
-  amend(s.sandbox.store, unreadable, 'CommercialAgreement_Mend', other.payload);
-  const { code, report } = await s.run({ MAX_AMULET_PER_DAY: '50000' });
-  expect([code, report.problems[0].code, s.submissions()]).toEqual([3, 'UNREADABLE_TOP_UP', []]);
+
+  test('stops only its own contract under the cooldown', async () => {
+    const { results, report } = await (await withUnreadable()).run(COOLDOWN);
+    expect(results).toEqual({ gold: 'topped-up', [OPERATOR]: 'blocked' });
+    expect(report.problems).toMatchObject([{ code: 'UNREADABLE_TOP_UP' }]);
+  });
+
+  test('stops nothing once it has left the periods of the limits', async () => {
+    const s = await withUnreadable();
+    s.pass(25);
+    const run = await s.run({ MAX_AMULET_PER_DAY: '50000', TOPUP_COOLDOWN_HOURS: '24' });
+    expect([run.code, s.submissions().length]).toEqual([0, 2]);
+  });
+});
+
+test('a page from before the period of the limits may fail, since only the warning needs it', async () => {
+  const s = await busy(625);
+  s.pass(48);
+  s.sandbox.intercept('history', (pass, { body }) => (body.includes('pageToken') ? BAD_GATEWAY : pass()));
+  expect((await s.run({ MAX_AMULET_PER_DAY: '50000' })).results).toEqual({ gold: 'topped-up' });
+});
+
+test('a contract keeps its cooldown when a successor is made before its plain Archive', async () => {
+  const s = await busy(1);
+  amend(s.sandbox.store, s.world.current(s.gold), 'Archive', {});
+  s.sandbox.intercept(
+    'history',
+    edited((page) => {
+      const copy = structuredClone(page);
+      const { events } = copy.updates[0].update.Transaction.value;
+      const [{ CreatedEvent }, { ExercisedEvent }] = events.reverse();
+      CreatedEvent.nodeId = 1;
+      Object.assign(ExercisedEvent, { nodeId: 2, lastDescendantNodeId: 2 });
+      return copy;
+    }),
+  );
+  expect([(await s.run(COOLDOWN)).results, s.submissions()]).toEqual([{ gold: 'underfunded' }, []]);
 });
 
 test('before Canton 3.5 a limit is exit 3, and without one nothing changes', async () => {
