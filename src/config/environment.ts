@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { messageOf, printable } from '../text/printable.ts';
 import { type Assignment, parseEnvFile } from './env-file.ts';
 import { firstFew } from './first-few.ts';
-import { guardMeant, mayBeForeign, nearest, variableFor } from './names.ts';
+import { guardMeant, mayBeForeign, nearestAmong, variableFor } from './names.ts';
 import { type Environment, GUARDS, type Messages, type SettingName, SETTINGS } from './settings.ts';
 import { readTextFile } from './text-file.ts';
 
@@ -94,10 +94,11 @@ function isForeign({ name, value, place }: Assignment, source: readonly Assignme
 }
 
 function reportUnused(unused: Assignment[], { faults, warnings }: Messages): void {
+  const nearestSetting = nearestAmong(Object.keys(SETTINGS));
   const unknown: string[] = [];
   for (const assignment of unused.filter(({ value }) => value !== '')) {
     const { name, value, place } = assignment;
-    const [guard, meant] = [guardMeant(name), nearest(name, Object.keys(SETTINGS))];
+    const [guard, meant] = [guardMeant(name), nearestSetting(name)];
     const here = located(assignment);
     // A piece of a wrapped secret can look like an assignment.
     const mayBeSecret = value.startsWith('=') || !/^(?:[A-Z\d_]+|[a-z_.-]+(?:[A-Z][a-z]+)*)$/.test(name);

@@ -12,6 +12,7 @@ const COMMON = new Set(['ISSUER', 'LOG_LEVEL', 'LOG_FORMAT', 'HTTP_PORT']);
 
 const bare = (name: string): string => name.replace(/[^\p{L}\d]/gu, '').toUpperCase();
 const BY_BARE_NAME = new Map(VARIABLES.map((name) => [bare(name), name]));
+const nearestGuard = nearestAmong(GUARDS);
 
 /** `DRY_RUN` for `dry_run`, `dry-run` or `dryRun`. A proxy variable in lower case is a variable of its own. */
 export function variableFor(typed: string): string | undefined {
@@ -26,7 +27,7 @@ export function mayBeForeign(typed: string): boolean {
 
 /** The guard that a name stands for or nearly misses. A longer name, such as `CI_DRY_RUN`, is neither. */
 export function guardMeant(typed: string): string | undefined {
-  const guard = nearest(typed, GUARDS);
+  const guard = nearestGuard(typed);
   if (guard === undefined) return undefined;
   const words = typed.replace(/[.-]|(?<=[a-z])(?=[A-Z][a-z])/g, '_');
   return new RegExp(`[^_]_+${guard}|${guard}_\\w{3}`, 'i').test(words) ? undefined : guard;
@@ -34,19 +35,24 @@ export function guardMeant(typed: string): string | undefined {
 
 export const variableMeant = (typed: string): string | undefined => variableFor(typed) ?? guardMeant(typed);
 
-/** The known name that `name` is a slip of the fingers away from. */
-export function nearest(name: string, known: readonly string[]): string | undefined {
-  const typed = bare(name);
+/** Finds the known name that a typed one is a slip of the fingers away from. */
+export function nearestAmong(known: readonly string[]): (name: string) => string | undefined {
+  const candidates = known.map((candidate) => ({
+    candidate,
+    meant: bare(candidate),
+    allowed: Math.min(4, Math.max(1, Math.floor(candidate.length / 6))),
+  }));
   const letters = (word: string): string => word.split('').sort().join('');
-  let best: string | undefined;
-  let least = Infinity;
-  for (const candidate of known) {
-    const allowed = Math.min(4, Math.max(1, Math.floor(candidate.length / 6)));
-    const meant = candidate.replaceAll('_', '').toUpperCase();
-    if (Math.abs(typed.length - meant.length) > allowed) continue;
-    const edits = distance(typed, meant);
-    const swapped = edits === 2 && letters(typed) === letters(meant);
-    if ((edits <= allowed || swapped) && edits < least) [best, least] = [candidate, edits];
-  }
-  return best;
+  return (name) => {
+    const typed = bare(name);
+    let best: string | undefined;
+    let least = Infinity;
+    for (const { candidate, meant, allowed } of candidates) {
+      if (Math.abs(typed.length - meant.length) > allowed) continue;
+      const edits = distance(typed, meant);
+      const swapped = edits === 2 && letters(typed) === letters(meant);
+      if ((edits <= allowed || swapped) && edits < least) [best, least] = [candidate, edits];
+    }
+    return best;
+  };
 }

@@ -3,7 +3,7 @@ import { inCc } from '../deposits/amount.ts';
 import { type Kind, KINDS } from '../deposits/deposit.ts';
 import type { Limits, Pattern, Rule } from '../deposits/limits.ts';
 import { messageOf, printable } from '../text/printable.ts';
-import { nearest } from './names.ts';
+import { nearestAmong } from './names.ts';
 import type { Messages } from './settings.ts';
 import { amount, decimal, flag, groupingWarning, hours, oneOf, pattern } from './values.ts';
 import { readYamlFile } from './yaml-file.ts';
@@ -41,6 +41,7 @@ const fileSchema = z.strictObject(
 );
 
 const KEYS = [fileSchema, ruleSchema, matchSchema].flatMap((schema) => Object.keys(schema.shape));
+const nearestKey = nearestAmong(KEYS);
 
 type RulesFile = Partial<Messages & { rules: Rule[] }>;
 
@@ -74,7 +75,7 @@ function describe(issue: z.core.$ZodIssue, placeOf: (keys: PropertyKey[]) => str
     return [`${placeOf(issue.path)}: ${subject} ${issue.message}`];
   }
   return issue.keys.map((key) => {
-    const meant = nearest(key, KEYS);
+    const meant = nearestKey(key);
     const guess = meant && meant !== key ? `; did you mean ${meant}?` : '';
     // Inside braces, YAML reads "min: 1,000" as a 1 and a key "000".
     const advice = /^\d+$/.test(key) ? '; write numbers without commas' : guess;

@@ -9,10 +9,11 @@ const SENTENCE = /^\s*\p{Lu}\p{Ll}+:?(?: +[\p{L}_,.'()!?]+){3,200} *:?$/u;
 const VALUE_WORD = /\b(?:true|false|yes|no|ya?ml)\b/i;
 const GUARD = new RegExp(`(?<![a-zA-Z\\d]_{1,2})(?:${GUARDS.join('|')})(?![A-Z]|_{1,2}[A-Z\\d])`);
 
+// No name, and no slip in one, is shorter than `dryRn`. These two pass over shorter words, which may be millions.
 /** A word, and the sign that gives it a value, if one follows. */
-const WORD = /(\w+(?:[.-]\w+){0,8})(?=(["'\]]{0,2}\s{0,80}(?:[:?+]?=|:(?!:)))?)/g;
+const WORD = /\b(?=[\w.-]{5})(\w+(?:[.-]\w+){0,8})(?=(["'\]]{0,2}\s{0,80}(?:[:?+]?=|:(?!:)))?)/g;
 /** A word that starts an assignment of its own, and so is no part of a path or a URL. */
-const ASSIGNED = /(?<=^|[\s;,"'[{(|]|&&|\\n)\w[\w-]*(?=["']?(?:\s*=|:(?!:)))/g;
+const ASSIGNED = /(?<=^|[\s;,"'[{(|]|&&|\\n)\w[\w-]{4,}(?=["']?(?:\s*=|:(?!:)))/g;
 /** What `echo NAME=value >> .env` leaves when the file did not end in a line break. */
 const JOINED = new RegExp(`(?<![_?&])(?:${VARIABLES.join('|')})(?==)`);
 /** Keys of systemd, Docker, Kubernetes and Helm whose value names a variable. */
@@ -32,7 +33,8 @@ export function variableInLine(line: string, quoted: boolean): string | undefine
   const text = searchable(line);
   for (const [, word = '', sign] of text.matchAll(WORD)) {
     // The last part finds `process.env.LOG_LEVEL` and `-DLOG_LEVEL`.
-    const typed = [word, word.replace(/^.*[.-]|^D/, '')].find(variableMeant);
+    const lastPart = word.replace(/^.*[.-]|^D/, '');
+    const typed = (lastPart === word ? [word] : [word, lastPart]).find(variableMeant);
     if (typed && ((sign && !quoted) || !mayBeForeign(typed))) return variableMeant(typed);
   }
   const [spaced = ''] = /^[\w\s]+(?==|:\s*(?:\d|true|yes))/i.exec(text) ?? [];

@@ -37,3 +37,17 @@ test('reads names and values as dotenv does', () => {
     { numRuns: 500, seed: 1 },
   );
 });
+
+test.each([
+  ['a line', '', 'a '],
+  ['a value', 'A=', 'a= '],
+  ['the value of a wrapper', 'name=', 'a '],
+])('finds the shortest slip in a name after 4 MB of words in %s, within a second', (_, start, word) => {
+  const text = `${start}${word.repeat(4e6 / word.length)}dryRn=true`;
+  const faults = [];
+  // Unlike the clock, the processor's time does not depend on what else the machine runs.
+  const before = process.cpuUsage();
+  parseEnvFile(text, '.env', { faults, warnings: [] });
+  expect(process.cpuUsage(before).user / 1e6).toBeLessThan(1);
+  expect(faults).toEqual([expect.stringMatching(/^DRY_RUN at \.env:1 is not written as/)]);
+});
