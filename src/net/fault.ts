@@ -33,6 +33,8 @@ export interface FaultDetails {
   readonly traceId?: string | undefined;
   /** Text to search, unfit to show: the parts of an answer that name things, or a socket's error code. */
   readonly evidence?: string | undefined;
+  /** A proxy's own words for refusing. They may echo the URL. */
+  readonly proxyReason?: string | undefined;
 }
 
 /** An expected failure. Its message is safe to write anywhere. */

@@ -10,7 +10,7 @@ const UNANSWERED = { action: 'unknown', traits: ['undecided'] } as const;
 export class ProxyRefusal extends Error {
   constructor(
     readonly status: number,
-    reason: string,
+    readonly reason: string,
   ) {
     super(`HTTP ${status} ${printable(reason)}`.trim());
   }
@@ -54,15 +54,15 @@ export function connectionFault(url: URL, error: unknown, proxy: string): Fault 
 }
 
 /** The request has not reached the server, so its outcome is not in doubt. */
-function proxyFault(url: URL, { status, message }: ProxyRefusal, proxy: string): Fault {
+function proxyFault(url: URL, { status, reason, message }: ProxyRefusal, proxy: string): Fault {
   const setting = url.protocol === 'https:' ? 'HTTPS_PROXY' : 'HTTP_PROXY';
   const remedy =
     status === 407
       ? `Check the user name and password in ${setting}.`
       : `Check that the proxy (${setting}) can and may reach ${url.host}, or add that host to NO_PROXY.`;
   const text = `Cannot reach ${shown(url)}${through(proxy)}: the proxy answered ${message}. ${remedy}`;
-  const evidence = `the proxy answered HTTP ${status}`;
+  const answer = { evidence: `the proxy answered HTTP ${status}`, proxyReason: reason };
   return isTransientStatus(status)
-    ? new Fault(text, { ...UNREACHABLE, evidence })
-    : new Fault(text, { code: 'PROXY_REFUSED', action: 'stop', evidence });
+    ? new Fault(text, { ...UNREACHABLE, ...answer })
+    : new Fault(text, { code: 'PROXY_REFUSED', action: 'stop', ...answer });
 }

@@ -15,17 +15,20 @@ export interface Delivery extends Omit<HttpRequest, 'signal'> {
 /** Sends a report somewhere, once. Gives the fault if that fails, in words that hold nothing secret of the URL. */
 export async function deliver(request: Delivery, http: Http): Promise<Fault | undefined> {
   const signal = AbortSignal.timeout(TIMEOUT_MS);
+  const withReason = (cause: string, words = ''): string => {
+    const reason = excerpt(withoutEchoes(words, secretsOf(request)));
+    return sentence(reason ? `${cause}: ${reason}` : cause);
+  };
   try {
     const { status, text } = await http.send({ ...request, signal });
     if (status < 300) return undefined;
-    const reason = excerpt(withoutEchoes(text, secretsOf(request)));
     const action = isTransientStatus(status) ? 'retry' : 'stop';
-    const message = sentence(`it answered HTTP ${status}${reason && `: ${reason}`}`);
-    return new Fault(message, { code: `HTTP_${status}`, action });
+    return new Fault(withReason(`it answered HTTP ${status}`, text), { code: `HTTP_${status}`, action });
   } catch (error) {
     const fault = asFault(error);
-    const cause = [fault.code, fault.details.evidence].filter(Boolean).join(', ');
-    return fault.with({}, signal.aborted ? `no answer within ${TIMEOUT_MS / 1000} s.` : `${cause}.`);
+    if (signal.aborted) return fault.with({}, `no answer within ${TIMEOUT_MS / 1000} s.`);
+    const { code, evidence, proxyReason } = fault.details;
+    return fault.with({}, withReason([code, evidence].filter(Boolean).join(', '), proxyReason));
   }
 }
 

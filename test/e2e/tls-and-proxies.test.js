@@ -227,6 +227,22 @@ describe('a proxy that refuses', () => {
     expect(report.error.message).not.toContain('hunter2');
   });
 
+  test.each([
+    ['HEARTBEAT_URL', [100_000], '[redacted]'],
+    ['ALERT_WEBHOOK_URL', [], '[redacted]'],
+    ['PUSHGATEWAY_URL', [100_000], 'hush.example:443'],
+  ])('a tunnel to %s is quoted, without what is secret in that URL', async (setting, coins, host) => {
+    const address = await refusing(403, 'No rule allows hush.example:443 for hunter2');
+    const s = await scene({ coins });
+    const { stderr } = await s.run({
+      [setting]: 'https://hush.example/T0',
+      HTTPS_PROXY: `http://me:hunter2@${address}`,
+    });
+    expect(stderr).toContain(
+      `${setting} failed: PROXY_REFUSED, the proxy answered HTTP 403: No rule allows ${host} for [redacted].`,
+    );
+  });
+
   test('to forward a request is named beside the provider', async () => {
     const [s, address] = [await scene(), await refusing(503, 'No route')];
     const { code, report } = await s.run({ HTTP_PROXY: address });
