@@ -3,25 +3,19 @@ import type { SignIn } from '../config/sign-in.ts';
 import { parseJson } from '../net/http.ts';
 import { printable } from '../text/printable.ts';
 
-const lenient = <T>(schema: z.ZodMiniType<T>): z.ZodMiniType<T | undefined> =>
-  z.catch(z.optional(schema), undefined);
+// A claim of an unexpected type counts as absent, so that the others can still be shown.
+const text = z.catch(z.optional(z.string()), undefined);
+const textOrList = z.catch(z.optional(z.union([z.string(), z.array(z.string())])), undefined);
+const seconds = z.catch(z.optional(z.number()), undefined);
 
-const claimsSchema = z.object({
-  sub: lenient(z.string()),
-  aud: lenient(z.union([z.string(), z.array(z.string())])),
-  scope: lenient(z.string()),
-  // Okta's and Entra ID's name for it.
-  scp: lenient(z.union([z.string(), z.array(z.string())])),
-  exp: lenient(z.number()),
-});
-
-export type Claims = z.output<typeof claimsSchema>;
+/** `scp` is Okta's and Entra ID's name for the scope. */
+const claimsSchema = z.object({ sub: text, aud: textOrList, scope: text, scp: textOrList, exp: seconds });
 
 /** Canton 3.4 and later refuse a token with more life left than this, unless configured otherwise. */
 export const DEFAULT_MAX_LIFE_SECONDS = 300;
 
 /** What a JWT says of itself, unverified. Undefined for an opaque token. */
-export function claimsOf(token: string): Claims | undefined {
+export function claimsOf(token: string): z.output<typeof claimsSchema> | undefined {
   const payload = Buffer.from(token.split('.')[1] ?? '', 'base64url').toString();
   return claimsSchema.safeParse(parseJson(payload)).data;
 }

@@ -135,6 +135,12 @@ describe('a token with a scope', () => {
     expect([doctor.code, doctor.stdout]).toEqual([3, expect.stringMatching(advice)]);
   });
 
+  test('is still read when other claims have unexpected types', async () => {
+    const s = await withClaims('3.8.0', { sub: 7, aud: {}, exp: 'soon', scope: null, scp: ['ledger:read'] });
+    const { stdout } = await s.command(['doctor']);
+    expect(stdout).toMatch(/^OK +token +subject none, audience none, scope "ledger:read", no expiry$/m);
+  });
+
   test('that comes from a file points to the file', async () => {
     const s = await withClaims('3.8.0', { scp: ['ledger:read'] });
     const { report } = await s.run({ OAUTH_TOKEN_FILE: file('token', s.token) });
