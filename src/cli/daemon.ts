@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import type { Schedule } from '../config/config.ts';
+import type { Schedule } from '../config/schedule.ts';
 import { jsonReport } from '../report/json.ts';
 import type { Metrics } from '../report/metrics.ts';
 import { allProblems, countResults, describeProblem, EXIT } from '../run/outcome.ts';

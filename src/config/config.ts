@@ -1,13 +1,10 @@
 import { inCc } from '../deposits/amount.ts';
 import type { Kind } from '../deposits/deposit.ts';
 import type { Limits, Policy } from '../deposits/limits.ts';
-import { firstFew } from './first-few.ts';
 import { readSchedule, type Schedule } from './schedule.ts';
-import { type Environment, type SettingName, SettingsReader } from './settings.ts';
+import { type Environment, firstFew, type SettingName, SettingsReader } from './settings.ts';
 import { readSignIn, type SignIn } from './sign-in.ts';
 import { readWebhook, type Webhook } from './webhook.ts';
-
-export type { Schedule };
 
 export interface Backoff {
   readonly minMs: number;
@@ -51,9 +48,8 @@ export async function readConfig(
   places?: Environment,
 ): Promise<{ config: Config | undefined; faults: string[]; warnings: string[] }> {
   const settings = new SettingsReader(environment, places);
-  const service = { once: false, service: true, configured: !settings.get('APP_EXECUTION_MODE_SCRIPT') }[
-    mode
-  ];
+  const script = settings.get('APP_EXECUTION_MODE_SCRIPT');
+  const service = mode === 'configured' ? !script : mode === 'service';
   const parties = settings.require('ISSUER', 'the id of the party that pays');
   const ledgerUrl = settings.require(
     'JSON_API_URL',

@@ -1,9 +1,8 @@
 import { existsSync } from 'node:fs';
 import { messageOf, printable } from '../text/printable.ts';
 import { type Assignment, parseEnvFile } from './env-file.ts';
-import { firstFew } from './first-few.ts';
 import { guardMeant, mayBeForeign, nearestAmong, variableFor } from './names.ts';
-import { type Environment, GUARDS, type Messages, type SettingName, SETTINGS } from './settings.ts';
+import { type Environment, firstFew, GUARDS, type Messages, type SettingName, SETTINGS } from './settings.ts';
 import { readTextFile } from './text-file.ts';
 
 export interface Gathered extends Messages {
