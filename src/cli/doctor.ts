@@ -7,9 +7,8 @@ import { EXIT, worstExit } from '../run/outcome.ts';
 import { type Colour, layoutFor } from '../text/layout.ts';
 import { printable } from '../text/printable.ts';
 import { environmentFor, type Flags, start } from './app.ts';
-import { checkPushgateway } from './pushgateway-check.ts';
+import { checkPushgateway, testAlerts } from './monitoring-checks.ts';
 import { screenOf } from './terminal.ts';
-import { testAlerts } from './test-alerts.ts';
 
 const COLOURS: Record<Finding['status'], Colour> = { ok: 'green', warn: 'yellow', fail: 'red', skip: 'dim' };
 

@@ -1,39 +1,36 @@
+import * as connections from './connections.ts';
 import { checkContracts, checkPackages } from './contracts.ts';
 import { type Doctor, failure, type Finding } from './findings.ts';
 import * as holdings from './holdings.ts';
-import * as ledger from './ledger.ts';
 import { checkHistory, checkLimits } from './limits.ts';
-import { checkLocks } from './locks.ts';
 import { checkRehearsals, listUnchecked } from './rehearsal.ts';
 import * as rights from './rights.ts';
-import * as scan from './scan-proxy.ts';
-import * as signIn from './sign-in.ts';
 
 type Check = (doctor: Doctor) => Finding[] | Promise<Finding[]>;
 
 /** In order: a name, the check, and advice for when its request fails. */
 const CHECKS: readonly (readonly [string, Check, string?])[] = [
-  ['discovery', signIn.checkDiscovery, 'Check OAUTH_OIDC_CONF_URL.'],
-  ['token', signIn.checkToken],
-  ['scan token', signIn.checkScanToken],
-  ['ledger', ledger.checkVersion, 'Check JSON_API_URL.'],
-  ['ledger access', ledger.checkAccess],
+  ['discovery', connections.checkDiscovery, 'Check OAUTH_OIDC_CONF_URL.'],
+  ['token', connections.checkToken],
+  ['scan token', connections.checkScanToken],
+  ['ledger', connections.checkVersion, 'Check JSON_API_URL.'],
+  ['ledger access', connections.checkAccess],
   ['user', rights.checkUser],
   ['actAs', rights.checkActAs],
   ['synchronizer', rights.checkSynchronizers],
   ['contracts', checkContracts],
   ['package', checkPackages],
-  ['scan proxy', scan.checkRules, 'Check SP_API_URL.'],
-  ['round', scan.checkRound],
+  ['scan proxy', connections.checkRules, 'Check SP_API_URL.'],
+  ['round', connections.checkRound],
   ['synchronizer', rights.checkCoinSynchronizer],
-  ['clock', ledger.checkClock],
+  ['clock', connections.checkClock],
   ['history', checkHistory],
   ['plan', holdings.makePlan],
   ['UserService', holdings.checkUserServices],
   ['wallet', holdings.checkWallets],
   ['run limit', checkLimits],
   ['caps', holdings.checkCaps],
-  ['locks', checkLocks],
+  ['locks', holdings.checkLocks],
   ['contract', holdings.checkEachContract],
   ['rehearsal', checkRehearsals],
   ['not checked', listUnchecked],

@@ -1,8 +1,9 @@
-// The checks of what the parties have: services, wallets and caps.
+// The checks of what the parties have: services, wallets, caps and locks.
 import { NO_HISTORY } from '../deposits/across-runs.ts';
 import { type Cc, inCc, NO_CC, sum, toCc } from '../deposits/amount.ts';
 import { capAdvice, ceilingOf, noUserService, obstacle } from '../deposits/assess.ts';
 import { balanceOf, isDeposit, label, userServiceFor } from '../deposits/deposit.ts';
+import { inUtc, lockEndOf } from '../deposits/locks.ts';
 import { type Decision, plan } from '../deposits/plan.ts';
 import type { Round } from '../deposits/round.ts';
 import { shortParty } from '../text/printable.ts';
@@ -86,6 +87,25 @@ export function checkCaps(doctor: Doctor): Finding[] {
     return limits && cap?.below(limits.min) ? warn(`${label(contract)}: ${capAdvice(cap, limits)}`) : [];
   });
   return low.length > 0 ? low : [ok('no billing is capped below its minimum')];
+}
+
+export function checkLocks({ config, found: { holdings = [], decisions = [] } }: Doctor): Finding[] {
+  const locks = decisions.flatMap(({ contract }) => {
+    const own = holdings.find(({ party }) => party === contract.party);
+    const endsAt = own && isDeposit(contract) ? lockEndOf(contract, own) : undefined;
+    return endsAt === undefined ? [] : { contract, endsAt };
+  });
+  const [first] = locks.sort((a, b) => a.endsAt - b.endsAt);
+  if (!first) return [];
+  const { renewalDays } = config.policy;
+  const text = `the first to end is that of ${label(first.contract)}, on ${inUtc(first.endsAt)}`;
+  if (renewalDays === 0) return [warn(`${text}. LOCK_RENEWAL_DAYS is 0, so a quiet deposit will lapse.`)];
+  const due = decisions.filter(({ renewal }) => renewal).length;
+  return [
+    due > 0
+      ? warn(`${text}. Run soon: ${due} ${due === 1 ? 'is' : 'are'} due for renewal.`)
+      : ok(`${text}. Runs must come less than ${renewalDays} days apart.`),
+  ];
 }
 
 /** Why a contract is blocked, or will be once it falls due. */

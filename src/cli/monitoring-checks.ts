@@ -1,9 +1,19 @@
-// `doctor --test-alerts`.
+// `doctor`'s checks of the Pushgateway and, with --test-alerts, of the webhook.
 import { fail, failure, type Finding, ok } from '../doctor/findings.ts';
+import { shown } from '../net/http.ts';
 import { testAlert } from '../report/alert.ts';
 import { alertRequest } from '../report/chat-formats.ts';
 import { deliver } from '../report/delivery.ts';
+import { groupOf } from '../report/pushgateway.ts';
 import type { App } from './app.ts';
+
+export async function checkPushgateway(base: URL, { config, http }: App): Promise<Finding> {
+  const group = groupOf(base, config);
+  // OPTIONS stores nothing, yet tries the very path and credentials of a push. Prometheus has a /-/ready too.
+  const fault = await deliver({ ...group, method: 'OPTIONS' }, http);
+  if (!fault) return ok(`${shown(group.url)} answers. Nothing was pushed.`);
+  return failure(fault.with({}, `No run can push its metrics: ${fault.message} Check PUSHGATEWAY_URL.`));
+}
 
 export async function testAlerts(app: App): Promise<Finding[]> {
   const text = 'HEARTBEAT_URL is not called, since your monitor would take that for a successful run.';

@@ -1,0 +1,75 @@
+// Whether the identity provider, the ledger and the scan proxy answer, and accept the tokens.
+import { DEFAULT_MAX_LIFE_SECONDS, describeToken, secondsLeft } from '../auth/claims.ts';
+import { chooseRound, NO_OPEN_ROUND } from '../deposits/round.ts';
+import { asFault, passingStop } from '../net/fault.ts';
+import { shown } from '../net/http.ts';
+import { printable } from '../text/printable.ts';
+import { type Doctor, type Finding, needs, ok, warn } from './findings.ts';
+
+export async function checkDiscovery({ network, signal, found }: Doctor): Promise<Finding[]> {
+  const metadata = await network.oidc?.discover(signal);
+  found.provider = true;
+  if (!metadata) return [];
+  const endpoint = shown(new URL(metadata.token_endpoint));
+  return [ok(`issuer ${printable(metadata.issuer)}, token endpoint ${endpoint}`)];
+}
+
+export async function checkToken({ network, signal, found }: Doctor): Promise<Finding[]> {
+  if (!found.provider) return [needs('discovery')];
+  found.token = await network.ledgerTokens.get(signal);
+  if (network.scanTokens === network.ledgerTokens) found.scanToken = found.token;
+  const text = describeToken(found.token);
+  const longLived = (secondsLeft(found.token) ?? 0) > DEFAULT_MAX_LIFE_SECONDS;
+  return [longLived ? warn(`${text}. Canton 3.4 and later allow 5 minutes by default.`) : ok(text)];
+}
+
+export async function checkScanToken({ network, signal, found }: Doctor): Promise<Finding[]> {
+  if (!found.provider || network.scanTokens === network.ledgerTokens) return [];
+  found.scanToken = await network.scanTokens.get(signal);
+  return [ok(describeToken(found.scanToken))];
+}
+
+export async function checkVersion({ config, network, signal, found }: Doctor): Promise<Finding[]> {
+  const address = shown(config.ledgerUrl);
+  try {
+    found.version = await network.ledger.version(signal, found.token);
+  } catch (error) {
+    if (!['UNAUTHENTICATED', 'PERMISSION_DENIED'].includes(asFault(error).code)) throw error;
+    // The address is not at fault, and the next check says what is wrong with the token.
+    found.version = 'unknown';
+    return [warn(`${address} answers, but tells its version only with a token that it accepts.`)];
+  }
+  if (/^3\.[3-8]\./.test(found.version)) return [ok(`version ${found.version} at ${address}`)];
+  return [warn(`version ${found.version}; this tool is written for 3.3 to 3.8`)];
+}
+
+export async function checkAccess({ network, signal, found }: Doctor): Promise<Finding[]> {
+  if (!found.token || !found.version) return [];
+  found.offset = await network.ledger.end(signal);
+  return [ok(`the token is accepted; offset ${found.offset}`)];
+}
+
+export function checkClock({ network }: Doctor): Finding[] {
+  const skew = network.ledger.clockSkewMs;
+  if (skew === undefined) return [needs('an answer from the ledger with a Date header')];
+  if (skew === 0) return [ok("agrees with the participant's")];
+  const off = `${Math.round(Math.abs(skew) / 1000)} s ${skew < 0 ? 'ahead of' : 'behind'}`;
+  return [warn(`${off} the participant's. Synchronise both with NTP.`)];
+}
+
+export async function checkRules({ config, network, signal, found }: Doctor): Promise<Finding[]> {
+  if (!found.scanToken) return [needs('a token')];
+  found.rules = await network.scan.amuletRules(signal);
+  return [ok(`serves AmuletRules at ${shown(config.scanUrl)}`)];
+}
+
+export async function checkRound({ config, network, signal, found }: Doctor): Promise<Finding[]> {
+  if (!found.rules) return [needs('the scan proxy')];
+  const now = network.ledger.now();
+  const round = chooseRound(await network.scan.rounds(signal), { now, openForMs: config.roundOpenForMs });
+  if (!round) throw passingStop('NO_OPEN_ROUND', `${NO_OPEN_ROUND} Lower it, or check the clock.`);
+  found.round = round;
+  const text = `${round.number} is open, at ${round.price.value.toFixed()} USD per CC`;
+  if (round.closesAt > now) return [ok(text)];
+  return [warn(`${text}, but was due to close. The scan proxy may be behind; check the validator.`)];
+}
