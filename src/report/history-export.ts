@@ -18,13 +18,16 @@ const HEADER = [
   'note',
   'updateId',
 ];
+const WRITTEN_BY_OTHERS = new Set(['party', 'name', 'note']);
 
 function* pieces({ entries }: Statement): Generator<Entry[]> {
   for (let from = 0; from < entries.length; from += ENTRIES_PER_PIECE)
     yield entries.slice(from, from + ENTRIES_PER_PIECE);
 }
 
-function jsonEntry({ time, contract, event, automatic, change, deposit, note, updateId }: Entry): object {
+type Fields = Record<string, string | boolean | null>;
+
+function fieldsOf({ time, contract, event, automatic, change, deposit, note, updateId }: Entry): Fields {
   return {
     time: new Date(time).toISOString(),
     party: contract.party,
@@ -68,30 +71,21 @@ export function* historyJson(statement: Statement): Generator<string> {
   yield `${jsonOf(summary).slice(0, -1)},"entries":[`;
   let comma = '';
   for (const entries of pieces(statement)) {
-    yield comma + jsonOf(entries.map(jsonEntry)).slice(1, -1);
+    yield comma + jsonOf(entries.map(fieldsOf)).slice(1, -1);
     comma = ',';
   }
   yield ']}\n';
 }
 
 /** A spreadsheet takes text that starts with anything but a letter for a formula, a number or a date, even in quotes. */
-const asText = (text = ''): string => (/^\P{L}/u.test(text) ? "'" : '') + escapeUnprintable(text);
+const asText = (text: string): string => (/^\P{L}/u.test(text) ? "'" : '') + escapeUnprintable(text);
 
-function csvRow({ time, contract, event, automatic, change, deposit, note, updateId }: Entry): string[] {
-  const what = [
-    new Date(time).toISOString(),
-    asText(contract.party),
-    contract.kind,
-    asText(contract.name),
-    event,
-  ];
-  return what.concat(
-    String(automatic),
-    change?.toString() ?? '',
-    deposit?.toString() ?? '',
-    asText(note),
-    updateId,
-  );
+function csvRow(entry: Entry): string[] {
+  const fields = fieldsOf(entry);
+  return HEADER.map((name) => {
+    const text = String(fields[name] ?? '');
+    return WRITTEN_BY_OTHERS.has(name) ? asText(text) : text;
+  });
 }
 
 export function* historyCsv(statement: Statement): Generator<string> {
