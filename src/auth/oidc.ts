@@ -2,12 +2,12 @@ import { subtle } from 'node:crypto';
 import * as client from 'openid-client';
 import * as z from 'zod/mini';
 import type { OidcSignIn } from '../config/sign-in.ts';
-import { type Http, type HttpReply, type HttpRequest, parseJson } from '../net/http.ts';
+import { credentialsIn, type Http, type HttpReply, type HttpRequest, parseJson } from '../net/http.ts';
 import { type RetryPolicy, withRetries } from '../net/retry.ts';
 import { messageOf } from '../text/printable.ts';
 import { secondsLeft } from './claims.ts';
 import { discover, type ProviderMetadata } from './discovery.ts';
-import { concernsClient, credentialsIn, tokenFault, type TokenTarget } from './provider-faults.ts';
+import { concernsClient, tokenFault, type TokenTarget } from './provider-faults.ts';
 import { type Grant, readCredential } from './token-source.ts';
 
 const grantSchema = z.object({

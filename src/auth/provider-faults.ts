@@ -2,7 +2,7 @@
 import * as z from 'zod/mini';
 import type { OidcSignIn } from '../config/sign-in.ts';
 import { Fault } from '../net/fault.ts';
-import { type HttpReply, isTransientStatus, parseJson, quote, shown } from '../net/http.ts';
+import { credentialsIn, type HttpReply, isTransientStatus, parseJson, quote, shown } from '../net/http.ts';
 
 const oauthErrorSchema = z.union([
   // A gateway's JSON may have an "error" too, such as "Forbidden".
@@ -93,13 +93,6 @@ export function tokenFault(request: TokenRequest, reply: HttpReply, why: string)
     code: 'TOKEN_ENDPOINT_FAILED',
     ...(issued ? { action: 'stop' } : WRONG_ANSWER),
   });
-}
-
-/** The password of a URL, in each form that a server could echo. */
-export function credentialsIn({ username, password }: URL): string[] {
-  if (password === '') return [];
-  const basic = Buffer.from(decodeURIComponent(`${username}:${password}`)).toString('base64');
-  return [basic, password, decodeURIComponent(password)];
 }
 
 function remedyFor(subject: Subject, { signIn, target }: TokenRequest): string {

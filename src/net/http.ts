@@ -49,6 +49,13 @@ export function shown(url: URL): string {
   return printable(url.origin + url.pathname, 300);
 }
 
+/** The password of a URL and its Basic header, in each form that a server could echo. */
+export function credentialsIn({ username, password }: URL): string[] {
+  if (username === '' && password === '') return [];
+  const basic = Buffer.from(decodeURIComponent(`${username}:${password}`)).toString('base64');
+  return [basic, password, decodeURIComponent(password)].filter(Boolean);
+}
+
 /** A reply's status and its own words, to end a sentence with. */
 export function quote(url: URL, reply: HttpReply, secrets: readonly string[], limit?: number): string {
   const words = excerpt(redact(redirectOf(url, reply) ?? reply.text, secrets), limit);

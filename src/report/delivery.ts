@@ -1,5 +1,5 @@
 import { asFault, Fault } from '../net/fault.ts';
-import { type Http, type HttpRequest, isTransientStatus } from '../net/http.ts';
+import { credentialsIn, type Http, type HttpRequest, isTransientStatus } from '../net/http.ts';
 import { proxyFor } from '../net/proxies.ts';
 import { withoutEchoes } from '../text/echoes.ts';
 import { excerpt, sentence } from '../text/printable.ts';
@@ -34,9 +34,7 @@ export async function deliver(request: Delivery, http: Http): Promise<Fault | un
 
 function secretsOf({ url, openAddress }: Delivery): string[] {
   const proxy = proxyFor(url);
-  const logins = [url, ...(proxy ? [new URL(proxy)] : [])]
-    .filter(({ username, password }) => username || password)
-    .map(({ username, password }) => decodeURIComponent(`${username}:${password}`));
-  const asHeaders = logins.map((login) => Buffer.from(login).toString('base64'));
-  return [...logins, ...asHeaders, url.search, openAddress ? '' : url.host + url.pathname];
+  const urls = proxy ? [url, new URL(proxy)] : [url];
+  const logins = urls.flatMap((each) => [each.username, ...credentialsIn(each)]);
+  return [...logins, url.search, openAddress ? '' : url.host + url.pathname];
 }
