@@ -15,7 +15,8 @@ async function withApp<F extends Flags>(
   flags: F,
   command: (app: App, flags: F) => Promise<number>,
 ): Promise<number> {
-  const { app, terminal, faults, warnings } = await start(environmentFor(flags), mode);
+  const gathered = environmentFor(flags);
+  const { app, terminal, faults, warnings } = await start(gathered, mode);
   if (app && command === runOrServe) logGuards(app);
   for (const warning of warnings) terminal.log.warn(warning);
   if (app) return command(app, flags);
@@ -23,7 +24,10 @@ async function withApp<F extends Flags>(
   // Whatever LOG_LEVEL says, a refusal must give its reasons.
   terminal.log.level = 'error';
   for (const fault of faults) terminal.log.error(fault);
-  terminal.log.error('Nothing was contacted. Correct the settings above; .env.example explains each.');
+  const noFile = gathered.file ? '' : ' No env file was read: there is no .env here, and no --dotenv.';
+  terminal.log.error(
+    `Nothing was contacted. Correct the settings above; .env.example explains each.${noFile}`,
+  );
   if (flags.json)
     process.stdout.write(refusalReport('BAD_SETTINGS', flags.dryRun === true, faults.join('\n')));
   return EXIT.usage;

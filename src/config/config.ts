@@ -2,7 +2,7 @@ import { inCc } from '../deposits/amount.ts';
 import type { Kind } from '../deposits/deposit.ts';
 import type { Limits, Policy } from '../deposits/limits.ts';
 import { readSchedule, type Schedule } from './schedule.ts';
-import { type Environment, firstFew, type SettingName, SettingsReader } from './settings.ts';
+import { type Environment, firstFew, SettingsReader } from './settings.ts';
 import { readSignIn, type SignIn } from './sign-in.ts';
 import { readWebhook, type Webhook } from './webhook.ts';
 
@@ -41,6 +41,11 @@ export const KIND_SETTINGS = {
   CommercialAgreement: 'COMMERCIAL_AGREEMENT',
 } as const satisfies Record<Kind, string>;
 
+const SERVERS = {
+  JSON_API_URL: "the participant's JSON Ledger API, as in http://participant:7575",
+  SP_API_URL: 'the validator API, as in http://validator-app:5003/api/validator',
+};
+
 /** The settings as one value, or every fault in them. Contacts nothing. */
 export async function readConfig(
   environment: Environment,
@@ -51,16 +56,8 @@ export async function readConfig(
   const script = settings.get('APP_EXECUTION_MODE_SCRIPT');
   const service = mode === 'configured' ? !script : mode === 'service';
   const parties = settings.require('ISSUER', 'the id of the party that pays');
-  const ledgerUrl = settings.require(
-    'JSON_API_URL',
-    "the participant's JSON Ledger API, as in http://participant:7575",
-  );
-  const scanUrl = settings.require(
-    'SP_API_URL',
-    'the validator API, as in http://validator-app:5003/api/validator',
-  );
-  warnOfCredentials(settings, 'JSON_API_URL', ledgerUrl);
-  warnOfCredentials(settings, 'SP_API_URL', scanUrl);
+  const ledgerUrl = readServerUrl(settings, 'JSON_API_URL');
+  const scanUrl = readServerUrl(settings, 'SP_API_URL');
   const signIn = readSignIn(settings);
   const policy = await readPolicy(settings);
   const rest = {
@@ -91,12 +88,14 @@ export async function readConfig(
   };
 }
 
-function warnOfCredentials(settings: SettingsReader, name: SettingName, url: URL | undefined): void {
-  if (!url?.username && !url?.password) return;
-  settings.warn(
-    name,
-    'has a user name or password. The bearer token is sent in their place, so remove them.',
-  );
+function readServerUrl(settings: SettingsReader, name: keyof typeof SERVERS): URL | undefined {
+  const url = settings.require(name, SERVERS[name]);
+  if (url && (url.username || url.password))
+    settings.warn(
+      name,
+      'has a user name or password. The bearer token is sent in their place, so remove them.',
+    );
+  return url;
 }
 
 async function readPolicy(settings: SettingsReader): Promise<Policy> {

@@ -3,7 +3,7 @@ import { parse } from 'dotenv';
 import { printable } from '../text/printable.ts';
 import { variableFor, variableMeant } from './names.ts';
 import type { Messages } from './settings.ts';
-import { setsNothing, variableInAssignment, variableInLine } from './stray-names.ts';
+import { JOINED_TO_COMMENT, setsNothing, variableInAssignment, variableInLine } from './stray-names.ts';
 
 export interface Assignment {
   /** The name as it was typed. */
@@ -29,8 +29,10 @@ export function parseEnvFile(text: string, path: string, { faults, warnings }: M
   let [number, quoteEnd, quotePlace] = [0, 0, ''];
   for (const { 0: line, index } of text.trimEnd().matchAll(/^.*/gm)) {
     if (++number > MAX_LINES) throw new Error(`${printable(path, 300)} has over ${MAX_LINES} lines`);
-    if (COMMENT.test(line)) continue;
     const place = at(number);
+    const [joined] = JOINED_TO_COMMENT.exec(/(?:^|\s)#.*/.exec(line)?.[0] ?? '') ?? [];
+    if (joined) faults.push(`${joined} at ${place} is joined to a comment; put it on its own line`);
+    if (COMMENT.test(line)) continue;
     if (index < quoteEnd) {
       const hidden = variableInLine(line.slice(0, quoteEnd - index - 1), true);
       if (hidden) faults.push(`${hidden} at ${place} is inside the quote that opens at ${quotePlace}`);

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { lstatSync } from 'node:fs';
 import { messageOf, printable } from '../text/printable.ts';
 import { type Assignment, parseEnvFile } from './env-file.ts';
 import { guardMeant, mayBeForeign, nearestAmong, variableFor } from './names.ts';
@@ -16,17 +16,11 @@ export interface Gathered extends Messages {
 
 /** The real environment over the env files, of which the later wins. Without any, `.env` if there is one. */
 export function gatherEnvironment(real: Environment, files: readonly string[]): Gathered {
-  const paths = files.length === 0 && existsSync('.env') ? ['.env'] : files;
+  // A link that leads nowhere, as to a secret that is not mounted, is a file that cannot be read.
+  const paths = files.length === 0 && lstatSync('.env', { throwIfNoEntry: false }) ? ['.env'] : files;
   const messages: Messages = { faults: [], warnings: [] };
   const inherited = Object.entries(real)
-    // `docker --env-file` hands over the quotes as part of the value.
-    .map(([name, text = '']) => ({
-      name,
-      value: text
-        .trim()
-        .replace(/^(["'])(.*)\1$/s, '$2')
-        .trim(),
-    }))
+    .map(([name, text = '']) => ({ name, value: unquoted(text.trim()).trim() }))
     .filter(({ value }) => value !== '');
   const sources = [...paths.map((path) => readEnvFile(path, messages)), inherited];
   const chosen = new Map<string, Assignment>();
@@ -41,6 +35,9 @@ export function gatherEnvironment(real: Environment, files: readonly string[]): 
     warnings: firstFew(messages.warnings),
   };
 }
+
+/** `docker --env-file` hands over the quotes as part of the value. */
+const unquoted = (text: string): string => text.replace(/^(["'])(.*)\1$/s, '$2');
 
 function readEnvFile(path: string, messages: Messages): Assignment[] {
   try {
@@ -72,7 +69,7 @@ function apply(source: Assignment[], chosen: Map<string, Assignment>, messages: 
       continue;
     }
     if (earlier?.name === name) {
-      warnings.push(`${variable} is set again at ${assignment.place ?? ''}; the last value counts.`);
+      warnings.push(`${located(earlier)} is set again at ${assignment.place ?? ''}; the last value counts.`);
     } else if (earlier?.value && earlier.value !== value) {
       faults.push(`${variable} has two values, from ${located(earlier)} and ${here}; keep one`);
     } else if (name !== variable) {

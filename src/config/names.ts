@@ -1,5 +1,5 @@
 // Which variable a name stands for, however it is typed.
-import { distance } from 'fastest-levenshtein';
+import { closest, distance } from 'fastest-levenshtein';
 import { GUARDS, SETTINGS } from './settings.ts';
 
 export const PROXY_VARIABLES = ['HTTP_PROXY', 'HTTPS_PROXY', 'ALL_PROXY', 'NO_PROXY'];
@@ -9,6 +9,10 @@ export const VARIABLES = [...Object.keys(SETTINGS), ...PROXY_VARIABLES, 'NODE_EX
 
 /** Other programs use these words too. None of them limits spending. */
 const COMMON = new Set(['ISSUER', 'LOG_LEVEL', 'LOG_FORMAT', 'HTTP_PORT']);
+
+/** The first two words of the guards that take a number. They are no other program's. */
+const GUARD_START = /^(?:MAX_AMULET|WALLET_RESERVE|TOPUP_COOLDOWN)(?:_|$)/;
+const LONGER = new RegExp(GUARDS.map((guard) => `[^_]_+${guard}|${guard}_\\w{3}`).join('|'), 'i');
 
 const bare = (name: string): string => name.replace(/[^\p{L}\d]/gu, '').toUpperCase();
 const BY_BARE_NAME = new Map(VARIABLES.map((name) => [bare(name), name]));
@@ -27,10 +31,11 @@ export function mayBeForeign(typed: string): boolean {
 
 /** The guard that a name stands for or nearly misses. A longer name, such as `CI_DRY_RUN`, is neither. */
 export function guardMeant(typed: string): string | undefined {
-  const guard = nearestGuard(typed);
-  if (guard === undefined) return undefined;
-  const words = typed.replace(/[.-]|(?<=[a-z])(?=[A-Z][a-z])/g, '_');
-  return new RegExp(`[^_]_+${guard}|${guard}_\\w{3}`, 'i').test(words) ? undefined : guard;
+  const [start] = GUARD_START.exec(typed) ?? [];
+  const alike = start ? GUARDS.filter((each) => each.startsWith(start)) : undefined;
+  const guard = alike ? closest(typed, alike) : nearestGuard(typed);
+  const words = guard && typed.replace(/[.-]|(?<=[a-z])(?=[A-Z][a-z])/g, '_');
+  return words && !LONGER.test(words) ? guard : undefined;
 }
 
 export const variableMeant = (typed: string): string | undefined => variableFor(typed) ?? guardMeant(typed);

@@ -14,6 +14,7 @@ export interface Schedule {
 }
 
 const NAME = 'AUTO_TOPUP_CRON_SCHEDULE';
+const ZONE = 'AUTO_TOPUP_CRON_TIMEZONE';
 
 /** The highest second, minute, hour, day, month and weekday. */
 const HIGHEST = [59, 59, 23, 31, 12, 6];
@@ -23,15 +24,12 @@ export async function readSchedule(
   renewalDays: number,
 ): Promise<Schedule | undefined> {
   const cron = settings.require(NAME, 'when the service runs, as in "0 0 * * *"');
-  const timezone = settings.get('AUTO_TOPUP_CRON_TIMEZONE');
+  const timezone = settings.get(ZONE);
   const port = settings.get('HTTP_PORT');
   try {
     Intl.DateTimeFormat('en', { timeZone: timezone });
   } catch {
-    settings.fault(
-      'AUTO_TOPUP_CRON_TIMEZONE',
-      `is "${printable(timezone)}": write a zone such as Europe/Zurich`,
-    );
+    settings.fault(ZONE, `is "${printable(timezone)}": write a zone such as Europe/Zurich`);
   }
   if (cron === undefined) return undefined;
 
@@ -41,11 +39,8 @@ export async function readSchedule(
   const [day = '*', , weekday = '*'] = fields.slice(-3);
   if (fault) settings.fault(NAME, `is "${printable(cron)}": ${fault}`);
   if (renewalDays > 0 && gapDays >= renewalDays) {
-    const remedy = 'Run more often, or raise LOCK_RENEWAL_DAYS.';
-    settings.warn(
-      NAME,
-      `leaves ${gapDays} days between runs, so a lock can lapse before it is renewed. ${remedy}`,
-    );
+    const risk = `leaves ${gapDays} days between runs, so a lock can lapse before it is renewed.`;
+    settings.warn(NAME, `${risk} Run more often, or raise LOCK_RENEWAL_DAYS.`);
   }
   if (!fault && day !== '*' && weekday !== '*') {
     settings.warn(

@@ -16,6 +16,8 @@ const WORD = /\b(?=[\w.-]{5})(\w+(?:[.-]\w+){0,8})(?=(["'\]]{0,2}\s{0,80}(?:[:?+
 const ASSIGNED = /(?<=^|[\s;,"'[{(|]|&&|\\n)\w[\w-]{4,}(?=["']?(?:\s*=|:(?!:)))/g;
 /** What `echo NAME=value >> .env` leaves when the file did not end in a line break. */
 const JOINED = new RegExp(`(?<![_?&])(?:${VARIABLES.join('|')})(?==)`);
+/** The same, where that last line ended in a comment. */
+export const JOINED_TO_COMMENT = new RegExp(`(?<=[a-z]{2})(?:${GUARDS.join('|')})(?==)`);
 /** Keys of systemd, Docker, Kubernetes and Helm whose value names a variable. */
 const WRAPPER = /^(?:name|key|-*env|environment|--set)$/i;
 

@@ -1,5 +1,7 @@
 // A line that sets one of our settings is obeyed, or is exit 2 with its line number.
-import { BIN, file, launch } from '../support/program.js';
+import { symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { BIN, file, folder, launch } from '../support/program.js';
 import { FULL, scene } from '../support/scene.js';
 
 const UNTOUCHED = '250.0000000000';
@@ -215,6 +217,33 @@ test("a near miss of a guard's name is exit 2, in a file or in the real environm
     expect.stringMatching(/^MAX_AMULET_PER_RUM at .*my\.env:1 .*Did you mean MAX_AMULET_PER_RUN\?/),
     expect.stringMatching(/^dry_rum .*Did you mean DRY_RUN\?/),
   ]);
+});
+
+test.each([
+  ['WALLET_RESERVE', 'WALLET_RESERVE_AMULET_BALANCE'],
+  ['WALLET_RESERVE_BALANCE', 'WALLET_RESERVE_AMULET_BALANCE'],
+  ['TOPUP_COOLDOWN', 'TOPUP_COOLDOWN_HOURS'],
+  ['TOPUP_COOLDOWN_MINUTES', 'TOPUP_COOLDOWN_HOURS'],
+  ['MAX_AMULET_DAILY', 'MAX_AMULET_PER_DAY'],
+])('%s starts as a guard does, and so is a near miss', async (name, meant) => {
+  const { code, report } = await runWith('', { [name]: '100' });
+  expect([code, report.error.message]).toEqual([2, expect.stringContaining(`Did you mean ${meant}?`)]);
+});
+
+test.each(['# the end', 'LOG_LEVEL=info # the usual'])(
+  'a guard that was appended to "%s" without a line break is exit 2',
+  async (lastLine) => {
+    const { code, report } = await runWith(`${lastLine}DRY_RUN=true`);
+    expect([code, report.error.message]).toEqual([2, expect.stringMatching(/^DRY_RUN at .*:1 is joined/)]);
+  },
+);
+
+test('a .env that links to nothing is exit 2, and without any the refusal says so', async () => {
+  const [s, cwd] = [await scene(), folder()];
+  expect((await launch(['run'], {}, { cwd }).done).stderr).toContain('No env file was read');
+  symlinkSync('unmounted', join(cwd, '.env'));
+  const { code, stderr } = await launch(['run'], s.env, { cwd }).done;
+  expect([code, stderr, s.sandbox.exchanges]).toEqual([2, expect.stringContaining('cannot read .env'), []]);
 });
 
 test('dotenv prints nothing, whatever its own variables say', async () => {
