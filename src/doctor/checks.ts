@@ -2,7 +2,7 @@ import * as connections from './connections.ts';
 import { checkContracts, checkPackages } from './contracts.ts';
 import { type Doctor, failure, type Finding } from './findings.ts';
 import * as holdings from './holdings.ts';
-import { checkHistory, checkLimits } from './limits.ts';
+import { checkHistory, checkLimit } from './limits.ts';
 import { checkRehearsals, listUnchecked } from './rehearsal.ts';
 import * as rights from './rights.ts';
 
@@ -28,7 +28,8 @@ const CHECKS: readonly (readonly [string, Check, string?])[] = [
   ['plan', holdings.makePlan],
   ['UserService', holdings.checkUserServices],
   ['wallet', holdings.checkWallets],
-  ['run limit', checkLimits],
+  ['run limit', (doctor) => checkLimit('MAX_AMULET_PER_RUN', doctor.config.policy.runLimit, doctor)],
+  ['daily limit', (doctor) => checkLimit('MAX_AMULET_PER_DAY', doctor.config.policy.dailyLimit, doctor)],
   ['caps', holdings.checkCaps],
   ['locks', holdings.checkLocks],
   ['contract', holdings.checkEachContract],

@@ -1,6 +1,6 @@
 // Whether the spending limits are set, can be counted, and leave room for a top-up.
 import { cooldownOf, pruningWarning } from '../deposits/across-runs.ts';
-import { inCc } from '../deposits/amount.ts';
+import { type Cc, inCc } from '../deposits/amount.ts';
 import { RecentTopUps } from '../run/recent-top-ups.ts';
 import { type Doctor, fail, failure, type Finding, needs, ok, warn } from './findings.ts';
 import { dearestTopUp } from './holdings.ts';
@@ -31,14 +31,12 @@ export async function checkHistory(doctor: Doctor): Promise<Finding[]> {
   return findings.length > 0 ? findings : [ok('covers the periods of the limits that are set')];
 }
 
-export function checkLimits({ config: { policy }, found: { decisions = [], round } }: Doctor): Finding[] {
-  const dearest = dearestTopUp(decisions, round);
-  const limits = { MAX_AMULET_PER_RUN: policy.runLimit, MAX_AMULET_PER_DAY: policy.dailyLimit };
-  return Object.entries(limits).flatMap(([name, limit]) => {
-    if (!limit || !dearest?.needs.above(limit)) return [];
-    const text =
-      `${name} is ${inCc(limit)}, but a top-up of ${dearest.name} takes at least ` +
-      `${inCc(dearest.needs)}, so it will be underfunded. Raise that limit, or lower the maximum.`;
-    return policy.allowPartial ? warn(text) : fail(text);
-  });
+/** Whether a limit leaves room for the dearest top-up. */
+export function checkLimit(name: string, limit: Cc | undefined, { config, found }: Doctor): Finding[] {
+  const dearest = dearestTopUp(found.decisions ?? [], found.round);
+  if (!limit || !dearest?.needs.above(limit)) return [];
+  const text =
+    `${name} is ${inCc(limit)}, but a top-up of ${dearest.name} takes at least ` +
+    `${inCc(dearest.needs)}, so it will be underfunded. Raise that limit, or lower the maximum.`;
+  return [config.policy.allowPartial ? warn(text) : fail(text)];
 }

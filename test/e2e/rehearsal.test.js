@@ -164,6 +164,12 @@ describe('doctor, with nothing due yet, agrees with the run on the day that some
       /at least 9000 CC/,
     ],
     [
+      'a daily limit below one top-up',
+      () => ({ env: { MAX_AMULET_PER_DAY: '4000' } }),
+      'daily limit',
+      /at least 9000 CC/,
+    ],
+    [
       'another synchronizer',
       (s) => {
         const connectedSynchronizers = [{ synchronizerAlias: 'own', synchronizerId: 'private::1220ab' }];
