@@ -1,19 +1,14 @@
 // Sign-in against the real oidc-provider server.
-import {
-  createHash,
-  createPrivateKey,
-  createPublicKey,
-  generateKeyPairSync,
-  X509Certificate,
-} from 'node:crypto';
+import { createHash, createPrivateKey, createPublicKey, X509Certificate } from 'node:crypto';
 import { createServer } from 'node:http';
 import Provider from 'oidc-provider';
 import { certificate } from '../support/certificate.js';
+import { keyPair } from '../support/key-pair.js';
 import { file } from '../support/program.js';
 import { FULL, listen, scene } from '../support/scene.js';
 
 const SECRET = 'p@ss word+/=&#%:~';
-const rsa = () => generateKeyPairSync('rsa', { modulusLength: 2048 });
+const rsa = () => keyPair('rsa', { modulusLength: 2048 });
 const signing = rsa();
 const jwk = (key, more) => ({ ...key.export({ format: 'jwk' }), ...more });
 
@@ -92,13 +87,13 @@ test.each([
   ],
   [
     'an EC key',
-    () => generateKeyPairSync('ec', { namedCurve: 'P-384' }),
+    () => keyPair('ec', { namedCurve: 'P-384' }),
     (key) => key.export({ type: 'sec1', format: 'pem' }),
     { alg: 'ES384' },
   ],
   [
     'an Ed25519 key',
-    () => generateKeyPairSync('ed25519'),
+    () => keyPair('ed25519'),
     (key) => key.export({ type: 'pkcs8', format: 'pem' }),
     { alg: 'EdDSA' },
   ],

@@ -1,7 +1,8 @@
 // Sign-in against a real Keycloak. The sandbox checks each token's signature, audience, life and subject.
-import { createPublicKey, generateKeyPairSync, randomUUID, X509Certificate } from 'node:crypto';
+import { createPublicKey, randomUUID, X509Certificate } from 'node:crypto';
 import { certificate } from '../support/certificate.js';
 import { grant, KEYCLOAK_HOME, launchKeycloak } from '../support/keycloak.js';
+import { keyPair } from '../support/key-pair.js';
 import { file } from '../support/program.js';
 import { describeIf } from '../support/requirements.js';
 import { FULL, scene } from '../support/scene.js';
@@ -117,7 +118,7 @@ describeIf(KEYCLOAK_HOME, 'Keycloak in KEYCLOAK_HOME (see .ci/install-keycloak)'
   });
 
   test('a wrong key names OAUTH_PRIVATE_KEY_FILE', async () => {
-    const { privateKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
+    const { privateKey } = keyPair('rsa', { modulusLength: 2048 });
     expect(
       await runAs('private_key_jwt', withKey(privateKey.export({ type: 'pkcs8', format: 'pem' }))),
     ).toEqual(refusal('SIGN_IN_REFUSED', /Check OAUTH_CLIENT_ID and OAUTH_PRIVATE_KEY_FILE,/));

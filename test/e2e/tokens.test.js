@@ -1,7 +1,7 @@
-import { generateKeyPairSync } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { maskedError } from '../../src/sandbox/replies.ts';
 import { preceded } from '../support/interceptors.js';
+import { keyPair } from '../support/key-pair.js';
 import { file } from '../support/program.js';
 import { FULL, names, scene } from '../support/scene.js';
 
@@ -157,7 +157,7 @@ test('addresses the assertion to the token endpoint when the provider refuses th
       ? { status: 200, body: token }
       : { status: 401, body: { error: 'invalid_client' } };
   });
-  const key = generateKeyPairSync('ec', { namedCurve: 'P-256' }).privateKey.export({
+  const key = keyPair('ec', { namedCurve: 'P-256' }).privateKey.export({
     type: 'pkcs8',
     format: 'pem',
   });
