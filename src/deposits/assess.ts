@@ -67,12 +67,12 @@ export function assess(contract: Contract, holdings: Holdings, input: AssessInpu
     return limits ? judgeAmount(contract, limits, holdings, input) : { state: 'unpriced' };
   };
   const verdict = judge();
-  const assessment = { contract, limits, verdict };
-  if (!isDeposit(contract) || verdict.state === 'skipped' || 'lapsed' in verdict) return assessment;
+  if (!isDeposit(contract) || verdict.state === 'skipped' || 'lapsed' in verdict)
+    return { contract, limits, verdict };
   const { warning, ...lock } = judgeLock(contract, verdict, holdings, input);
   const short = verdict.state === 'healthy' && limits && shortOfNextBill(contract, limits, input);
   const warnings = [warning, short, contract.unbalanced && UNBALANCED].filter(Boolean);
-  return { ...assessment, ...lock, ...(warnings.length > 0 && { warning: warnings.join(' ') }) };
+  return { contract, limits, verdict, ...lock, ...(warnings.length > 0 && { warning: warnings.join(' ') }) };
 }
 
 /** As after a renewal, which ends a billing's Failure and adds nothing. The next Failure makes it due. */

@@ -33,7 +33,7 @@ export function plan(input: PlanInput): Decision[] {
   const ranked = byUrgency(assessments, round);
   const hasWork = ranked.some(({ verdict, renewal }) => verdict.state === 'due' || renewal);
   const fundings = round && hasWork ? fund(ranked, input, round) : undefined;
-  return ranked.map((each) => ({ ...each, ...(fundings?.get(each.contract) ?? NO_FUNDING) }));
+  return ranked.map((each) => Object.assign(each, fundings?.get(each.contract) ?? NO_FUNDING));
 }
 
 /** Failing billing first, then the shortest runway, then the emptiest relative to its minimum. */
