@@ -45,20 +45,20 @@ const READERS = [
 ];
 
 export async function longHistory() {
-  const results = [];
-  for (const transactions of [10_000, 100_000]) {
-    const sandbox = await busySandbox(transactions);
-    const pages = Math.ceil(transactions / 500) + 1;
-    const jobs = [{ args: [BASELINE] }, ...READERS.map(([, job]) => job)].map((job) => ({
-      ...job,
-      sandbox,
-      pages,
-      args: [...PROBE, ...job.args],
-    }));
-    results.push(await compare(5, jobs));
-    await sandbox.close();
-  }
-  const [[, ...small], [baseline, ...large]] = results;
+  const jobsFor = async (transactions) => {
+    const shared = { sandbox: await busySandbox(transactions), pages: Math.ceil(transactions / 500) + 1 };
+    const jobs = [...READERS.map(([, job]) => job), { args: [BASELINE] }];
+    return jobs.map((job) => ({ ...job, ...shared, args: [...PROBE, ...job.args] }));
+  };
+  // Both sizes take turns too, or a machine that slows down would look like growth.
+  const [short, long] = [await jobsFor(10_000), await jobsFor(100_000)];
+  const results = await compare(5, [...short, ...long]);
+  for (const [{ sandbox }] of [short, long]) await sandbox.close();
+  const [small, large, baseline] = [
+    results.slice(0, short.length),
+    results.slice(short.length),
+    results.at(-1),
+  ];
   READERS.forEach(([name], index) => {
     const { ms, peakMib } = large[index];
     const [growth, ratio] = [ms / small[index].ms, ms / baseline.ms];
