@@ -1,4 +1,4 @@
-import { lstatSync } from 'node:fs';
+import { existsSync, lstatSync } from 'node:fs';
 import { messageOf, printable } from '../text/printable.ts';
 import { type Assignment, parseEnvFile } from './env-file.ts';
 import { guardMeant, mayBeForeign, nearestAmong, variableFor } from './names.ts';
@@ -16,8 +16,9 @@ export interface Gathered extends Messages {
 
 /** The real environment over the env files, of which the later wins. Without any, `.env` if there is one. */
 export function gatherEnvironment(real: Environment, files: readonly string[]): Gathered {
-  // A link that leads nowhere, as to a secret that is not mounted, is a file that cannot be read.
-  const paths = files.length === 0 && lstatSync('.env', { throwIfNoEntry: false }) ? ['.env'] : files;
+  // A link to nowhere, as to a secret that is not mounted, counts. lstat throws in a folder that may not be searched.
+  const hasDefault = files.length === 0 && existsSync('.') && lstatSync('.env', { throwIfNoEntry: false });
+  const paths = hasDefault ? ['.env'] : files;
   const messages: Messages = { faults: [], warnings: [] };
   const inherited = Object.entries(real)
     .map(([name, text = '']) => ({ name, value: unquoted(text.trim()).trim() }))

@@ -1,7 +1,9 @@
 // A line that sets one of our settings is obeyed, or is exit 2 with its line number.
+import { spawnSync } from 'node:child_process';
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { BIN, file, folder, launch } from '../support/program.js';
+import { describeIf } from '../support/requirements.js';
 import { FULL, scene } from '../support/scene.js';
 
 const UNTOUCHED = '250.0000000000';
@@ -244,6 +246,18 @@ test('a .env that links to nothing is exit 2, and without any the refusal says s
   symlinkSync('unmounted', join(cwd, '.env'));
   const { code, stderr } = await launch(['run'], s.env, { cwd }).done;
   expect([code, stderr, s.sandbox.exchanges]).toEqual([2, expect.stringContaining('cannot read .env'), []]);
+});
+
+const mayUnshare = spawnSync('unshare', ['--user', 'true']).status === 0;
+
+describeIf(mayUnshare, 'a user namespace')('in a working directory that the user may not search', () => {
+  test('the settings come from the environment alone', async () => {
+    const s = await scene();
+    // In a user namespace of its own, root too is held to the folder's mode.
+    const command = ['sh', '-c', 'chmod 600 . && exec unshare --user "$@"', 'sh', process.execPath, BIN];
+    const { code } = await launch(['run'], { ...s.env, PATH: process.env.PATH }, { command }).done;
+    expect([code, s.world.deposit(s.gold)]).toEqual([0, FULL]);
+  });
 });
 
 test('dotenv prints nothing, whatever its own variables say', async () => {
