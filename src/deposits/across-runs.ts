@@ -23,19 +23,14 @@ export interface TopUp extends Payment {
   readonly before: Deposit;
 }
 
-export interface Note {
-  readonly time: number;
-  readonly text: string;
-}
-
 /** What the ledger's recent history shows of one contract. The lists are newest first. */
 export interface Past {
   readonly topUps: readonly TopUp[];
   /** Since the newest top-up. */
   readonly charged: Cc;
-  readonly newTerms: readonly Note[];
+  readonly newTerms: readonly { readonly time: number; readonly text: string }[];
   /** The newest top-up whose amount cannot be read. It is not among `topUps`. */
-  readonly unreadable?: Note | undefined;
+  readonly unreadable?: { readonly time: number } | undefined;
 }
 
 export interface PartyHistory {

@@ -24,7 +24,11 @@ export async function checkHistory(doctor: Doctor): Promise<Finding[]> {
   const recent = new RecentTopUps(doctor);
   await recent.catchUp(wanted, { offset, kinds, holdings, signal });
   const history = (found.history = recent.history(offset));
-  const faults = new Set(wanted.flatMap(({ party }) => recent.faultFor({ party }) ?? []));
+  const faults = new Set(
+    holdings.flatMap(({ party, contracts }) =>
+      [undefined, ...contracts].flatMap((each) => recent.faultFor(party, each) ?? []),
+    ),
+  );
   const input = { policy, history, now: network.ledger.now() };
   const pruned = new Set(wanted.flatMap((each) => pruningWarning(each, input) ?? []));
   const findings = [...[...faults].map((fault) => failure(fault)), ...[...pruned].map(warn)];

@@ -6,7 +6,7 @@ import type { Config } from '../config/config.ts';
 import {
   type Cooldown,
   DAY_HOURS,
-  type Note,
+  cooldownOf,
   type PartyHistory,
   type Past,
   type Payment,
@@ -26,15 +26,31 @@ import { shortParty } from '../text/printable.ts';
 /** Of the changes of terms, the newest that are kept for a message. */
 const MAX_NEW_TERMS = 3;
 
-type Read =
-  | (PartyHistory & { readonly offset: number; readonly contracts: readonly Contract[] })
-  | { readonly hours: number; readonly fault: Fault };
+/** A top-up whose amount cannot be read. */
+interface Unreadable {
+  readonly time: number;
+  readonly fault: Fault;
+}
+
+interface ReadPast extends Past {
+  readonly unreadable?: Unreadable | undefined;
+}
+
+interface PartyRead extends PartyHistory {
+  readonly offset: number;
+  readonly contracts: readonly Contract[];
+  readonly pasts: ReadonlyMap<string, ReadPast>;
+  /** Those of all its pasts. */
+  readonly unreadable: readonly Unreadable[];
+}
+
+type Read = PartyRead | { readonly hours: number; readonly fault: Fault };
 
 /** A contract's past while it is being read, back to the version `earliestId`. */
 interface Gathered extends Past {
   readonly topUps: TopUp[];
-  readonly newTerms: Note[];
-  unreadable?: Note | undefined;
+  readonly newTerms: Past['newTerms'][number][];
+  unreadable?: Unreadable | undefined;
   charged: Cc;
   earliestId: string | undefined;
 }
@@ -74,28 +90,30 @@ export class RecentTopUps {
       for (const { topUps } of read.pasts.values())
         for (const topUp of topUps) payments.set(topUp.before.contractId, topUp);
     }
-    const whole = this.context.config.parties.every((party) => byParty.has(party)) && !this.uncountedInDay();
+    const whole = this.context.config.parties.every((party) => byParty.has(party)) && !this.unreadableInDay();
     return { byParty, payments: whole ? [...payments.values()] : undefined };
   }
 
   /** Why the history that a limit needs is unknown: the contract's own, or under the daily limit any party's. */
-  faultFor({ party, contractId = '' }: { party: string; contractId?: string }): Fault | undefined {
-    const { dailyLimit } = this.context.config.policy;
+  faultFor(party: string, contract?: Contract): Fault | undefined {
+    const { policy } = this.context.config;
     const own = this.reads.get(party);
-    for (const read of dailyLimit ? [own, ...this.reads.values()] : [own]) {
+    for (const read of policy.dailyLimit ? [own, ...this.reads.values()] : [own]) {
       if (read && 'fault' in read && read.hours > 0) return read.fault;
     }
-    const ownNote = own && 'pasts' in own ? own.pasts.get(contractId)?.unreadable : undefined;
-    const note = (dailyLimit && this.uncountedInDay()) ?? ownNote;
-    return note && new Fault(note.text, { code: 'UNREADABLE_TOP_UP', action: 'stop' });
+    const inDay = policy.dailyLimit && this.unreadableInDay();
+    if (inDay || !contract || !own || 'fault' in own) return inDay;
+    const { unreadable } = own.pasts.get(contract.contractId) ?? {};
+    return unreadable && this.firstWithin(cooldownOf(contract, policy).hours, [unreadable]);
   }
 
-  private uncountedInDay(): Note | undefined {
-    const pasts = [...this.reads.values()].flatMap((read) =>
-      'pasts' in read ? [...read.pasts.values()] : [],
-    );
-    const notes = pasts.flatMap(({ unreadable }) => unreadable ?? []);
-    return within(DAY_HOURS, notes, this.context.network.ledger.now())[0];
+  private unreadableInDay(): Fault | undefined {
+    const all = [...this.reads.values()].flatMap((read) => ('fault' in read ? [] : read.unreadable));
+    return this.firstWithin(DAY_HOURS, all);
+  }
+
+  private firstWithin(hours: number, unreadable: readonly Unreadable[]): Fault | undefined {
+    return within(hours, unreadable, this.context.network.ledger.now())[0]?.fault;
   }
 
   private async catchUpOn(party: string, hours: number, view: View): Promise<void> {
@@ -120,7 +138,9 @@ export class RecentTopUps {
       });
       const contracts = view.holdings.find((each) => each.party === party)?.contracts ?? [];
       const read = { hours, wholeFrom, ...after, offset: view.offset, contracts };
-      this.reads.set(party, { ...read, pasts: after ? joined(pasts, after.pasts) : pasts });
+      const all = after ? joined(pasts, after.pasts) : pasts;
+      const unreadable = [...all.values()].flatMap((past: ReadPast) => past.unreadable ?? []);
+      this.reads.set(party, { ...read, pasts: all, unreadable });
     } catch (error) {
       const fault = asFault(error);
       const unreadable = `The history of ${shortParty(party)} cannot be read`;
@@ -145,10 +165,8 @@ function gather(change: Change, pasts: Map<string, Gathered>): void {
 
   if (!before || !isDeposit(before) || !isDeposit(after)) {
     const what = `The amount of the top-up of ${label(after)} on ${inUtc(time)} cannot be read`;
-    past.unreadable ??= {
-      time,
-      text: `${what}, so a limit that covers it allows no top-up. Upgrade this tool.`,
-    };
+    const message = `${what}, so a limit that covers it allows no top-up. Upgrade this tool.`;
+    past.unreadable ??= { time, fault: new Fault(message, { code: 'UNREADABLE_TOP_UP', action: 'stop' }) };
     return;
   }
   const added = after.locked.minus(before.locked);
@@ -156,10 +174,10 @@ function gather(change: Change, pasts: Map<string, Gathered>): void {
 }
 
 /** Each contract's past from an earlier read, under the id that the contract has now. */
-function joined(newer: ReadonlyMap<string, Gathered>, older: ReadonlyMap<string, Past>): Map<string, Past> {
+function joined(newer: ReadonlyMap<string, Gathered>, older: PartyRead['pasts']): Map<string, ReadPast> {
   const pasts = new Map(older);
   for (const [contractId, { earliestId = '', topUps, charged, newTerms, unreadable }] of newer) {
-    const earlier: Past = older.get(earliestId) ?? { topUps: [], newTerms: [], charged: NO_CC };
+    const earlier: ReadPast = older.get(earliestId) ?? { topUps: [], newTerms: [], charged: NO_CC };
     pasts.delete(earliestId);
     pasts.set(contractId, {
       topUps: [...topUps, ...earlier.topUps],

@@ -17,7 +17,6 @@ import {
   RESULTS,
   worstExit,
 } from './outcome.ts';
-import { byMessage } from './shared-messages.ts';
 import { type TrackedContract, updateIdsOf } from './tracked-contract.ts';
 
 export function outcomeOf(context: RunContext, startedAt: number): Outcome {
@@ -80,7 +79,9 @@ export function outcomeOf(context: RunContext, startedAt: number): Outcome {
   const traffic = record.contracts.flatMap((each) => each.commits).flatMap((each) => each.trafficBytes ?? []);
   const { dailyLimit } = config.policy;
   const withoutHistory = record.contracts.filter(({ decision }) => decision?.lacksHistory);
-  const unread = withoutHistory.flatMap(({ current }) => recent.faultFor(current) ?? []);
+  const unread = new Set(
+    withoutHistory.flatMap(({ current }) => recent.faultFor(current.party, current) ?? []),
+  );
 
   return {
     exitCode,
@@ -93,7 +94,7 @@ export function outcomeOf(context: RunContext, startedAt: number): Outcome {
     lockedInDay: dailyLimit && payments && totalOf(within(DAY_HOURS, payments, past.now)),
     problems: [
       ...problems.filter(({ fault }) => fault !== error),
-      ...byMessage(unread, ({ message }) => message).map(([fault]) => ({ party: undefined, fault })),
+      ...[...unread].map((fault) => ({ party: undefined, fault })),
     ],
     error: exitCode === EXIT.done ? undefined : error,
     trafficBytes: traffic.length > 0 ? traffic.reduce((total, bytes) => total + bytes) : undefined,
@@ -138,7 +139,7 @@ function resultOf(tracked: TrackedContract, mayCommit: boolean, context: RunCont
     const reason = `No more is submitted for a ${current.kind} in this run, since the commit for ${label(harmed)} did harm.`;
     return { result: 'blocked', reason };
   }
-  const unread = lacksHistory && recent.faultFor(current);
+  const unread = lacksHistory && recent.faultFor(current.party, current);
   if (unread) return { result: unread.needsPerson ? 'blocked' : 'failed', reason: unread.message };
   if (shortfall && (dryRun || steps.length === 0)) return { result: 'underfunded', reason: shortfall.text };
   if (dryRun && verdict.state === 'capped') return { result: 'capped', reason: verdict.reason };

@@ -102,10 +102,20 @@ describe('a top-up whose amount cannot be read', () => {
     expect(report.problems).toMatchObject([{ code: 'UNREADABLE_TOP_UP' }]);
   });
 
+  test.each([COOLDOWN, { MAX_AMULET_PER_DAY: '50000' }])('fails doctor once under %j', async (limit) => {
+    const { code, report } = await (await withUnreadable()).command(['doctor', '--json'], limit);
+    expect([code, report.checks.filter(({ name }) => name === 'history')]).toMatchObject([
+      3,
+      [{ status: 'fail', text: expect.stringContaining('cannot be read') }],
+    ]);
+  });
+
   test('stops nothing once it has left the periods of the limits', async () => {
     const s = await withUnreadable();
     s.pass(25);
-    const run = await s.run({ MAX_AMULET_PER_DAY: '50000', TOPUP_COOLDOWN_HOURS: '24' });
+    const limits = { MAX_AMULET_PER_DAY: '50000', TOPUP_COOLDOWN_HOURS: '24' };
+    expect((await s.command(['doctor'], limits)).code).toBe(0);
+    const run = await s.run(limits);
     expect([run.code, s.submissions().length]).toEqual([0, 2]);
   });
 });
