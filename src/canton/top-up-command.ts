@@ -3,6 +3,7 @@ import * as z from 'zod/mini';
 import { type Cc, sum } from '../deposits/amount.ts';
 import type { Effect } from '../deposits/commit-check.ts';
 import { type Coin, type Deposit, type Holdings, isDeposit, userServiceFor } from '../deposits/deposit.ts';
+import { earliestEndOf } from '../deposits/locks.ts';
 import type { Raise } from '../deposits/raise.ts';
 import { identifier } from './daml-values.ts';
 import { createdEventSchema, HoldingsBuilder } from './holdings-builder.ts';
@@ -121,14 +122,13 @@ export function receiptOf({ transaction }: z.output<typeof replySchema>, command
   }
   const successor =
     created.contracts.find(isDeposit) ?? (archived.has(deposit.contractId) ? undefined : deposit);
-  const lockEnds = successor?.lockedCoinIds.flatMap((id) => created.locks.get(id)?.endsAt ?? []) ?? [];
   const worth = (all: readonly Coin[]): Cc => sum(all.map((coin) => coin.amount));
   return {
     updateId,
     trafficBytes: paidTrafficCost ?? undefined,
     archived,
     successor,
-    lockEndsAt: lockEnds.length > 0 ? Math.min(...lockEnds) : undefined,
+    lockEndsAt: successor && earliestEndOf(successor, created),
     change: created.coins.sort((a, b) => b.amount.compare(a.amount))[0],
     cost: worth(coins.filter((coin) => archived.has(coin.contractId))).minus(worth(created.coins)),
   };

@@ -6,8 +6,13 @@ export const DAY_MS = 86_400_000;
 
 /** When the earliest of a deposit's locks ends. Undefined if it has none, or if its coin is gone. */
 export function lockEndOf(deposit: Deposit, holdings: Holdings): number | undefined {
-  const ends = deposit.lockedCoinIds.flatMap((id) => holdings.locks.get(id)?.endsAt ?? []);
-  return ends.length === 0 || coinIsGone(deposit, holdings) ? undefined : Math.min(...ends);
+  return coinIsGone(deposit, holdings) ? undefined : earliestEndOf(deposit, holdings);
+}
+
+/** Of those of a deposit's locks that are among the holdings. */
+export function earliestEndOf({ lockedCoinIds }: Deposit, { locks }: Holdings): number | undefined {
+  const ends = lockedCoinIds.flatMap((id) => locks.get(id)?.endsAt ?? []);
+  return ends.length > 0 ? Math.min(...ends) : undefined;
 }
 
 export function coinIsGone({ lockedCoinIds }: Deposit, { locks }: Holdings): boolean {
