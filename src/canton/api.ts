@@ -5,9 +5,9 @@ import { Fault } from '../net/fault.ts';
 import { type Http, type HttpReply, parseJson, shown, under, validated } from '../net/http.ts';
 import { type RetryPolicy, withRetries } from '../net/retry.ts';
 import { excerpt, redact } from '../text/printable.ts';
-import { faultOf } from './errors.ts';
-import { faultOfReply, isForeign, type Server } from './foreign-answers.ts';
-import { meaningOf } from './ledger-fault.ts';
+import { faultOf } from './errors/faults.ts';
+import { faultOfReply, isForeign, type Server } from './errors/foreign-answers.ts';
+import { meaningOf } from './errors/meanings.ts';
 
 interface Endpoint extends Server, TokenTerms {
   readonly url: URL;

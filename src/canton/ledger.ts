@@ -2,15 +2,15 @@ import * as z from 'zod/mini';
 import { narrowScope } from '../auth/claims.ts';
 import { asFault, type Fault } from '../net/fault.ts';
 import { printable } from '../text/printable.ts';
-import { ActiveContracts, type Query } from './active-contracts.ts';
+import { ActiveContracts, type Query } from './state/active-contracts.ts';
 import type { Api, Call } from './api.ts';
-import { type Completion, Completions } from './completions.ts';
+import { type Completion, Completions } from './commands/completions.ts';
 import { offsetValue } from './daml-values.ts';
-import { DISCONNECTED } from './error-classes.ts';
-import { lacksActAs } from './error-words.ts';
-import { explainDenial, explainDeniedRead, forPayer, reclassed, type Right } from './errors.ts';
-import type { HoldingsBuilder } from './holdings-builder.ts';
-import { meaningOf } from './ledger-fault.ts';
+import { DISCONNECTED } from './errors/classes.ts';
+import { lacksActAs } from './errors/sentences.ts';
+import { explainDenial, explainDeniedRead, forPayer, reclassed, type Right } from './errors/faults.ts';
+import type { HoldingsBuilder } from './state/holdings-builder.ts';
+import { meaningOf } from './errors/meanings.ts';
 import {
   type Receipt,
   receiptOf,
@@ -18,7 +18,7 @@ import {
   submissionBody,
   type TopUpCommand,
   replySchema,
-} from './top-up-command.ts';
+} from './commands/top-up-command.ts';
 
 /** The Date header has whole seconds and a way to travel, so a smaller difference means nothing. */
 const CLOCK_TOLERANCE_MS = 3000;

@@ -5,7 +5,7 @@ import type { SignIn } from '../config/sign-in.ts';
 import type { Http } from '../net/http.ts';
 import type { RetryPolicy } from '../net/retry.ts';
 import { Api } from './api.ts';
-import { History } from './history.ts';
+import { History } from './updates/history.ts';
 import { Ledger } from './ledger.ts';
 import { ScanProxy } from './scan-proxy.ts';
 

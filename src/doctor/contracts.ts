@@ -1,6 +1,6 @@
 // Reads each party's contracts. The ledger names a missing package only when it refuses a read.
-import { meaningOf } from '../canton/ledger-fault.ts';
-import { PartyReader } from '../canton/party-reader.ts';
+import { meaningOf } from '../canton/errors/meanings.ts';
+import { PartyReader } from '../canton/state/party-reader.ts';
 import { AMULET, packageOf, packageOfKind } from '../canton/templates.ts';
 import { KIND_SETTINGS } from '../config/config.ts';
 import { type Kind, KINDS } from '../deposits/deposit.ts';

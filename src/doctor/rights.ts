@@ -1,6 +1,6 @@
 // Whether this user, on this participant, may submit for each party. A rehearsal shows none of it.
 import { claimsOf, narrowScope } from '../auth/claims.ts';
-import { cannotSubmit, disconnected, lacksActAs, noUserId } from '../canton/error-words.ts';
+import { cannotSubmit, disconnected, lacksActAs, noUserId } from '../canton/errors/sentences.ts';
 import { isDeposit } from '../deposits/deposit.ts';
 import { asFault } from '../net/fault.ts';
 import { EXIT } from '../run/outcome.ts';

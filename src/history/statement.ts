@@ -1,6 +1,6 @@
 // Reads what the ledger did to every party's deposits over a period. It needs only the right to read.
 import type { Network } from '../canton/network.ts';
-import { PartyReader } from '../canton/party-reader.ts';
+import { PartyReader } from '../canton/state/party-reader.ts';
 import type { Config } from '../config/config.ts';
 import type { Cc } from '../deposits/amount.ts';
 import { DAY_MS } from '../deposits/locks.ts';

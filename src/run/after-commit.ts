@@ -1,5 +1,5 @@
 // What a commit makes of its contract, by the commit's own transaction.
-import type { Receipt } from '../canton/top-up-command.ts';
+import type { Receipt } from '../canton/commands/top-up-command.ts';
 import type { Cc } from '../deposits/amount.ts';
 import { checkCommit, type Deviation } from '../deposits/commit-check.ts';
 import { type Contract, isDeposit, label } from '../deposits/deposit.ts';

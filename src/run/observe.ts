@@ -1,6 +1,6 @@
 import type { OpenRound } from '../canton/scan-proxy.ts';
-import { meaningOf } from '../canton/ledger-fault.ts';
-import { PartyReader } from '../canton/party-reader.ts';
+import { meaningOf } from '../canton/errors/meanings.ts';
+import { PartyReader } from '../canton/state/party-reader.ts';
 import { type Holdings, idsIn, label } from '../deposits/deposit.ts';
 import { asFault, type Fault } from '../net/fault.ts';
 import { backoffMs, READ_RETRIES, sleep } from '../net/retry.ts';

@@ -1,6 +1,6 @@
 // Reads this program's recent top-ups from the ledger, for the cooldown, the daily limit and the warning of a repeat.
 import type { Logger } from 'pino';
-import type { Query } from '../canton/active-contracts.ts';
+import type { Query } from '../canton/state/active-contracts.ts';
 import type { Network } from '../canton/network.ts';
 import type { Config } from '../config/config.ts';
 import {

@@ -1,6 +1,11 @@
-import type { Completion } from '../canton/completions.ts';
-import { meaningOf } from '../canton/ledger-fault.ts';
-import { consumedBy, fingerprintOf, type Receipt, type TopUpCommand } from '../canton/top-up-command.ts';
+import type { Completion } from '../canton/commands/completions.ts';
+import { meaningOf } from '../canton/errors/meanings.ts';
+import {
+  consumedBy,
+  fingerprintOf,
+  type Receipt,
+  type TopUpCommand,
+} from '../canton/commands/top-up-command.ts';
 import { type Payment, totalOf } from '../deposits/across-runs.ts';
 import { type Cc, NO_CC, type Price, sum } from '../deposits/amount.ts';
 import {

@@ -1,9 +1,9 @@
 // Has the participant interpret real commands without submitting them. It costs no traffic.
 import pLimit from 'p-limit';
-import { isKnownPermanent } from '../canton/ledger-fault.ts';
+import { isKnownPermanent } from '../canton/errors/meanings.ts';
 import type { Network } from '../canton/network.ts';
 import type { Disclosure, OpenRound } from '../canton/scan-proxy.ts';
-import { commandFor } from '../canton/top-up-command.ts';
+import { commandFor } from '../canton/commands/top-up-command.ts';
 import type { Config } from '../config/config.ts';
 import type { RecentHistory } from '../deposits/across-runs.ts';
 import { NO_CC } from '../deposits/amount.ts';

@@ -1,5 +1,5 @@
 // Turns the run's record into its outcome: a result for each contract, and the exit code.
-import { isTimeout } from '../canton/ledger-fault.ts';
+import { isTimeout } from '../canton/errors/meanings.ts';
 import { cooldownOf, DAY_HOURS, pruningWarning, totalOf, within } from '../deposits/across-runs.ts';
 import { type Cc, NO_CC, sum } from '../deposits/amount.ts';
 import { type Contract, isDeposit, label, runwayDays } from '../deposits/deposit.ts';

@@ -1,6 +1,6 @@
 // Asks the ledger about submissions that ended in an error. unknown-outcomes.ts weighs the answers.
-import type { Completion } from '../canton/completions.ts';
-import { commandIdFor } from '../canton/top-up-command.ts';
+import type { Completion } from '../canton/commands/completions.ts';
+import { commandIdFor } from '../canton/commands/top-up-command.ts';
 import { type Holdings, idsOf } from '../deposits/deposit.ts';
 import { asFault } from '../net/fault.ts';
 import { backoffMs, sleep } from '../net/retry.ts';

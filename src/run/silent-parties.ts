@@ -1,4 +1,4 @@
-import { wentUnanswered } from '../canton/ledger-fault.ts';
+import { wentUnanswered } from '../canton/errors/meanings.ts';
 import { type Contract, isDeposit } from '../deposits/deposit.ts';
 import type { Fault } from '../net/fault.ts';
 

@@ -1,5 +1,5 @@
 import pLimit from 'p-limit';
-import { commandFor, type Receipt } from '../canton/top-up-command.ts';
+import { commandFor, type Receipt } from '../canton/commands/top-up-command.ts';
 import { NO_CC } from '../deposits/amount.ts';
 import type { Coin } from '../deposits/deposit.ts';
 import type { Decision } from '../deposits/plan.ts';

@@ -1,4 +1,4 @@
-import type { Commit } from '../canton/top-up-command.ts';
+import type { Commit } from '../canton/commands/top-up-command.ts';
 import { type Cc, NO_CC } from '../deposits/amount.ts';
 import type { Planned } from '../deposits/commit-check.ts';
 import { type Contract, isDeposit } from '../deposits/deposit.ts';

@@ -1,4 +1,4 @@
-import { faultOf, faultOfCompletion } from '../../src/canton/errors.ts';
+import { faultOf, faultOfCompletion } from '../../src/canton/errors/faults.ts';
 
 const fault = (code, errorCategory, cause = '', context = {}) =>
   faultOf('the ledger', 400, JSON.stringify({ code, errorCategory, cause, context }));

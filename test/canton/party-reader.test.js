@@ -1,6 +1,6 @@
-import { faultOf } from '../../src/canton/errors.ts';
+import { faultOf } from '../../src/canton/errors/faults.ts';
 import { Ledger } from '../../src/canton/ledger.ts';
-import { PartyReader } from '../../src/canton/party-reader.ts';
+import { PartyReader } from '../../src/canton/state/party-reader.ts';
 import { KINDS } from '../../src/deposits/deposit.ts';
 
 test('a refused read asks for no more than the right that its caller needs', async () => {

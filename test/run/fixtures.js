@@ -1,6 +1,6 @@
 // Small values for testing the parts of a run without a ledger.
 import { Fault } from '../../src/net/fault.ts';
-import { commandIdFor } from '../../src/canton/top-up-command.ts';
+import { commandIdFor } from '../../src/canton/commands/top-up-command.ts';
 import { cc } from '../../src/deposits/amount.ts';
 import { track } from '../../src/run/tracked-contract.ts';
 

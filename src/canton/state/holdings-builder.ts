@@ -1,11 +1,11 @@
 import * as z from 'zod/mini';
-import type { Coin, Contract, Holdings, Kind, Lock, UserService } from '../deposits/deposit.ts';
-import { firstIssue } from '../net/http.ts';
-import { printable } from '../text/printable.ts';
-import { ccValue, identifier, lenient, timeValue } from './daml-values.ts';
-import { USER_SERVICE } from './kinds/credential-billing.ts';
-import type { Payload } from './kinds/kind.ts';
-import { AMULET, kindOf, LOCKED_AMULET, ON_LEDGER, templateOf } from './templates.ts';
+import type { Coin, Contract, Holdings, Kind, Lock, UserService } from '../../deposits/deposit.ts';
+import { firstIssue } from '../../net/http.ts';
+import { printable } from '../../text/printable.ts';
+import { ccValue, identifier, lenient, timeValue } from '../daml-values.ts';
+import { USER_SERVICE } from '../kinds/credential-billing.ts';
+import type { Payload } from '../kinds/kind.ts';
+import { AMULET, kindOf, LOCKED_AMULET, ON_LEDGER, templateOf } from '../templates.ts';
 
 export const createdEventSchema = z.object({
   contractId: identifier,

@@ -1,14 +1,14 @@
 import { createHash, randomUUID } from 'node:crypto';
 import * as z from 'zod/mini';
-import { type Cc, sum } from '../deposits/amount.ts';
-import type { Effect } from '../deposits/commit-check.ts';
-import { type Coin, type Deposit, type Holdings, isDeposit, userServiceFor } from '../deposits/deposit.ts';
-import { earliestEndOf } from '../deposits/locks.ts';
-import type { Raise } from '../deposits/raise.ts';
-import { identifier } from './daml-values.ts';
-import { createdEventSchema, HoldingsBuilder } from './holdings-builder.ts';
-import type { Disclosure, OpenRound } from './scan-proxy.ts';
-import { ON_LEDGER } from './templates.ts';
+import { type Cc, sum } from '../../deposits/amount.ts';
+import type { Effect } from '../../deposits/commit-check.ts';
+import { type Coin, type Deposit, type Holdings, isDeposit, userServiceFor } from '../../deposits/deposit.ts';
+import { earliestEndOf } from '../../deposits/locks.ts';
+import type { Raise } from '../../deposits/raise.ts';
+import { identifier } from '../daml-values.ts';
+import { createdEventSchema, HoldingsBuilder } from '../state/holdings-builder.ts';
+import type { Disclosure, OpenRound } from '../scan-proxy.ts';
+import { ON_LEDGER } from '../templates.ts';
 
 export interface TopUpCommand {
   /** The version that the command consumes. */

@@ -1,13 +1,13 @@
 import * as z from 'zod/mini';
-import type { Kind } from '../deposits/deposit.ts';
-import { Fault } from '../net/fault.ts';
-import { malformed, validated } from '../net/http.ts';
-import { shortParty } from '../text/printable.ts';
-import type { Api } from './api.ts';
-import { offsetValue } from './daml-values.ts';
+import type { Kind } from '../../deposits/deposit.ts';
+import { Fault } from '../../net/fault.ts';
+import { malformed, validated } from '../../net/http.ts';
+import { shortParty } from '../../text/printable.ts';
+import type { Api } from '../api.ts';
+import { offsetValue } from '../daml-values.ts';
 import { createdEventSchema, HoldingsBuilder } from './holdings-builder.ts';
-import { isMissingRoute, isTimeout } from './ledger-fault.ts';
-import { eventFormatFor, templatesFor } from './templates.ts';
+import { isMissingRoute, isTimeout } from '../errors/meanings.ts';
+import { eventFormatFor, templatesFor } from '../templates.ts';
 
 const MAX_ENTRIES_PER_PARTY = 200_000;
 

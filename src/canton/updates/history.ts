@@ -1,23 +1,23 @@
 // Reads what has happened to a party's contracts, backwards from an offset and one page at a time.
 import pLimit from 'p-limit';
 import * as z from 'zod/mini';
-import type { Contract } from '../deposits/deposit.ts';
-import type { Fault } from '../net/fault.ts';
-import { malformed } from '../net/http.ts';
-import type { Query } from './active-contracts.ts';
-import type { Api } from './api.ts';
-import { offsetValue } from './daml-values.ts';
-import { explainDeniedRead } from './errors.ts';
-import { contractOf, createdEventSchema } from './holdings-builder.ts';
-import { isMissingRoute } from './ledger-fault.ts';
-import { eventFormatFor, ON_LEDGER } from './templates.ts';
+import type { Contract } from '../../deposits/deposit.ts';
+import type { Fault } from '../../net/fault.ts';
+import { malformed } from '../../net/http.ts';
+import type { Query } from '../state/active-contracts.ts';
+import type { Api } from '../api.ts';
+import { offsetValue } from '../daml-values.ts';
+import { explainDeniedRead } from '../errors/faults.ts';
+import { contractOf, createdEventSchema } from '../state/holdings-builder.ts';
+import { isMissingRoute } from '../errors/meanings.ts';
+import { eventFormatFor, ON_LEDGER } from '../templates.ts';
 import {
   COMMAND_ID_PREFIX,
   type Receipt,
   receiptOf,
   replySchema,
   type TopUpCommand,
-} from './top-up-command.ts';
+} from '../commands/top-up-command.ts';
 import { transactionSchema } from './transactions.ts';
 import { type OpenChange, type Span, Walk } from './walk.ts';
 

@@ -1,5 +1,5 @@
 // What a fault can say when it comes from the ledger.
-import type { Fault } from '../net/fault.ts';
+import type { Fault } from '../../net/fault.ts';
 
 /** What an error of the ledger says, beyond what to do about it. */
 export type Meaning =
@@ -20,7 +20,7 @@ export type Meaning =
   /** Something in front of the server has answered. */
   | 'foreign';
 
-declare module '../net/fault.ts' {
+declare module '../../net/fault.ts' {
   interface FaultDetails {
     readonly meaning?: Meaning | undefined;
     /** Its class comes from its code, and is not guessed from its category. */

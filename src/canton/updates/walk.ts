@@ -1,11 +1,11 @@
 // Follows each contract backwards through its versions, and turns transactions into changes.
-import type { Change } from '../deposits/change.ts';
-import type { Kind } from '../deposits/deposit.ts';
-import { Fault } from '../net/fault.ts';
-import { malformed } from '../net/http.ts';
-import { shortParty } from '../text/printable.ts';
-import { contractOf } from './holdings-builder.ts';
-import { COMMAND_ID_PREFIX } from './top-up-command.ts';
+import type { Change } from '../../deposits/change.ts';
+import type { Kind } from '../../deposits/deposit.ts';
+import { Fault } from '../../net/fault.ts';
+import { malformed } from '../../net/http.ts';
+import { shortParty } from '../../text/printable.ts';
+import { contractOf } from '../state/holdings-builder.ts';
+import { COMMAND_ID_PREFIX } from '../commands/top-up-command.ts';
 import { successionsIn, type Transaction } from './transactions.ts';
 
 const MAX_TRANSACTIONS = 500_000;

@@ -1,6 +1,6 @@
 // What to do about each error of the ledger. The codes are those in Canton's source, 3.3 to 3.5, and in later release notes.
-import type { FaultDetails } from '../net/fault.ts';
-import * as words from './error-words.ts';
+import type { FaultDetails } from '../../net/fault.ts';
+import * as words from './sentences.ts';
 
 export interface ErrorClass extends Pick<FaultDetails, 'action' | 'traits' | 'meaning' | 'routing'> {
   /** Follows the server's own words. */

@@ -1,9 +1,9 @@
 import * as z from 'zod/mini';
-import { asFault, type Fault } from '../net/fault.ts';
-import type { Api } from './api.ts';
-import { offsetValue } from './daml-values.ts';
-import { faultOfCompletion, forPayer } from './errors.ts';
-import { isMissingRoute } from './ledger-fault.ts';
+import { asFault, type Fault } from '../../net/fault.ts';
+import type { Api } from '../api.ts';
+import { offsetValue } from '../daml-values.ts';
+import { faultOfCompletion, forPayer } from '../errors/faults.ts';
+import { isMissingRoute } from '../errors/meanings.ts';
 import type { Commit } from './top-up-command.ts';
 
 /** The ledger's last word on one submission. */

@@ -1,8 +1,8 @@
 // Tells a server's own answers from those of something in front of it: a gateway, a proxy, a sign-in page.
-import { Fault } from '../net/fault.ts';
-import { type HttpReply, quote, shown } from '../net/http.ts';
-import { classOfStatus } from './error-classes.ts';
-import { faultOf, isCantonError } from './errors.ts';
+import { Fault } from '../../net/fault.ts';
+import { type HttpReply, quote, shown } from '../../net/http.ts';
+import { classOfStatus } from './classes.ts';
+import { faultOf, isCantonError } from './faults.ts';
 
 /** The participant and the validator share an HTTP server, which has plain-text errors of its own. */
 const HTTP_LAYER =

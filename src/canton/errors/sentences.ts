@@ -1,5 +1,5 @@
 // Cause and remedy in two plain sentences, for errors whose own text is hard to act on.
-import { printable, shortParty } from '../text/printable.ts';
+import { printable, shortParty } from '../../text/printable.ts';
 
 const find = (pattern: RegExp, detail: string): string | undefined => pattern.exec(detail)?.[1];
 

@@ -1,10 +1,10 @@
 // Turns an error reply or a rejected completion into a fault.
 import * as z from 'zod/mini';
-import { asFault, Fault } from '../net/fault.ts';
-import { parseJson } from '../net/http.ts';
-import { excerpt, printable, sentence, shortParty } from '../text/printable.ts';
-import { classOfCategory, classOfCode, classOfStatus, type ErrorClass } from './error-classes.ts';
-import { ownSilence, silentPartiesIn } from './error-words.ts';
+import { asFault, Fault } from '../../net/fault.ts';
+import { parseJson } from '../../net/http.ts';
+import { excerpt, printable, sentence, shortParty } from '../../text/printable.ts';
+import { classOfCategory, classOfCode, classOfStatus, type ErrorClass } from './classes.ts';
+import { ownSilence, silentPartiesIn } from './sentences.ts';
 
 const cantonErrorSchema = z.object({
   code: z.string(),

@@ -1,10 +1,10 @@
-import type { Kind } from '../deposits/deposit.ts';
-import { asFault, type Fault } from '../net/fault.ts';
-import type { Right } from './errors.ts';
+import type { Kind } from '../../deposits/deposit.ts';
+import { asFault, type Fault } from '../../net/fault.ts';
+import type { Right } from '../errors/faults.ts';
 import type { HoldingsBuilder } from './holdings-builder.ts';
-import { meaningOf } from './ledger-fault.ts';
-import type { Ledger } from './ledger.ts';
-import { packageOfKind } from './templates.ts';
+import { meaningOf } from '../errors/meanings.ts';
+import type { Ledger } from '../ledger.ts';
+import { packageOfKind } from '../templates.ts';
 
 /** Reads parties' contracts. One unknown package fails a whole read, so the other kind is then read without it. */
 export class PartyReader {

@@ -1,10 +1,10 @@
 // Transactions as the history gives them, and the steps from one contract version to the next that they hold.
 import * as z from 'zod/mini';
-import type { Purpose } from '../deposits/change.ts';
-import type { Kind } from '../deposits/deposit.ts';
-import { identifier, offsetValue, timeValue } from './daml-values.ts';
-import { createdEventSchema } from './holdings-builder.ts';
-import { kindOf, ON_LEDGER } from './templates.ts';
+import type { Purpose } from '../../deposits/change.ts';
+import type { Kind } from '../../deposits/deposit.ts';
+import { identifier, offsetValue, timeValue } from '../daml-values.ts';
+import { createdEventSchema } from '../state/holdings-builder.ts';
+import { kindOf, ON_LEDGER } from '../templates.ts';
 
 const exercisedSchema = z.object({
   contractId: identifier,
