@@ -7,10 +7,11 @@ import noImportCycle from './scripts/no-import-cycle.js';
 // A folder may import only those after it.
 const layers = [
   'cli',
-  'report',
   'doctor',
-  'history',
   'run',
+  'report',
+  'history',
+  'outcome',
   'canton',
   'auth',
   'net',
@@ -21,7 +22,7 @@ const layers = [
 
 const forbidImports = (folder, others) => ({
   files: [`src/${folder}/**`],
-  rules: { 'no-restricted-imports': ['error', { patterns: others.map((other) => `**/../${other}/*`) }] },
+  rules: { 'no-restricted-imports': ['error', { patterns: others.map((other) => `**/../${other}/**`) }] },
 });
 
 export default defineConfig(
@@ -43,5 +44,7 @@ export default defineConfig(
     },
   },
   layers.slice(1).map((layer, index) => forbidImports(layer, [...layers.slice(0, index + 1), 'sandbox'])),
+  // A run and its reports meet only in outcome/.
+  forbidImports('run', ['cli', 'doctor', 'report', 'sandbox']),
   forbidImports('sandbox', layers),
 );

@@ -3,7 +3,7 @@ import { readStatement } from '../history/statement.ts';
 import { historyCsv, historyJson } from '../report/history-export.ts';
 import { historyView } from '../report/history-view.ts';
 import { startDeadline } from '../run/deadline.ts';
-import { allProblems, describeProblem } from '../run/outcome.ts';
+import { allProblems, describeProblem } from '../outcome/outcome.ts';
 import type { App, Flags } from './app.ts';
 import { screenOf } from './terminal.ts';
 

@@ -2,7 +2,7 @@
 import { alertOf, receiptOf } from '../report/alert.ts';
 import { alertRequest } from '../report/chat-formats.ts';
 import { deliver, type Delivery } from '../report/delivery.ts';
-import { EXIT, type Outcome } from '../run/outcome.ts';
+import { EXIT, type Outcome } from '../outcome/outcome.ts';
 import type { App } from './app.ts';
 
 /** Tells the monitoring about a real run. */

@@ -6,7 +6,7 @@ import type { RecentHistory } from '../deposits/across-runs.ts';
 import type { Holdings, Kind } from '../deposits/deposit.ts';
 import type { Decision } from '../deposits/plan.ts';
 import { asFault, type Fault } from '../net/fault.ts';
-import { EXIT, exitFor } from '../run/outcome.ts';
+import { EXIT, exitFor } from '../outcome/outcome.ts';
 
 export interface Finding {
   readonly status: 'ok' | 'warn' | 'skip' | 'fail';

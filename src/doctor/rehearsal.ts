@@ -1,7 +1,7 @@
 import { NO_HISTORY } from '../deposits/across-runs.ts';
 import { groupsOf } from '../deposits/rehearsal-steps.ts';
 import { type Rehearsal, Rehearsals } from '../run/rehearsals.ts';
-import { byMessage, nameOf } from '../run/shared-messages.ts';
+import { byMessage, nameOf } from '../outcome/grouping.ts';
 import { type Doctor, fail, type Finding, needs, ok, warn } from './findings.ts';
 
 export async function checkRehearsals(doctor: Doctor): Promise<Finding[]> {

@@ -5,7 +5,7 @@ import type { Config } from '../config/config.ts';
 import type { Cc } from '../deposits/amount.ts';
 import { DAY_MS } from '../deposits/locks.ts';
 import { asFault, type Fault } from '../net/fault.ts';
-import { exitFor, type Problem, worstExit } from '../run/outcome.ts';
+import { exitFor, type Problem, worstExit } from '../outcome/outcome.ts';
 import { Accounts, type Period, type RatedAccount, type Wallet } from './accounts.ts';
 import type { Entry } from './entries.ts';
 

@@ -5,7 +5,7 @@ import { inUtc } from '../deposits/locks.ts';
 import type { RatedAccount, Wallet } from '../history/accounts.ts';
 import type { Entry } from '../history/entries.ts';
 import type { Statement } from '../history/statement.ts';
-import { allProblems, describeProblem } from '../run/outcome.ts';
+import { allProblems, describeProblem } from '../outcome/outcome.ts';
 import { layoutFor, type Screen } from '../text/layout.ts';
 import { printable, shortParty } from '../text/printable.ts';
 import { days, exact, figure } from './figures.ts';

@@ -1,5 +1,5 @@
 import type { Config } from '../config/config.ts';
-import { EXIT, type Outcome } from '../run/outcome.ts';
+import { EXIT, type Outcome } from '../outcome/outcome.ts';
 import { escapeUnprintable } from '../text/printable.ts';
 import { guardsOf } from './guards.ts';
 

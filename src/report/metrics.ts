@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { Counter, Gauge, Registry } from 'prom-client';
-import { type ContractOutcome, EXIT, type Outcome, resultCounts } from '../run/outcome.ts';
+import { type ContractOutcome, EXIT, type Outcome, resultCounts } from '../outcome/outcome.ts';
 import { printable } from '../text/printable.ts';
 
 const PREFIX = 'canton_auto_topup_';

@@ -1,6 +1,6 @@
 import type { Config } from '../config/config.ts';
 import { under } from '../net/http.ts';
-import { EXIT, type Outcome } from '../run/outcome.ts';
+import { EXIT, type Outcome } from '../outcome/outcome.ts';
 import type { Delivery } from './delivery.ts';
 import { Metrics, shortHash } from './metrics.ts';
 

@@ -9,8 +9,8 @@ import {
   EXIT,
   type Outcome,
   type WalletOutcome,
-} from '../run/outcome.ts';
-import { byMessage, describeResult } from '../run/shared-messages.ts';
+} from '../outcome/outcome.ts';
+import { byMessage, describeResult } from '../outcome/grouping.ts';
 import { type Layout, layoutFor, type Screen } from '../text/layout.ts';
 import { printable, shortParty } from '../text/printable.ts';
 import { columnsFor, lockMatters } from './columns.ts';

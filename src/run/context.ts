@@ -2,8 +2,8 @@ import type { Logger } from 'pino';
 import type { Network } from '../canton/network.ts';
 import type { Config } from '../config/config.ts';
 import type { Deadline } from './deadline.ts';
-import type { RecentTopUps } from './recent-top-ups.ts';
-import type { RunRecord } from './record.ts';
+import type { RecentTopUps } from '../history/recent-top-ups.ts';
+import type { RunRecord } from './record/record.ts';
 
 export interface Progress {
   readonly done: number;

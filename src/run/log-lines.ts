@@ -10,10 +10,17 @@ import { isRenewal } from '../deposits/steps.ts';
 import type { Fault } from '../net/fault.ts';
 import { printable } from '../text/printable.ts';
 import type { RunOptions } from './context.ts';
-import { allProblems, countResults, describeProblem, EXIT, type Outcome, RESULTS } from './outcome.ts';
-import type { RetryBudget } from './retry-budget.ts';
-import { describeResult, listed } from './shared-messages.ts';
-import type { Settlement, Submission } from './unknown-outcomes.ts';
+import {
+  allProblems,
+  countResults,
+  describeProblem,
+  EXIT,
+  type Outcome,
+  RESULTS,
+} from '../outcome/outcome.ts';
+import type { RetryBudget } from './record/retry-budget.ts';
+import { describeResult, listed } from '../outcome/grouping.ts';
+import type { Settlement, Submission } from './record/unknown-outcomes.ts';
 
 function about(contract: Contract): Record<string, string> {
   const { party, kind, name, contractId } = contract;

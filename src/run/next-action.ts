@@ -7,7 +7,7 @@ import { passingStop } from '../net/fault.ts';
 import type { RunContext } from './context.ts';
 import { logDecision } from './log-lines.ts';
 import type { Observer } from './observe.ts';
-import { track, type TrackedContract } from './tracked-contract.ts';
+import { track, type TrackedContract } from './record/tracked-contract.ts';
 
 type Decisions = ReadonlyMap<TrackedContract, Decision>;
 

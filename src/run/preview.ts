@@ -5,7 +5,7 @@ import type { Decision } from '../deposits/plan.ts';
 import { groupsOf } from '../deposits/rehearsal-steps.ts';
 import { asFault } from '../net/fault.ts';
 import type { RunContext } from './context.ts';
-import { byMessage, nameOf } from './shared-messages.ts';
+import { byMessage, nameOf } from '../outcome/grouping.ts';
 import { Rehearsals } from './rehearsals.ts';
 
 export class Preview {

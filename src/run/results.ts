@@ -16,8 +16,8 @@ import {
   type Problem,
   RESULTS,
   worstExit,
-} from './outcome.ts';
-import { type TrackedContract, updateIdsOf } from './tracked-contract.ts';
+} from '../outcome/outcome.ts';
+import { type TrackedContract, updateIdsOf } from './record/tracked-contract.ts';
 
 export function outcomeOf(context: RunContext, startedAt: number): Outcome {
   const { config, network, dryRun, record, recent } = context;

@@ -6,7 +6,7 @@ import { asFault } from '../net/fault.ts';
 import { backoffMs, sleep } from '../net/retry.ts';
 import type { RunContext } from './context.ts';
 import { logSettlements } from './log-lines.ts';
-import type { Submission } from './unknown-outcomes.ts';
+import type { Submission } from './record/unknown-outcomes.ts';
 
 /** The completions are fetched after the read, so that they can explain every commit that it shows. */
 export async function settleAfterRead(read: Holdings, context: RunContext): Promise<void> {

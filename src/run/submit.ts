@@ -8,8 +8,8 @@ import type { Fault } from '../net/fault.ts';
 import type { RunContext } from './context.ts';
 import { logCommit, logFailure, logRetry } from './log-lines.ts';
 import type { Pass } from './next-action.ts';
-import type { TrackedContract } from './tracked-contract.ts';
-import type { Submission } from './unknown-outcomes.ts';
+import type { TrackedContract } from './record/tracked-contract.ts';
+import type { Submission } from './record/unknown-outcomes.ts';
 
 /** A command needs this long to be sequenced while its round is still open. */
 const CLOSING_MARGIN_MS = 30_000;

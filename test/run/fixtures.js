@@ -2,7 +2,7 @@
 import { Fault } from '../../src/net/fault.ts';
 import { commandIdFor } from '../../src/canton/commands/top-up-command.ts';
 import { cc } from '../../src/deposits/amount.ts';
-import { track } from '../../src/run/tracked-contract.ts';
+import { track } from '../../src/run/record/tracked-contract.ts';
 
 export const PARTY = 'acme::1220';
 

@@ -1,6 +1,6 @@
 import { cc } from '../../src/deposits/amount.ts';
-import { RunRecord } from '../../src/run/record.ts';
-import { RetryBudget } from '../../src/run/retry-budget.ts';
+import { RunRecord } from '../../src/run/record/record.ts';
+import { RetryBudget } from '../../src/run/record/retry-budget.ts';
 import { coin, completion, deposit, fault, PARTY, read, submission, TIMEOUT } from './fixtures.js';
 
 const [gold, a, b] = [deposit('gold-1'), coin('a'), coin('b')];

@@ -1,4 +1,4 @@
-import { RetryBudget } from '../../src/run/retry-budget.ts';
+import { RetryBudget } from '../../src/run/record/retry-budget.ts';
 
 const [a, b, c] = [{}, {}, {}];
 

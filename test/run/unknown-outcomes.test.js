@@ -1,6 +1,6 @@
 import { jest } from '@jest/globals';
-import { track } from '../../src/run/tracked-contract.ts';
-import { UnknownOutcomes } from '../../src/run/unknown-outcomes.ts';
+import { track } from '../../src/run/record/tracked-contract.ts';
+import { UnknownOutcomes } from '../../src/run/record/unknown-outcomes.ts';
 import { coin, completion, deposit, fault, PARTY, read, submission, TIMEOUT } from './fixtures.js';
 
 const [gold, a, b] = [deposit('gold-1'), coin('a'), coin('b')];

@@ -1,8 +1,8 @@
 // Promises 10 and 11, over days of runs under faults, beside an operator that drains and packages that misbehave.
 import assert from 'node:assert/strict';
 import { jest } from '@jest/globals';
-import { RecentTopUps } from '../../src/run/recent-top-ups.ts';
-import { RunRecord } from '../../src/run/record.ts';
+import { RecentTopUps } from '../../src/history/recent-top-ups.ts';
+import { RunRecord } from '../../src/run/record/record.ts';
 import { DAY_MS, depositOf } from '../../src/sandbox/choices.ts';
 import { divide, format, least, parse, total } from '../../src/sandbox/decimal.ts';
 import { stirUp, wait } from './faults.js';

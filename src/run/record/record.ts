@@ -1,13 +1,13 @@
-import type { Completion } from '../canton/commands/completions.ts';
-import { meaningOf } from '../canton/errors/meanings.ts';
+import type { Completion } from '../../canton/commands/completions.ts';
+import { meaningOf } from '../../canton/errors/meanings.ts';
 import {
   consumedBy,
   fingerprintOf,
   type Receipt,
   type TopUpCommand,
-} from '../canton/commands/top-up-command.ts';
-import { type Payment, totalOf } from '../deposits/across-runs.ts';
-import { type Cc, NO_CC, type Price, sum } from '../deposits/amount.ts';
+} from '../../canton/commands/top-up-command.ts';
+import { type Payment, totalOf } from '../../deposits/across-runs.ts';
+import { type Cc, NO_CC, type Price, sum } from '../../deposits/amount.ts';
 import {
   balanceOf,
   type Deposit,
@@ -15,13 +15,13 @@ import {
   isDeposit,
   type Kind,
   without,
-} from '../deposits/deposit.ts';
-import type { FundsInput } from '../deposits/funds.ts';
-import { coinIsGone, DAY_MS, lockEndOf } from '../deposits/locks.ts';
-import type { Decision } from '../deposits/plan.ts';
-import { type Fault, passingStop } from '../net/fault.ts';
+} from '../../deposits/deposit.ts';
+import type { FundsInput } from '../../deposits/funds.ts';
+import { coinIsGone, DAY_MS, lockEndOf } from '../../deposits/locks.ts';
+import type { Decision } from '../../deposits/plan.ts';
+import { type Fault, passingStop } from '../../net/fault.ts';
 import { afterCommit, doubtAbout } from './after-commit.ts';
-import type { Problem } from './outcome.ts';
+import type { Problem } from '../../outcome/outcome.ts';
 import type { RetryBudget } from './retry-budget.ts';
 import { SilentParties } from './silent-parties.ts';
 import { matchVersions, track, type TrackedContract } from './tracked-contract.ts';

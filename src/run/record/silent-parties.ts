@@ -1,6 +1,6 @@
-import { wentUnanswered } from '../canton/errors/meanings.ts';
-import { type Contract, isDeposit } from '../deposits/deposit.ts';
-import type { Fault } from '../net/fault.ts';
+import { wentUnanswered } from '../../canton/errors/meanings.ts';
+import { type Contract, isDeposit } from '../../deposits/deposit.ts';
+import type { Fault } from '../../net/fault.ts';
 
 /** The parties whose participants must confirm a top-up, besides the payer's own. */
 function confirmersOf(contract: Contract): string[] {

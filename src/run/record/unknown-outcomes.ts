@@ -6,20 +6,20 @@
 // - A submission *may commit* when its error proves nothing. It counts as spent.
 // - It is also *undecided* when the ledger is believed to be working on it, as after a timeout. The run waits for it.
 // - A rejected one is kept too, but only until the next read, in case its error hid a commit.
-import type { Completion } from '../canton/commands/completions.ts';
-import { meaningOf } from '../canton/errors/meanings.ts';
+import type { Completion } from '../../canton/commands/completions.ts';
+import { meaningOf } from '../../canton/errors/meanings.ts';
 import {
   COMMAND_ID_PREFIX,
   commandIdFor,
   consumedBy,
   type Receipt,
   type TopUpCommand,
-} from '../canton/commands/top-up-command.ts';
-import { type Coin, type Contract, type Holdings, idsIn, idsOf, isDeposit } from '../deposits/deposit.ts';
-import { largerClaim, NO_CLAIM, type PendingClaim } from '../deposits/funds.ts';
-import type { Decision } from '../deposits/plan.ts';
-import { isRenewal, type Step } from '../deposits/steps.ts';
-import type { Fault } from '../net/fault.ts';
+} from '../../canton/commands/top-up-command.ts';
+import { type Coin, type Contract, type Holdings, idsIn, idsOf, isDeposit } from '../../deposits/deposit.ts';
+import { largerClaim, NO_CLAIM, type PendingClaim } from '../../deposits/funds.ts';
+import type { Decision } from '../../deposits/plan.ts';
+import { isRenewal, type Step } from '../../deposits/steps.ts';
+import type { Fault } from '../../net/fault.ts';
 import { lineageOf, type TrackedContract, updateIdsOf } from './tracked-contract.ts';
 
 export interface Submission {
