@@ -1,8 +1,8 @@
 // `doctor`'s checks of the Pushgateway and, with --test-alerts, of the webhook.
 import { fail, failure, type Finding, ok } from '../doctor/findings.ts';
 import { shown } from '../net/http.ts';
-import { testAlert } from '../report/alert.ts';
-import { alertRequest } from '../report/chat-formats.ts';
+import { testAlert } from '../report/alerts/alert.ts';
+import { alertRequest } from '../report/alerts/chat-formats.ts';
 import { deliver } from '../report/delivery.ts';
 import { groupOf } from '../report/pushgateway.ts';
 import type { App } from './app.ts';

@@ -1,6 +1,6 @@
 // What goes to the monitoring: metrics, alerts, receipts and the heartbeat.
-import { alertOf, receiptOf } from '../report/alert.ts';
-import { alertRequest } from '../report/chat-formats.ts';
+import { alertOf, receiptOf } from '../report/alerts/alert.ts';
+import { alertRequest } from '../report/alerts/chat-formats.ts';
 import { deliver, type Delivery } from '../report/delivery.ts';
 import { EXIT, type Outcome } from '../outcome/outcome.ts';
 import type { App } from './app.ts';

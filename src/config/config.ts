@@ -1,6 +1,6 @@
 import { inCc } from '../deposits/amount.ts';
 import type { Kind } from '../deposits/deposit.ts';
-import type { Limits, Policy } from '../deposits/limits.ts';
+import type { Limits, Policy } from '../deposits/policy.ts';
 import { readSchedule, type Schedule } from './schedule.ts';
 import { type Environment, firstFew, SettingsReader } from './settings.ts';
 import { readSignIn, type SignIn } from './sign-in.ts';

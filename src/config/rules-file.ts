@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { inCc } from '../deposits/amount.ts';
 import { type Kind, KINDS } from '../deposits/deposit.ts';
-import type { Limits, Pattern, Rule } from '../deposits/limits.ts';
+import type { Limits, Pattern, Rule } from '../deposits/policy.ts';
 import { messageOf, printable } from '../text/printable.ts';
 import { nearestAmong } from './names.ts';
 import type { Messages } from './settings.ts';

@@ -2,7 +2,7 @@
 import Big from 'big.js';
 import * as z from 'zod/mini';
 import { type Cc, cc } from '../deposits/amount.ts';
-import type { Pattern } from '../deposits/limits.ts';
+import type { Pattern } from '../deposits/policy.ts';
 import { printable } from '../text/printable.ts';
 
 export type Value<T> = z.ZodMiniType<T, string>;

@@ -1,7 +1,7 @@
 import { shortParty } from '../text/printable.ts';
 import { type Cc, cc, inCc, NO_CC, type Price, toCc } from './amount.ts';
 import { type Contract, type Deposit, type Holdings, isDeposit, label, userServiceFor } from './deposit.ts';
-import { type Limits, limitsFor, type Policy, ruleFor } from './limits.ts';
+import { type Limits, limitsFor, type Policy, ruleFor } from './policy.ts';
 import { coinIsGone, DAY_MS, describeLock, lapseAdvice, lockEndOf, renewalLowers } from './locks.ts';
 import { roundingSlack } from './raise.ts';
 import { type Round, transferFees } from './round.ts';

@@ -1,7 +1,7 @@
 import { NO_CC } from './amount.ts';
 import { assess, type AssessInput, type Assessment } from './assess.ts';
 import { type Contract, type Holdings, isDeposit, runwayDays } from './deposit.ts';
-import { fund, type Funding, type FundingInput, NO_FUNDING } from './funding.ts';
+import { fund, type Funding, type FundingInput, NO_FUNDING } from './funding/share-out.ts';
 import type { Round } from './round.ts';
 
 export interface PlanInput extends AssessInput, FundingInput {

@@ -2,10 +2,10 @@
 import { NO_CC } from './amount.ts';
 import { obstacle } from './assess.ts';
 import { type Contract, type Deposit, isDeposit } from './deposit.ts';
-import { Funds } from './funds.ts';
+import { Funds } from './funding/funds.ts';
 import { type Decision, plan, type PlanInput } from './plan.ts';
 import type { Round } from './round.ts';
-import { planRenewal, type Step } from './steps.ts';
+import { planRenewal, type Step } from './funding/steps.ts';
 
 export function groupOf({ party, kind, operator, issuer }: Contract): string {
   return JSON.stringify([party, kind, operator, issuer]);

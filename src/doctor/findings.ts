@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import type { Network } from '../canton/network.ts';
 import type { Disclosure, OpenRound } from '../canton/scan-proxy.ts';
 import type { Config } from '../config/config.ts';
-import type { RecentHistory } from '../deposits/across-runs.ts';
+import type { RecentHistory } from '../deposits/limits/recent-history.ts';
 import type { Holdings, Kind } from '../deposits/deposit.ts';
 import type { Decision } from '../deposits/plan.ts';
 import { asFault, type Fault } from '../net/fault.ts';

@@ -1,5 +1,5 @@
 // The checks of what the parties have: services, wallets, caps and locks.
-import { NO_HISTORY } from '../deposits/across-runs.ts';
+import { NO_HISTORY } from '../deposits/limits/recent-history.ts';
 import { type Cc, inCc, NO_CC, sum, toCc } from '../deposits/amount.ts';
 import { capAdvice, ceilingOf, noUserService, obstacle } from '../deposits/assess.ts';
 import { balanceOf, isDeposit, label, userServiceFor } from '../deposits/deposit.ts';

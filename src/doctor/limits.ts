@@ -1,5 +1,5 @@
 // Whether the spending limits are set, can be counted, and leave room for a top-up.
-import { cooldownOf, pruningWarning } from '../deposits/across-runs.ts';
+import { cooldownOf, pruningWarning } from '../deposits/limits/recent-history.ts';
 import { type Cc, inCc } from '../deposits/amount.ts';
 import { RecentTopUps } from '../history/recent-top-ups.ts';
 import { type Doctor, fail, failure, type Finding, needs, ok, warn } from './findings.ts';

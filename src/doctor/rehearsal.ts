@@ -1,4 +1,4 @@
-import { NO_HISTORY } from '../deposits/across-runs.ts';
+import { NO_HISTORY } from '../deposits/limits/recent-history.ts';
 import { groupsOf } from '../deposits/rehearsal-steps.ts';
 import { type Rehearsal, Rehearsals } from '../run/rehearsals.ts';
 import { byMessage, nameOf } from '../outcome/grouping.ts';

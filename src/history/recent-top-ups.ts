@@ -15,7 +15,7 @@ import {
   REPEAT_HOURS,
   type TopUp,
   within,
-} from '../deposits/across-runs.ts';
+} from '../deposits/limits/recent-history.ts';
 import { type Cc, NO_CC } from '../deposits/amount.ts';
 import { type Change, changedTerms, chargeOf } from '../deposits/change.ts';
 import { type Contract, type Holdings, isDeposit, label } from '../deposits/deposit.ts';

@@ -1,7 +1,7 @@
 // A finished run, as the reports see it.
 import type { Cc } from '../deposits/amount.ts';
 import type { Contract } from '../deposits/deposit.ts';
-import type { Limits } from '../deposits/limits.ts';
+import type { Limits } from '../deposits/policy.ts';
 import type { Fault } from '../net/fault.ts';
 import { shortParty } from '../text/printable.ts';
 

@@ -1,5 +1,5 @@
 import type { Disclosure, OpenRound } from '../canton/scan-proxy.ts';
-import { cooldownOf, type RecentHistory } from '../deposits/across-runs.ts';
+import { cooldownOf, type RecentHistory } from '../deposits/limits/recent-history.ts';
 import type { Contract } from '../deposits/deposit.ts';
 import { type Decision, dueContracts, plan } from '../deposits/plan.ts';
 import { chooseRound, NO_OPEN_ROUND, type Round } from '../deposits/round.ts';

@@ -1,6 +1,6 @@
 // What a dry run does instead of submitting.
 import type { OpenRound } from '../canton/scan-proxy.ts';
-import type { RecentHistory } from '../deposits/across-runs.ts';
+import type { RecentHistory } from '../deposits/limits/recent-history.ts';
 import type { Decision } from '../deposits/plan.ts';
 import { groupsOf } from '../deposits/rehearsal-steps.ts';
 import { asFault } from '../net/fault.ts';

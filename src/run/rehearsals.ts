@@ -5,7 +5,7 @@ import type { Network } from '../canton/network.ts';
 import type { Disclosure, OpenRound } from '../canton/scan-proxy.ts';
 import { commandFor } from '../canton/commands/top-up-command.ts';
 import type { Config } from '../config/config.ts';
-import type { RecentHistory } from '../deposits/across-runs.ts';
+import type { RecentHistory } from '../deposits/limits/recent-history.ts';
 import { NO_CC } from '../deposits/amount.ts';
 import type { Contract, Holdings } from '../deposits/deposit.ts';
 import type { Decision } from '../deposits/plan.ts';

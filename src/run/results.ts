@@ -1,11 +1,11 @@
 // Turns the run's record into its outcome: a result for each contract, and the exit code.
 import { isTimeout } from '../canton/errors/meanings.ts';
-import { cooldownOf, DAY_HOURS, pruningWarning, totalOf, within } from '../deposits/across-runs.ts';
+import { cooldownOf, DAY_HOURS, pruningWarning, totalOf, within } from '../deposits/limits/recent-history.ts';
 import { type Cc, NO_CC, sum } from '../deposits/amount.ts';
 import { type Contract, isDeposit, label, runwayDays } from '../deposits/deposit.ts';
-import { NO_FUNDING } from '../deposits/funding.ts';
+import { NO_FUNDING } from '../deposits/funding/share-out.ts';
 import { describeLock } from '../deposits/locks.ts';
-import type { Step } from '../deposits/steps.ts';
+import type { Step } from '../deposits/funding/steps.ts';
 import type { RunContext } from './context.ts';
 import {
   allProblems,

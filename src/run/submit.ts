@@ -3,7 +3,7 @@ import { commandFor, type Receipt } from '../canton/commands/top-up-command.ts';
 import { NO_CC } from '../deposits/amount.ts';
 import type { Coin } from '../deposits/deposit.ts';
 import type { Decision } from '../deposits/plan.ts';
-import type { Step } from '../deposits/steps.ts';
+import type { Step } from '../deposits/funding/steps.ts';
 import type { Fault } from '../net/fault.ts';
 import type { RunContext } from './context.ts';
 import { logCommit, logFailure, logRetry } from './log-lines.ts';

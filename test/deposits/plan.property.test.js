@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { HoldingsBuilder } from '../../src/canton/state/holdings-builder.ts';
 import { ScanProxy } from '../../src/canton/scan-proxy.ts';
 import { submissionBody } from '../../src/canton/commands/top-up-command.ts';
-import { NO_HISTORY } from '../../src/deposits/across-runs.ts';
+import { NO_HISTORY } from '../../src/deposits/limits/recent-history.ts';
 import { cc, NO_CC } from '../../src/deposits/amount.ts';
 import { KINDS } from '../../src/deposits/deposit.ts';
 import { plan } from '../../src/deposits/plan.ts';

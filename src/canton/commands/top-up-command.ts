@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import * as z from 'zod/mini';
 import { type Cc, sum } from '../../deposits/amount.ts';
-import type { Effect } from '../../deposits/commit-check.ts';
+import type { Effect } from '../../deposits/check.ts';
 import { type Coin, type Deposit, type Holdings, isDeposit, userServiceFor } from '../../deposits/deposit.ts';
 import { earliestEndOf } from '../../deposits/locks.ts';
 import type { Raise } from '../../deposits/raise.ts';

@@ -1,9 +1,9 @@
 // What a commit makes of its contract, by the commit's own transaction.
 import type { Receipt } from '../../canton/commands/top-up-command.ts';
 import type { Cc } from '../../deposits/amount.ts';
-import { checkCommit, type Deviation } from '../../deposits/commit-check.ts';
+import { checkCommit, type Deviation } from '../../deposits/check.ts';
 import { type Contract, isDeposit, label } from '../../deposits/deposit.ts';
-import { isRenewal } from '../../deposits/steps.ts';
+import { isRenewal } from '../../deposits/funding/steps.ts';
 import { Fault } from '../../net/fault.ts';
 import type { TrackedContract } from './tracked-contract.ts';
 import type { Submission } from './unknown-outcomes.ts';

@@ -6,7 +6,7 @@ import {
   type Receipt,
   type TopUpCommand,
 } from '../../canton/commands/top-up-command.ts';
-import { type Payment, totalOf } from '../../deposits/across-runs.ts';
+import { type Payment, totalOf } from '../../deposits/limits/recent-history.ts';
 import { type Cc, NO_CC, type Price, sum } from '../../deposits/amount.ts';
 import {
   balanceOf,
@@ -16,7 +16,7 @@ import {
   type Kind,
   without,
 } from '../../deposits/deposit.ts';
-import type { FundsInput } from '../../deposits/funds.ts';
+import type { FundsInput } from '../../deposits/funding/funds.ts';
 import { coinIsGone, DAY_MS, lockEndOf } from '../../deposits/locks.ts';
 import type { Decision } from '../../deposits/plan.ts';
 import { type Fault, passingStop } from '../../net/fault.ts';

@@ -1,6 +1,6 @@
 import type { Commit } from '../../canton/commands/top-up-command.ts';
 import { type Cc, NO_CC } from '../../deposits/amount.ts';
-import type { Planned } from '../../deposits/commit-check.ts';
+import type { Planned } from '../../deposits/check.ts';
 import { type Contract, isDeposit } from '../../deposits/deposit.ts';
 import type { Decision } from '../../deposits/plan.ts';
 import type { Fault } from '../../net/fault.ts';

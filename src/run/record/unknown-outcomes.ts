@@ -16,9 +16,9 @@ import {
   type TopUpCommand,
 } from '../../canton/commands/top-up-command.ts';
 import { type Coin, type Contract, type Holdings, idsIn, idsOf, isDeposit } from '../../deposits/deposit.ts';
-import { largerClaim, NO_CLAIM, type PendingClaim } from '../../deposits/funds.ts';
+import { largerClaim, NO_CLAIM, type PendingClaim } from '../../deposits/funding/funds.ts';
 import type { Decision } from '../../deposits/plan.ts';
-import { isRenewal, type Step } from '../../deposits/steps.ts';
+import { isRenewal, type Step } from '../../deposits/funding/steps.ts';
 import type { Fault } from '../../net/fault.ts';
 import { lineageOf, type TrackedContract, updateIdsOf } from './tracked-contract.ts';
 

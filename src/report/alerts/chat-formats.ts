@@ -1,7 +1,7 @@
 // An alert as each chat takes it. In none can the ledger's text mention someone, or hide a link behind other words.
-import type { ChatFormat, Webhook } from '../config/webhook.ts';
+import type { ChatFormat, Webhook } from '../../config/webhook.ts';
 import type { Alert } from './alert.ts';
-import type { Delivery } from './delivery.ts';
+import type { Delivery } from '../delivery.ts';
 
 interface Format {
   /** Of the text, with room left for what `body` adds. */

@@ -2,9 +2,9 @@
 import { type Cc, inCc } from './amount.ts';
 import { DUST } from './assess.ts';
 import type { Deposit } from './deposit.ts';
-import type { Limits } from './limits.ts';
+import type { Limits } from './policy.ts';
 import { inUtc } from './locks.ts';
-import { isRenewal, type Step } from './steps.ts';
+import { isRenewal, type Step } from './funding/steps.ts';
 
 export interface Planned {
   /** The version that the command was for. */

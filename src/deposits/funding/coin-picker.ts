@@ -1,4 +1,4 @@
-import { type Cc, NO_CC } from './amount.ts';
+import { type Cc, NO_CC } from '../amount.ts';
 
 /** Picks the inputs of successive transfers from one party's coins, each coin at most once. */
 export class CoinPicker<C extends { readonly amount: Cc }> {

@@ -1,12 +1,12 @@
 // Shares out the wallets and the limits among the deposits that are due, and the locks to be renewed.
-import { type Allowed, allowedFor, describePast, REPEAT_HOURS } from './across-runs.ts';
-import { type Cc, NO_CC, sum } from './amount.ts';
-import type { Assessment, Due } from './assess.ts';
-import type { Contract, Deposit } from './deposit.ts';
+import { type Allowed, allowedFor, describePast, REPEAT_HOURS } from '../limits/recent-history.ts';
+import { type Cc, NO_CC, sum } from '../amount.ts';
+import type { Assessment, Due } from '../assess.ts';
+import type { Contract, Deposit } from '../deposit.ts';
 import { type Claim, Funds, type FundsInput, largerClaim, NO_CLAIM, type Shortfall } from './funds.ts';
-import { describeLock } from './locks.ts';
-import { raise, roundingSlack } from './raise.ts';
-import { type Round, transferFees } from './round.ts';
+import { describeLock } from '../locks.ts';
+import { raise, roundingSlack } from '../raise.ts';
+import { type Round, transferFees } from '../round.ts';
 import { isRenewal, planRenewal, planSteps, type Step } from './steps.ts';
 
 export interface FundingInput extends FundsInput {

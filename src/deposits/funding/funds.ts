@@ -1,7 +1,14 @@
-import { DAY_HOURS, type HistoryInput, type Payment, periodMs, totalOf, within } from './across-runs.ts';
-import { type Cc, inCc, NO_CC, sum } from './amount.ts';
-import { type Coin, type Deposit, type Holdings, label } from './deposit.ts';
-import { inEndedLocks, inUtc } from './locks.ts';
+import {
+  DAY_HOURS,
+  type HistoryInput,
+  type Payment,
+  periodMs,
+  totalOf,
+  within,
+} from '../limits/recent-history.ts';
+import { type Cc, inCc, NO_CC, sum } from '../amount.ts';
+import { type Coin, type Deposit, type Holdings, label } from '../deposit.ts';
+import { inEndedLocks, inUtc } from '../locks.ts';
 import { CoinPicker } from './coin-picker.ts';
 import type { Input } from './steps.ts';
 

@@ -1,10 +1,10 @@
 // The limits that hold across runs, the cooldown and the daily limit, and what they say of a contract's past.
-import { type Cc, inCc, NO_CC, sum } from './amount.ts';
-import { ceilingOf, type Due, DUST } from './assess.ts';
-import { type Contract, type Deposit, label } from './deposit.ts';
-import { limitsFor, type Policy, ruleFor } from './limits.ts';
-import { inUtc } from './locks.ts';
-import type { Round } from './round.ts';
+import { type Cc, inCc, NO_CC, sum } from '../amount.ts';
+import { ceilingOf, type Due, DUST } from '../assess.ts';
+import { type Contract, type Deposit, label } from '../deposit.ts';
+import { limitsFor, type Policy, ruleFor } from '../policy.ts';
+import { inUtc } from '../locks.ts';
+import type { Round } from '../round.ts';
 
 export const DAY_HOURS = 24;
 /** A second top-up within this time gets a warning. */

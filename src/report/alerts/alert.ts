@@ -1,9 +1,9 @@
 // What an alert says, whichever chat it goes to.
-import { inCc } from '../deposits/amount.ts';
-import { label } from '../deposits/deposit.ts';
-import { countResults, describeProblem, EXIT, type Outcome, RESULTS } from '../outcome/outcome.ts';
-import { afterName, byMessage, describeResult } from '../outcome/grouping.ts';
-import { shortParty } from '../text/printable.ts';
+import { inCc } from '../../deposits/amount.ts';
+import { label } from '../../deposits/deposit.ts';
+import { countResults, describeProblem, EXIT, type Outcome, RESULTS } from '../../outcome/outcome.ts';
+import { afterName, byMessage, describeResult } from '../../outcome/grouping.ts';
+import { shortParty } from '../../text/printable.ts';
 
 export interface Alert {
   readonly headline: string;
