@@ -1,13 +1,14 @@
-import { OidcClient, type TokenTarget } from '../auth/oidc.ts';
+import { OidcClient } from '../auth/oidc.ts';
+import type { TokenTarget } from '../auth/provider-faults.ts';
 import { cachedTokens, fileTokens, type TokenSource } from '../auth/token-source.ts';
 import type { Config } from '../config/config.ts';
 import type { SignIn } from '../config/sign-in.ts';
 import type { Http } from '../net/http.ts';
 import type { RetryPolicy } from '../net/retry.ts';
 import { Api } from './api.ts';
-import { History } from './updates/history.ts';
 import { Ledger } from './ledger.ts';
 import { ScanProxy } from './scan-proxy.ts';
+import { History } from './updates/history.ts';
 
 interface TokenSources {
   readonly oidc: OidcClient | undefined;

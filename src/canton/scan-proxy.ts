@@ -15,6 +15,10 @@ export interface OpenRound extends Round {
   readonly disclosure: Disclosure;
 }
 
+export const NO_OPEN_ROUND =
+  'The scan proxy lists no mining round that is still active and has been open for ' +
+  'MINING_ROUND_OPEN_TIME_OFFSET_SECONDS.';
+
 const contractFields = { template_id: identifier, contract_id: identifier, created_event_blob: z.string() };
 const domainId = z.nullish(z.string());
 const rulesSchema = z.object({ contract: z.object(contractFields), domain_id: domainId });

@@ -1,8 +1,9 @@
 import { once } from 'node:events';
 import type { Schedule } from '../config/schedule.ts';
+import { EXIT } from '../outcome/exit-codes.ts';
+import { allProblems, countResults, describeProblem } from '../outcome/outcome.ts';
 import { jsonReport } from '../report/json.ts';
 import type { Metrics } from '../report/metrics.ts';
-import { allProblems, countResults, describeProblem, EXIT } from '../outcome/outcome.ts';
 import { run } from '../run/run.ts';
 import { messageOf, printable } from '../text/printable.ts';
 import type { App, Flags } from './app.ts';

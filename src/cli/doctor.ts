@@ -1,9 +1,9 @@
 import { runChecks } from '../doctor/checks.ts';
 import { type Finding, ok, warn } from '../doctor/findings.ts';
+import { EXIT, worstExit } from '../outcome/exit-codes.ts';
 import { describeGuards } from '../report/guards.ts';
 import { jsonOf } from '../report/json.ts';
 import { startDeadline } from '../run/deadline.ts';
-import { EXIT, worstExit } from '../outcome/outcome.ts';
 import { type Colour, layoutFor } from '../text/layout.ts';
 import { printable } from '../text/printable.ts';
 import { environmentFor, type Flags, start } from './app.ts';

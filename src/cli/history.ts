@@ -1,9 +1,9 @@
-import { inUtc } from '../deposits/locks.ts';
 import { readStatement } from '../history/statement.ts';
+import { allProblems, describeProblem } from '../outcome/outcome.ts';
 import { historyCsv, historyJson } from '../report/history-export.ts';
 import { historyView } from '../report/history-view.ts';
 import { startDeadline } from '../run/deadline.ts';
-import { allProblems, describeProblem } from '../outcome/outcome.ts';
+import { inUtc } from '../text/time.ts';
 import type { App, Flags } from './app.ts';
 import { screenOf } from './terminal.ts';
 
@@ -26,8 +26,8 @@ export async function historyCommand(app: App, { days, json, csv }: HistoryFlags
   // The view says these things itself, and a CSV file has no place for them.
   if (json ?? csv) {
     for (const problem of allProblems(statement)) log.error(describeProblem(problem));
-    if (statement.wholeFrom > statement.since)
-      log.warn(`The history is pruned, so anything before ${inUtc(statement.wholeFrom)} may be missing.`);
+    if (statement.completeFrom > statement.since)
+      log.warn(`The history is pruned, so anything before ${inUtc(statement.completeFrom)} may be missing.`);
   }
   const { stdout } = process;
   const text = json

@@ -1,8 +1,8 @@
 import { Command, CommanderError, InvalidArgumentError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import type { Mode } from '../config/config.ts';
+import { EXIT } from '../outcome/exit-codes.ts';
 import { refusalReport } from '../report/json.ts';
-import { EXIT } from '../outcome/outcome.ts';
 import { messageOf, printable } from '../text/printable.ts';
 import { type App, environmentFor, type Flags, start } from './app.ts';
 import { HELP_STYLE, helpText } from './help.ts';

@@ -1,8 +1,9 @@
 // What goes to the monitoring: metrics, alerts, receipts and the heartbeat.
-import { alertOf, receiptOf } from '../report/alerts/alert.ts';
+import { EXIT } from '../outcome/exit-codes.ts';
+import type { Outcome } from '../outcome/outcome.ts';
+import { alertOf, receiptMessage } from '../report/alerts/alert.ts';
 import { alertRequest } from '../report/alerts/chat-formats.ts';
 import { deliver, type Delivery } from '../report/delivery.ts';
-import { EXIT, type Outcome } from '../outcome/outcome.ts';
 import type { App } from './app.ts';
 
 /** Tells the monitoring about a real run. */
@@ -23,7 +24,7 @@ export async function publish({ config, http, log }: App, outcome: Outcome): Pro
     await send('PUSHGATEWAY_URL', ...(await pushRequests(url, config, outcome)));
   };
   const succeeded = outcome.exitCode === EXIT.done;
-  const receipt = webhook?.onTopUp && outcome.locked.positive ? receiptOf(parties, outcome) : undefined;
+  const receipt = webhook?.onTopUp && outcome.locked.positive ? receiptMessage(parties, outcome) : undefined;
   const message = succeeded ? receipt : alertOf(parties, outcome, receipt);
   await Promise.all([
     pushgatewayUrl && push(pushgatewayUrl),

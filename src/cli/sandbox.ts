@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { EXIT } from '../outcome/outcome.ts';
+import { EXIT } from '../outcome/exit-codes.ts';
 import { demoScene, keepGoing } from '../sandbox/demo-scene.ts';
 import { startSandbox } from '../sandbox/server.ts';
 

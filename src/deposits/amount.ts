@@ -101,6 +101,9 @@ export const price = (text: string): Price => Amount.parse(text);
 
 export const NO_CC = cc('0');
 
+/** A difference this small is left over from rounding, as at an earlier price. */
+export const DUST = cc('0.000001');
+
 export function sum(amounts: readonly Cc[]): Cc {
   return amounts.reduce((total, amount) => total.plus(amount), NO_CC);
 }

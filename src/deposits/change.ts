@@ -1,7 +1,6 @@
 // What one transaction did to one contract. Amounts and terms come from the two versions, never from the choice.
-import { printable, shortParty } from '../text/printable.ts';
 import { type Cc, NO_CC, type Usd } from './amount.ts';
-import { type Contract, type Deposit, isDeposit } from './deposit.ts';
+import { type Contract, isDeposit } from './deposit.ts';
 
 /** What a choice is known to be for. A `release` can take coin out of a deposit, but charges nothing. */
 export type Purpose = 'top-up' | 'bill' | 'release';
@@ -40,32 +39,29 @@ export function chargeOf(change: Change): Cc {
   return mayCharge ? NO_CC.minus(differenceOf(change) ?? NO_CC).atLeast(NO_CC) : NO_CC;
 }
 
-const inUsd = (amount: Usd | undefined): string | undefined => amount && `${amount.value.toFixed()} USD`;
+export type ChangedTerm =
+  | {
+      readonly term: 'daily-fee' | 'fee-per-use' | 'cap';
+      readonly from?: Usd | undefined;
+      readonly to?: Usd | undefined;
+    }
+  | { readonly term: 'period-minutes'; readonly from: number; readonly to: number }
+  | { readonly term: 'fee-receiver'; readonly from?: string | undefined; readonly to?: string | undefined };
+
 const sameUsd = (a: Usd | undefined, b: Usd | undefined): boolean => (a && b ? a.compare(b) === 0 : a === b);
 
-const USD_TERMS: readonly (readonly [string, (deposit: Deposit) => Usd | undefined])[] = [
-  ['daily fee', ({ fee }) => fee?.perDay],
-  ['fee per use', ({ feePerUse }) => feePerUse],
-  ['deposit target', ({ cap }) => cap],
-];
-
-/** Such as `fee per use from 0.1 USD to 100 USD`. Undefined if the terms are as they were. */
-export function changedTerms({ before, after }: Change): string | undefined {
-  if (!before || !after || !isDeposit(before) || !isDeposit(after)) return undefined;
-  const changes: string[] = [];
-  const note = (term: string, from = 'none', to = 'none'): void =>
-    void changes.push(`${term} from ${from} to ${to}`);
-  for (const [term, of] of USD_TERMS) {
-    if (!sameUsd(of(before), of(after))) note(term, inUsd(of(before)), inUsd(of(after)));
-  }
+/** Empty if the terms are as they were, or if either version is unknown. */
+export function changedTerms({ before, after }: Pick<Change, 'before' | 'after'>): ChangedTerm[] {
+  if (!before || !after || !isDeposit(before) || !isDeposit(after)) return [];
+  const inUsd = [
+    { term: 'daily-fee', from: before.fee?.perDay, to: after.fee?.perDay },
+    { term: 'fee-per-use', from: before.feePerUse, to: after.feePerUse },
+    { term: 'cap', from: before.cap, to: after.cap },
+  ] as const;
+  const changes: ChangedTerm[] = inUsd.filter(({ from, to }) => !sameUsd(from, to));
   if (before.fee && after.fee && before.fee.periodMinutes !== after.fee.periodMinutes)
-    note('billing period', `${before.fee.periodMinutes} min`, `${after.fee.periodMinutes} min`);
-  // The new receiver stands whole, since its start may be made to look like the old one's.
+    changes.push({ term: 'period-minutes', from: before.fee.periodMinutes, to: after.fee.periodMinutes });
   if (before.feeReceiver !== after.feeReceiver)
-    note(
-      'fee receiver',
-      shortParty(before.feeReceiver ?? 'none'),
-      printable(after.feeReceiver ?? 'none', 255),
-    );
-  return changes.join(', ') || undefined;
+    changes.push({ term: 'fee-receiver', from: before.feeReceiver, to: after.feeReceiver });
+  return changes;
 }

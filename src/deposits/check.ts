@@ -1,10 +1,8 @@
 // Compares a commit's own transaction with its plan. A newer package may do something else with the same choice.
-import { type Cc, inCc } from './amount.ts';
-import { DUST } from './assess.ts';
+import { type Cc, DUST } from './amount.ts';
 import type { Deposit } from './deposit.ts';
-import type { Limits } from './policy.ts';
-import { inUtc } from './locks.ts';
 import { isRenewal, type Step } from './funding/steps.ts';
+import type { Limits } from './policy.ts';
 
 export interface Planned {
   /** The version that the command was for. */
@@ -22,48 +20,72 @@ export interface Effect {
   readonly cost?: Cc | undefined;
 }
 
-/** `harmful` ends the run's work on that kind, `useless` that on the contract, and `differs` is a warning. */
+export type Harm =
+  | { readonly did: 'leave-no-version' }
+  | { readonly did: 'lower'; readonly to: Cc }
+  | { readonly did: 'pass-maximum'; readonly to: Cc; readonly max: Cc }
+  | { readonly did: 'miss-minimum'; readonly to: Cc; readonly min: Cc }
+  | { readonly did: 'leave-lock-ending'; readonly endsAt: number };
+
+export type Difference =
+  | { readonly did: 'add-nothing' }
+  | { readonly did: 'reach-other-amount'; readonly to: Cc }
+  | { readonly did: 'cost-other-amount'; readonly cost: Cc; readonly fairCost: Cc }
+  | { readonly did: 'make-unreadable-lock' };
+
+/** `harm` ends the run's work on that kind, `adds-nothing` that on the contract, and `differs-from-plan` is a warning. */
 export interface Deviation {
-  readonly grade: 'harmful' | 'useless' | 'differs';
-  readonly text: string;
+  readonly code: 'harm' | 'adds-nothing' | 'differs-from-plan';
+  /** The two are equal for a renewal. */
+  readonly plan: { readonly from: Cc; readonly to: Cc };
+  readonly findings: readonly (Harm | Difference)[];
 }
 
 const exceeds = (amount: Cc, other: Cc): boolean => amount.above(other.plus(DUST));
 const differ = (a: Cc, b: Cc): boolean => exceeds(a, b) || exceeds(b, a);
 
-export function checkCommit(
-  { deposit, step, limits, renewBy }: Planned,
-  effect: Effect,
-): Deviation | undefined {
-  const { successor, lockEndsAt, cost } = effect;
-  const deviation = (grade: Deviation['grade'], outcome: string): Deviation => {
-    const plan = isRenewal(step)
-      ? `renew its lock at ${inCc(deposit.locked)}`
-      : `raise it from ${inCc(deposit.locked)} to ${inCc(step.after)}`;
-    return { grade, text: `The plan was to ${plan}, but the ledger ${outcome}.` };
-  };
-  if (!successor) return deviation('harmful', 'ended the contract, or made a version that cannot be read');
+export function checkAgainstPlan(planned: Planned, effect: Effect): Deviation | undefined {
+  const plan = { from: planned.deposit.locked, to: planned.step.after };
+  const { successor } = effect;
+  if (!successor) return { code: 'harm', plan, findings: [{ did: 'leave-no-version' }] };
+  const harm = harmToAmount(planned, successor) ?? harmToLock(planned, effect);
+  if (harm) return { code: 'harm', plan, findings: [harm] };
 
-  const { locked, accrued } = successor;
-  const rose = exceeds(locked, deposit.locked);
-  const left = `left it at ${inCc(locked)}`;
-  const wasToReachMinimum =
-    limits && !isRenewal(step) && !exceeds(limits.min, step.after.minus(deposit.accrued));
-  if (exceeds(deposit.locked, locked)) return deviation('harmful', `lowered it to ${inCc(locked)}`);
-  if (limits && rose && exceeds(locked, limits.max))
-    return deviation('harmful', `raised it to ${inCc(locked)}, above the maximum of ${inCc(limits.max)}`);
-  if (wasToReachMinimum && exceeds(limits.min, locked.minus(accrued)))
-    return deviation('harmful', `${left}, short of the minimum of ${inCc(limits.min)}`);
-  if (renewBy !== undefined && lockEndsAt !== undefined && lockEndsAt <= renewBy)
-    return deviation('harmful', `left its lock to end on ${inUtc(lockEndsAt)}, within LOCK_RENEWAL_DAYS`);
+  const findings = differences(planned, successor, effect);
+  if (findings.length === 0) return undefined;
+  const addsNothing = findings.some(({ did }) => did === 'add-nothing');
+  return { code: addsNothing ? 'adds-nothing' : 'differs-from-plan', plan, findings };
+}
 
-  const off = differ(locked, step.after);
+function harmToAmount({ deposit, step, limits }: Planned, { locked, accrued }: Deposit): Harm | undefined {
+  if (exceeds(deposit.locked, locked)) return { did: 'lower', to: locked };
+  if (!limits) return undefined;
+  const { min, max } = limits;
+  if (exceeds(locked, deposit.locked) && exceeds(locked, max))
+    return { did: 'pass-maximum', to: locked, max };
+  const wasToReachMinimum = !isRenewal(step) && !exceeds(min, step.after.minus(deposit.accrued));
+  if (wasToReachMinimum && exceeds(min, locked.minus(accrued)))
+    return { did: 'miss-minimum', to: locked, min };
+  return undefined;
+}
+
+function harmToLock({ renewBy }: Planned, { lockEndsAt }: Effect): Harm | undefined {
+  if (renewBy === undefined || lockEndsAt === undefined) return undefined;
+  return lockEndsAt <= renewBy ? { did: 'leave-lock-ending', endsAt: lockEndsAt } : undefined;
+}
+
+function differences(
+  { deposit, step, renewBy }: Planned,
+  { locked }: Deposit,
+  { cost, lockEndsAt }: Effect,
+): Difference[] {
+  const found: Difference[] = [];
+  if (differ(locked, step.after))
+    found.push(
+      exceeds(locked, deposit.locked) ? { did: 'reach-other-amount', to: locked } : { did: 'add-nothing' },
+    );
   const fairCost = step.cost.plus(locked.minus(step.after));
-  const differences = [
-    off && (rose ? left : 'added nothing'),
-    cost && differ(cost, fairCost) && `took ${inCc(cost)} from the wallet for it, not ${inCc(fairCost)}`,
-    renewBy !== undefined && lockEndsAt === undefined && 'made no lock whose end can be read',
-  ].filter(Boolean);
-  if (differences.length === 0) return undefined;
-  return deviation(off && !rose ? 'useless' : 'differs', differences.join(', and '));
+  if (cost && differ(cost, fairCost)) found.push({ did: 'cost-other-amount', cost, fairCost });
+  if (renewBy !== undefined && lockEndsAt === undefined) found.push({ did: 'make-unreadable-lock' });
+  return found;
 }

@@ -1,6 +1,7 @@
 // A deposit's coin is locked for about 30 days. Once the lock has ended, the wallet may spend the coin.
-import { type Cc, inCc, NO_CC, type Price, sum, toCc, toUsd } from './amount.ts';
+import { type Cc, NO_CC, type Price, sum, toCc, toUsd } from './amount.ts';
 import { type Deposit, type Holdings, isDeposit } from './deposit.ts';
+import type { LockEnding } from './reasons.ts';
 
 export const DAY_MS = 86_400_000;
 
@@ -34,23 +35,6 @@ export function renewalLowers({ cap, locked }: Deposit, price: Price): boolean {
   return cap !== undefined && toCc(cap.minus(toUsd(locked, price)), price).below(NO_CC);
 }
 
-/** `2027-01-20 13:17 UTC` for a message. A time from which something is allowed is rounded `up`. */
-export function inUtc(time: number, rounding: 'down' | 'up' = 'down'): string {
-  const minute = new Date(rounding === 'up' ? Math.ceil(time / 60_000) * 60_000 : time);
-  return `${minute.toISOString().replace(/T(\d\d:\d\d).*/, ' $1')} UTC`;
-}
-
-export function describeLock(endsAt: number, now: number): string {
-  return `Its lock ${endsAt > now ? 'ends' : 'ended'} on ${inUtc(endsAt)}`;
-}
-
-export function lapseAdvice({ kind, locked, clearableAt }: Deposit): string {
-  const gone = `Its locked coin is gone, although it still shows ${inCc(locked)}.`;
-  if (clearableAt === undefined) return `${gone} It has no billing state, so only its operator can help.`;
-  const from = inUtc(clearableAt, 'up');
-  return kind === 'CommercialAgreement'
-    ? `${gone} Exercise CommercialAgreement_FlushExpiredDeposit, which is allowed from ${from}; each accrued ` +
-        'fee moves that date. The next run then fills it.'
-    : `${gone} Exercise CredentialBilling_CancelExpired, which is allowed from ${from}, and accept a new offer. ` +
-        'Do not use CredentialBilling_FlushExpiredDeposit: after it, no bill can succeed.';
+export function lockEnding(endsAt: number, now: number, cause: LockEnding['cause']): LockEnding {
+  return { code: 'lock-ending', endsAt, hasEnded: endsAt <= now, cause };
 }

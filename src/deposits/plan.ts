@@ -1,7 +1,7 @@
 import { NO_CC } from './amount.ts';
-import { assess, type AssessInput, type Assessment } from './assess.ts';
+import { assess, type AssessInput, type Assessment, hasLapsed } from './assess.ts';
 import { type Contract, type Holdings, isDeposit, runwayDays } from './deposit.ts';
-import { fund, type Funding, type FundingInput, NO_FUNDING } from './funding/share-out.ts';
+import { type Funding, type FundingInput, NO_FUNDING, shareOut } from './funding/share-out.ts';
 import type { Round } from './round.ts';
 
 export interface PlanInput extends AssessInput, FundingInput {
@@ -32,16 +32,16 @@ export function plan(input: PlanInput): Decision[] {
   const assessments = assessAll(input.holdings, input);
   const ranked = byUrgency(assessments, round);
   const hasWork = ranked.some(({ verdict, renewal }) => verdict.state === 'due' || renewal);
-  const fundings = round && hasWork ? fund(ranked, input, round) : undefined;
+  const fundings = round && hasWork ? shareOut(ranked, input, round) : undefined;
   return ranked.map((each) => Object.assign(each, fundings?.get(each.contract) ?? NO_FUNDING));
 }
 
 /** Failing billing first, then the shortest runway, then the emptiest relative to its minimum. */
 function byUrgency(assessments: Assessment[], round: Round | undefined): Assessment[] {
   const keyed = assessments.map((assessment) => {
-    const { contract, limits, verdict } = assessment;
+    const { contract, limits } = assessment;
     if (!isDeposit(contract)) return { assessment, failing: 0, runway: Infinity, level: 0 };
-    const locked = 'lapsed' in verdict ? NO_CC : contract.locked;
+    const locked = hasLapsed(assessment) ? NO_CC : contract.locked;
     const net = locked.minus(contract.accrued).approximate();
     return {
       assessment,

@@ -1,3 +1,4 @@
+// What the user allows: each deposit's minimum and maximum, the rules, and the limits on spending.
 import type Big from 'big.js';
 import { type Cc, type Price, toCc } from './amount.ts';
 import type { Deposit, Identity, Kind } from './deposit.ts';
@@ -26,7 +27,6 @@ export interface Rule {
   readonly cooldownHours?: number | undefined;
 }
 
-/** What the operator allows. */
 export interface Policy {
   /** The enabled kinds, with the environment's limits for each. */
   readonly limits: ReadonlyMap<Kind, Limits>;

@@ -1,11 +1,11 @@
 // Which commands to rehearse. What the ledger says of one contract holds for all that have the same parties.
 import { NO_CC } from './amount.ts';
-import { obstacle } from './assess.ts';
 import { type Contract, type Deposit, isDeposit } from './deposit.ts';
 import { Funds } from './funding/funds.ts';
+import { planRenewal, type Step } from './funding/steps.ts';
+import { obstacleTo } from './obstacles.ts';
 import { type Decision, plan, type PlanInput } from './plan.ts';
 import type { Round } from './round.ts';
-import { planRenewal, type Step } from './funding/steps.ts';
 
 export function groupOf({ party, kind, operator, issuer }: Contract): string {
   return JSON.stringify([party, kind, operator, issuer]);
@@ -52,6 +52,6 @@ export function stepToRehearse(
 function canBeRenewed(deposit: Deposit, { holdings, round }: PlanInput & { round: Round }): boolean {
   const { party, locked, accrued, cap } = deposit;
   const own = holdings.find((each) => each.party === party);
-  if (!own || obstacle(deposit, own, round, 0)) return false;
+  if (!own || obstacleTo(deposit, own, round, 0)) return false;
   return locked.above(NO_CC) && !accrued.above(locked) && cap?.positive !== false;
 }

@@ -21,10 +21,6 @@ export interface RoundCriteria {
   readonly premature?: ReadonlyMap<string, number>;
 }
 
-export const NO_OPEN_ROUND =
-  'The scan proxy lists no mining round that is still active and has been open for ' +
-  'MINING_ROUND_OPEN_TIME_OFFSET_SECONDS.';
-
 /** How long a round that was not open yet is left alone when there is no other. */
 const PREMATURE_WAIT_MS = 15_000;
 

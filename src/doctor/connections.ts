@@ -1,6 +1,7 @@
 // Whether the identity provider, the ledger and the scan proxy answer, and accept the tokens.
 import { DEFAULT_MAX_LIFE_SECONDS, describeToken, secondsLeft } from '../auth/claims.ts';
-import { chooseRound, NO_OPEN_ROUND } from '../deposits/round.ts';
+import { NO_OPEN_ROUND } from '../canton/scan-proxy.ts';
+import { chooseRound } from '../deposits/round.ts';
 import { asFault, passingStop } from '../net/fault.ts';
 import { shown } from '../net/http.ts';
 import { printable } from '../text/printable.ts';

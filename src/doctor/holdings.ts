@@ -1,12 +1,19 @@
 // The checks of what the parties have: services, wallets, caps and locks.
+import { type Cc, inCc, NO_CC, sum } from '../deposits/amount.ts';
+import { balanceOf, isDeposit, label } from '../deposits/deposit.ts';
+import { capBelowMinimum, ceilingOf } from '../deposits/due.ts';
+import { lastsUntilPersonActs } from '../deposits/funding/shortages.ts';
 import { NO_HISTORY } from '../deposits/limits/recent-history.ts';
-import { type Cc, inCc, NO_CC, sum, toCc } from '../deposits/amount.ts';
-import { capAdvice, ceilingOf, noUserService, obstacle } from '../deposits/assess.ts';
-import { balanceOf, isDeposit, label, userServiceFor } from '../deposits/deposit.ts';
-import { inUtc, lockEndOf } from '../deposits/locks.ts';
+import { lockEndOf } from '../deposits/locks.ts';
+import { missingUserService, obstacleTo } from '../deposits/obstacles.ts';
 import { type Decision, plan } from '../deposits/plan.ts';
+import type { Obstacle } from '../deposits/reasons.ts';
 import type { Round } from '../deposits/round.ts';
+import { groupAlike } from '../outcome/grouping.ts';
+import type { Reason } from '../outcome/reasons.ts';
+import { explain } from '../outcome/sentences/reasons.ts';
 import { shortParty } from '../text/printable.ts';
+import { inUtc } from '../text/time.ts';
 import { type Doctor, fail, type Finding, needs, ok, warn } from './findings.ts';
 
 /** Finds nothing by itself. The checks after it look at what a run would decide. */
@@ -30,16 +37,18 @@ function hasBillings({ config, found }: Doctor): boolean {
   return config.policy.limits.has('CredentialBilling') && Boolean(found.holdings?.length);
 }
 
-function missingServices({ found: { decisions = [], holdings = [] } }: Doctor): string[] {
+function missingServices({ found: { decisions = [], holdings = [] } }: Doctor): Obstacle[] {
   const deposits = decisions.map(({ contract }) => contract).filter(isDeposit);
-  const unserved = holdings.flatMap((own) =>
-    deposits.filter((one) => one.party === own.party && one.needsUserService && !userServiceFor(one, own)),
+  const missing = holdings.flatMap((own) =>
+    deposits
+      .filter(({ party }) => party === own.party)
+      .flatMap((deposit) => missingUserService(deposit, own) ?? []),
   );
-  return [...new Set(unserved.map(noUserService))];
+  return groupAlike(missing, (reason) => reason).map(([first]) => first);
 }
 
 export function checkUserServices(doctor: Doctor): Finding[] {
-  const missing = missingServices(doctor).map(fail);
+  const missing = missingServices(doctor).map((reason) => fail(explain([reason])));
   return hasBillings(doctor) && missing.length === 0
     ? [ok('every billing has one with its operator')]
     : missing;
@@ -65,12 +74,9 @@ export function checkWallets({ config, found: { decisions = [], holdings = [], r
     const kept = reserve.positive ? `, with a reserve of ${inCc(reserve)}` : '';
     const needed = round ? `; due deposits need ${inCc(sum(own.map((each) => each.needs)), 'up')}` : '';
     const text = `${shortParty(party)} has ${inCc(balance)}${kept}${needed}`;
-    const short =
-      own.find(({ shortfall }) => shortfall?.passing === false) ?? own.find(({ shortfall }) => shortfall);
-    if (short?.shortfall) {
-      const why = `${text}. ${short.shortfall.text}`;
-      return short.shortfall.passing ? warn(why) : fail(why);
-    }
+    const lasting = own.find(({ shortfall }) => shortfall.some(lastsUntilPersonActs));
+    const short = lasting ?? own.find(({ shortfall }) => shortfall.length > 0);
+    if (short) return (lasting ? fail : warn)(`${text}. ${explain(short.shortfall, label(short.contract))}`);
     const enough = balance.minus(reserve).above(dearestTopUp(own, round)?.needs.atLeast(NO_CC) ?? NO_CC);
     return enough
       ? ok(text)
@@ -83,8 +89,8 @@ export function checkCaps(doctor: Doctor): Finding[] {
   if (!hasBillings(doctor)) return [];
   if (!round) return [needs('a round')];
   const low = decisions.flatMap(({ contract, limits }) => {
-    const cap = isDeposit(contract) && contract.cap ? toCc(contract.cap, round.price) : undefined;
-    return limits && cap?.below(limits.min) ? warn(`${label(contract)}: ${capAdvice(cap, limits)}`) : [];
+    const reason = limits && isDeposit(contract) && capBelowMinimum(contract, limits, round.price);
+    return reason ? warn(`${label(contract)}: ${explain([reason])}`) : [];
   });
   return low.length > 0 ? low : [ok('no billing is capped below its minimum')];
 }
@@ -109,21 +115,20 @@ export function checkLocks({ config, found: { holdings = [], decisions = [] } }:
 }
 
 /** Why a contract is blocked, or will be once it falls due. */
-function blockage({ contract, verdict }: Decision, { holdings, round }: Doctor['found']): string | undefined {
+function blockage({ contract, verdict }: Decision, { holdings, round }: Doctor['found']): Reason | undefined {
   if (verdict.state === 'blocked') return verdict.reason;
   const own = holdings?.find(({ party }) => party === contract.party);
-  return own && round && isDeposit(contract) ? obstacle(contract, own, round, 1) : undefined;
+  return own && round && isDeposit(contract) ? obstacleTo(contract, own, round, 1) : undefined;
 }
 
 /** Whatever else a run would report as blocked, or warn of. */
 export function checkEachContract(doctor: Doctor): Finding[] {
-  const told = missingServices(doctor);
   return (doctor.found.decisions ?? []).flatMap((decision) => {
-    const { contract, warning } = decision;
-    const why = blockage(decision, doctor.found);
-    const reason = why && !told.includes(why) ? why : undefined;
-    const text = [`${label(contract)}:`, reason, warning].filter(Boolean).join(' ');
-    if (reason) return fail(text);
-    return warning ? warn(text) : [];
+    const { contract, risks } = decision;
+    const reason = blockage(decision, doctor.found);
+    // A missing UserService has a check of its own.
+    if (reason && reason.code !== 'no-user-service')
+      return fail(`${label(contract)}: ${explain([reason, ...risks])}`);
+    return risks.length > 0 ? warn(`${label(contract)}: ${explain(risks)}`) : [];
   });
 }

@@ -1,7 +1,10 @@
 // Whether the spending limits are set, can be counted, and leave room for a top-up.
-import { cooldownOf, pruningWarning } from '../deposits/limits/recent-history.ts';
 import { type Cc, inCc } from '../deposits/amount.ts';
+import { cooldownOf } from '../deposits/limits/cooldown.ts';
+import { incompleteHistory } from '../deposits/limits/coverage.ts';
 import { RecentTopUps } from '../history/recent-top-ups.ts';
+import { groupAlike } from '../outcome/grouping.ts';
+import { explain } from '../outcome/sentences/reasons.ts';
 import { type Doctor, fail, failure, type Finding, needs, ok, warn } from './findings.ts';
 import { dearestTopUp } from './holdings.ts';
 
@@ -30,8 +33,9 @@ export async function checkHistory(doctor: Doctor): Promise<Finding[]> {
     ),
   );
   const input = { policy, history, now: network.ledger.now() };
-  const pruned = new Set(wanted.flatMap((each) => pruningWarning(each, input) ?? []));
-  const findings = [...[...faults].map((fault) => failure(fault)), ...[...pruned].map(warn)];
+  const incomplete = wanted.flatMap((each) => incompleteHistory(each, input) ?? []);
+  const warnings = groupAlike(incomplete, (reason) => reason).map(([first]) => warn(explain([first])));
+  const findings = [...[...faults].map((fault) => failure(fault)), ...warnings];
   return findings.length > 0 ? findings : [ok('covers the periods of the limits that are set')];
 }
 

@@ -1,7 +1,7 @@
 import { NO_HISTORY } from '../deposits/limits/recent-history.ts';
 import { groupsOf } from '../deposits/rehearsal-steps.ts';
-import { type Rehearsal, Rehearsals } from '../run/rehearsals.ts';
-import { byMessage, nameOf } from '../outcome/grouping.ts';
+import { groupAlike, nameOf } from '../outcome/grouping.ts';
+import { type Rehearsal, Rehearsals, whyUntested } from '../run/rehearsals.ts';
 import { type Doctor, fail, type Finding, needs, ok, warn } from './findings.ts';
 
 export async function checkRehearsals(doctor: Doctor): Promise<Finding[]> {
@@ -14,9 +14,9 @@ export async function checkRehearsals(doctor: Doctor): Promise<Finding[]> {
 
   const findings = [...groups.values()].flat().flatMap(({ contract }) => {
     const rehearsal = rehearsals.of(contract);
-    return rehearsal ? { contract, finding: findingOf(rehearsal) } : [];
+    return rehearsal ? { contract, rehearsal, finding: findingOf(rehearsal) } : [];
   });
-  return byMessage(findings, ({ finding }) => finding.text).map((same) => ({
+  return groupAlike(findings, ({ rehearsal }) => ({ ...rehearsal, trafficBytes: undefined })).map((same) => ({
     ...same[0].finding,
     text: `${nameOf(same)}: ${same[0].finding.text}`,
   }));
@@ -29,7 +29,7 @@ function findingOf(rehearsal: Rehearsal): Finding {
     case 'rejected':
       return fail(rehearsal.fault.message);
     case 'untested':
-      return warn(`could not be rehearsed. ${rehearsal.why}`);
+      return warn(`could not be rehearsed. ${whyUntested(rehearsal.why)}`);
   }
 }
 

@@ -3,7 +3,7 @@ import { claimsOf, narrowScope } from '../auth/claims.ts';
 import { cannotSubmit, disconnected, lacksActAs, noUserId } from '../canton/errors/sentences.ts';
 import { isDeposit } from '../deposits/deposit.ts';
 import { asFault } from '../net/fault.ts';
-import { EXIT } from '../outcome/outcome.ts';
+import { EXIT } from '../outcome/exit-codes.ts';
 import { printable, shortParty } from '../text/printable.ts';
 import { type Doctor, fail, type Finding, ok, warn } from './findings.ts';
 

@@ -34,7 +34,7 @@ export interface RatedAccount extends Readonly<Account> {
 export interface Period {
   readonly since: number;
   /** Later than `since` where pruning may have cut the period short. */
-  readonly wholeFrom: number;
+  readonly completeFrom: number;
   readonly now: number;
 }
 
@@ -75,11 +75,11 @@ export class Accounts {
   }
 
   /** Shortest runway first, and ended contracts last. */
-  rated({ since, wholeFrom, now }: Period): RatedAccount[] {
+  rated({ since, completeFrom, now }: Period): RatedAccount[] {
     const accounts = [...this.byId.values()].map((account) => {
       const { contract, charged, entries } = account;
       const closing = entries[0]?.event === 'closed' ? entries[0] : undefined;
-      const [from, to] = [Math.max(since, account.from ?? wholeFrom), closing?.time ?? now];
+      const [from, to] = [Math.max(since, account.from ?? completeFrom), closing?.time ?? now];
       const chargedPerDay = to - from >= DAY_MS ? charged?.scale(DAY_MS, to - from) : undefined;
       const lapsed = !closing && isDeposit(contract) && coinIsGone(contract, this.holdings);
       const deposit = lapsed ? undefined : netOf(closing ? undefined : contract);

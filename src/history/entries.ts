@@ -1,6 +1,7 @@
 import type { Cc } from '../deposits/amount.ts';
 import { type Change, changedTerms, differenceOf, netOf } from '../deposits/change.ts';
 import { type Contract, isDeposit } from '../deposits/deposit.ts';
+import { describeTerms } from '../outcome/sentences/terms.ts';
 
 export type Event =
   'opened' | 'top-up' | 'renewal' | 'bill' | 'failed-bill' | 'terms-changed' | 'closed' | 'other';
@@ -18,7 +19,7 @@ export interface Entry extends Pick<Change, 'recency' | 'time' | 'updateId' | 'a
 
 export function entryOf(change: Change, contract: Contract): Entry {
   const { recency, time, updateId, automatic, choice, after } = change;
-  const [difference, terms] = [differenceOf(change), changedTerms(change)];
+  const [difference, terms] = [differenceOf(change), describeTerms(changedTerms(change)) || undefined];
   const event = eventOf(change, difference, terms !== undefined);
   const note = event === 'other' ? [choice, terms].filter(Boolean).join(': ') : terms;
   return {

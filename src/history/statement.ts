@@ -5,7 +5,8 @@ import type { Config } from '../config/config.ts';
 import type { Cc } from '../deposits/amount.ts';
 import { DAY_MS } from '../deposits/locks.ts';
 import { asFault, type Fault } from '../net/fault.ts';
-import { exitFor, type Problem, worstExit } from '../outcome/outcome.ts';
+import { exitFor, worstExit } from '../outcome/exit-codes.ts';
+import type { Problem } from '../outcome/outcome.ts';
 import { Accounts, type Period, type RatedAccount, type Wallet } from './accounts.ts';
 import type { Entry } from './entries.ts';
 
@@ -46,16 +47,16 @@ export async function readStatement(options: StatementOptions): Promise<Statemen
   const now = network.ledger.now();
   const since = now - days * DAY_MS;
 
-  const read: { accounts: RatedAccount[]; wallet: Wallet; wholeFrom: number }[] = [];
+  const read: { accounts: RatedAccount[]; wallet: Wallet; completeFrom: number }[] = [];
   async function readParty(party: string, offset: number): Promise<void> {
     const all = new Accounts(await reader.read(party, offset, signal));
     const query = { party, kinds: reader.kinds, offset, since, signal, onProgress };
-    const wholeFrom = Math.min(
+    const completeFrom = Math.min(
       now,
       await network.history.read({ ...query, onChange: (each) => all.add(each) }),
     );
-    const accounts = all.rated({ since, wholeFrom, now });
-    read.push({ accounts, wallet: all.wallet(accounts, reserve), wholeFrom });
+    const accounts = all.rated({ since, completeFrom, now });
+    read.push({ accounts, wallet: all.wallet(accounts, reserve), completeFrom });
   }
   for (const party of config.parties) {
     if (offset !== undefined) await readParty(party, offset).catch((error: unknown) => fail(party, error));
@@ -66,7 +67,7 @@ export async function readStatement(options: StatementOptions): Promise<Statemen
   return {
     exitCode: worstExit(problems.map(({ fault }) => exitFor(fault))),
     since,
-    wholeFrom: Math.max(since, ...read.map((each) => each.wholeFrom)),
+    completeFrom: Math.max(since, ...read.map((each) => each.completeFrom)),
     now,
     reserve,
     entries: accounts

@@ -66,6 +66,12 @@ export class Fault extends Error {
     return this.details.evidence?.includes(text) ?? false;
   }
 
+  /** Equal for two requests that failed in the same way. */
+  withoutTraceId(): string {
+    const { traceId } = this.details;
+    return traceId ? this.message.replaceAll(traceId, '') : this.message;
+  }
+
   with(changes: Partial<FaultDetails>, message = this.message): Fault {
     return new Fault(message, { ...this.details, ...changes });
   }

@@ -4,29 +4,16 @@ import type { Contract } from '../deposits/deposit.ts';
 import type { Limits } from '../deposits/policy.ts';
 import type { Fault } from '../net/fault.ts';
 import { shortParty } from '../text/printable.ts';
-
-export const EXIT = { done: 0, unfinished: 1, usage: 2, needsPerson: 3 } as const;
-
-export const RESULTS = {
-  healthy: EXIT.done,
-  'topped-up': EXIT.done,
-  renewed: EXIT.done,
-  planned: EXIT.done,
-  capped: EXIT.done,
-  skipped: EXIT.done,
-  underfunded: EXIT.needsPerson,
-  blocked: EXIT.needsPerson,
-  failed: EXIT.unfinished,
-} as const;
-
-export type Result = keyof typeof RESULTS;
+import { type Result, RESULTS } from './exit-codes.ts';
+import type { Reason, Warning } from './reasons.ts';
 
 /** An amount is undefined where the contract cannot be read. */
 export interface ContractOutcome {
   /** The last version that the run saw. */
   readonly contract: Contract;
   readonly result: Result;
-  readonly reason?: string | undefined;
+  /** Why it has that result, and any warnings. */
+  readonly reasons: readonly Reason[];
   readonly before: Cc | undefined;
   readonly after: Cc | undefined;
   readonly added: Cc;
@@ -71,6 +58,7 @@ export interface Outcome {
   readonly dailyLimit: Cc | undefined;
   /** What counts against that limit now. It is known only when a top-up was due, since history is read only then. */
   readonly lockedInDay: Cc | undefined;
+  readonly warnings: readonly Warning[];
   readonly problems: readonly Problem[];
   /** Why the run failed as a whole. */
   readonly error: Fault | undefined;
@@ -78,15 +66,6 @@ export interface Outcome {
   readonly trafficBytes: number | undefined;
   readonly startedAt: number;
   readonly endedAt: number;
-}
-
-/** Work that a later run may finish wins over work for a person. */
-export function worstExit(codes: readonly number[]): number {
-  return [EXIT.unfinished, EXIT.needsPerson].find((code) => codes.includes(code)) ?? EXIT.done;
-}
-
-export function exitFor(fault: Fault): number {
-  return fault.needsPerson ? EXIT.needsPerson : EXIT.unfinished;
 }
 
 /** The problems, then the error of the run as a whole. */

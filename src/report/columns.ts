@@ -1,7 +1,8 @@
 // The columns of a run's table.
 import type { Cc } from '../deposits/amount.ts';
 import { DAY_MS } from '../deposits/locks.ts';
-import type { ContractOutcome, Outcome, Result } from '../outcome/outcome.ts';
+import type { Result } from '../outcome/exit-codes.ts';
+import type { ContractOutcome, Outcome } from '../outcome/outcome.ts';
 import type { Colour } from '../text/layout.ts';
 import { days, figure, limit } from './figures.ts';
 import type { Column } from './grid.ts';

@@ -45,7 +45,7 @@ function fieldsOf({ time, contract, event, automatic, change, deposit, note, upd
 
 /** Scripts depend on it: fields may be added, never changed. */
 export function* historyJson(statement: Statement): Generator<string> {
-  const { exitCode, since, wholeFrom, accounts, wallets } = statement;
+  const { exitCode, since, completeFrom, accounts, wallets } = statement;
   const contracts = accounts.map(({ contract: { party, kind, name, contractId }, ...account }) => ({
     ...{ party, kind, name, contractId },
     ended: account.ended,
@@ -59,7 +59,7 @@ export function* historyJson(statement: Statement): Generator<string> {
   const summary = {
     exitCode,
     since: new Date(since),
-    complete: exitCode === 0 && wholeFrom <= since,
+    complete: exitCode === 0 && completeFrom <= since,
     contracts,
     wallets: wallets.map(({ party, balance, runwayDays }) => ({
       party,

@@ -1,13 +1,13 @@
 // A statement for a person: each contract's sums, rate and chart, and then what was more than routine.
 import { type Cc, NO_CC, sumIfKnown } from '../deposits/amount.ts';
 import { type Contract, label } from '../deposits/deposit.ts';
-import { inUtc } from '../deposits/locks.ts';
 import type { RatedAccount, Wallet } from '../history/accounts.ts';
 import type { Entry } from '../history/entries.ts';
 import type { Statement } from '../history/statement.ts';
 import { allProblems, describeProblem } from '../outcome/outcome.ts';
 import { layoutFor, type Screen } from '../text/layout.ts';
 import { printable, shortParty } from '../text/printable.ts';
+import { inUtc } from '../text/time.ts';
 import { days, exact, figure } from './figures.ts';
 import { type Column, gridFor } from './grid.ts';
 
@@ -19,7 +19,7 @@ const MANY_EVENTS = 30;
 const NEW_TERMS = "Terms changed in this period, so today's rate may differ. Try fewer --days.";
 
 export async function* historyView(statement: Statement, wide: Screen): AsyncGenerator<string> {
-  const { since, wholeFrom, accounts, wallets, entries } = statement;
+  const { since, completeFrom, accounts, wallets, entries } = statement;
   const screen = { ...wide, columns: Math.min(wide.columns, WIDTH) };
   const faults = allProblems(statement).map((problem) => `Error: ${describeProblem(problem)}`);
   const events = entries.filter((entry) => !isRoutine(entry));
@@ -37,10 +37,12 @@ export async function* historyView(statement: Statement, wide: Screen): AsyncGen
   if (wallets.length === 0) return;
   if (faults.length > 0) yield block('What follows leaves that out.');
   yield block(`Since ${inUtc(since)}. Amounts are in CC, net of accrued fees.`);
-  if (wholeFrom > since)
+  if (completeFrom > since)
     yield layout.paint(
       'yellow',
-      block(`The participant has pruned its history, so anything before ${inUtc(wholeFrom)} may be missing.`),
+      block(
+        `The participant has pruned its history, so anything before ${inUtc(completeFrom)} may be missing.`,
+      ),
     );
 
   for (const wallet of wallets) {

@@ -1,5 +1,10 @@
 import type { Config } from '../config/config.ts';
-import { EXIT, type Outcome } from '../outcome/outcome.ts';
+import { label } from '../deposits/deposit.ts';
+import { EXIT } from '../outcome/exit-codes.ts';
+import type { Outcome } from '../outcome/outcome.ts';
+import { codeOf, type Reason, untilOf } from '../outcome/reasons.ts';
+import { explain, sentencesFor } from '../outcome/sentences/reasons.ts';
+import { describeWarning } from '../outcome/sentences/warnings.ts';
 import { escapeUnprintable } from '../text/printable.ts';
 import { guardsOf } from './guards.ts';
 
@@ -17,6 +22,20 @@ export function faultsOf({ problems, error }: Pick<Outcome, 'problems' | 'error'
       message: fault.message,
     })),
     ...(error && { error: { code: error.code, message: error.message } }),
+  };
+}
+
+const timeOf = (time: number | undefined): Date | null => (time === undefined ? null : new Date(time));
+
+function reasonFields(reasons: readonly Reason[], name: string): object {
+  const messages = sentencesFor(reasons, name);
+  return {
+    reason: explain(reasons, name) || null,
+    reasons: reasons.map((reason, index) => ({
+      code: codeOf(reason),
+      message: messages[index],
+      until: timeOf(untilOf(reason)),
+    })),
   };
 }
 
@@ -43,9 +62,14 @@ export function jsonReport(outcome: Outcome, config: Config): string {
       max: item.limits?.max ?? null,
       runwayDays: tenths(item.runwayAfter),
       runwayDaysBefore: tenths(item.runwayBefore),
-      lockExpiresAt: item.lockEndsAt === undefined ? null : new Date(item.lockEndsAt),
-      reason: item.reason ?? null,
+      lockExpiresAt: timeOf(item.lockEndsAt),
+      ...reasonFields(item.reasons, label(contract)),
       updateIds: item.updateIds,
+    })),
+    warnings: outcome.warnings.map((warning) => ({
+      party: warning.party ?? null,
+      code: warning.code,
+      message: describeWarning(warning),
     })),
     ...faultsOf(outcome),
   };
@@ -59,6 +83,7 @@ export function refusalReport(code: string, dryRun: boolean, message: string): s
     trafficBytes: null,
     wallets: [],
     contracts: [],
+    warnings: [],
     problems: [],
   };
   return `${JSON.stringify({ exitCode: EXIT.usage, dryRun, ...empty, error: { code, message } })}\n`;

@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
 import { Counter, Gauge, Registry } from 'prom-client';
-import { type ContractOutcome, EXIT, type Outcome, resultCounts } from '../outcome/outcome.ts';
+import { EXIT } from '../outcome/exit-codes.ts';
+import { type ContractOutcome, type Outcome, resultCounts } from '../outcome/outcome.ts';
+import { codeOf } from '../outcome/reasons.ts';
 import { printable } from '../text/printable.ts';
 
 const PREFIX = 'canton_auto_topup_';
@@ -55,6 +57,12 @@ export class Metrics {
       this.set(name, help, [[{}, value]]);
     // A run that could read nothing has no news of deposits, and the last known state is the best there is.
     if (outcome.wallets.length > 0) this.recordHoldings(outcome);
+    const warnings = outcome.warnings.map(({ party = '', code }): Sample => [{ party, code }, 1]);
+    this.set(
+      'warning',
+      'Always 1, for each warning of the last run that concerns no single contract.',
+      warnings,
+    );
     single('daily_limit_cc', 'Most coin that may be locked in 24 hours.', dailyLimit?.approximate());
     single('daily_limit_used_cc', 'Coin locked in the last 24 hours.', lockedInDay?.approximate());
     if (outcome.dryRun) return;
@@ -87,6 +95,9 @@ export class Metrics {
     const runways = each(({ [runway]: days }) => days && days * SECONDS_PER_DAY);
     const lockEnds = each(({ lockEndsAt }) => lockEndsAt && lockEndsAt / 1000);
     const results = rows.map(([labels, { result }]): Sample => [{ ...labels, result }, 1]);
+    const reasons = rows.flatMap(([labels, row]) =>
+      row.reasons.map((reason): Sample => [{ ...labels, code: codeOf(reason) }, 1]),
+    );
     const counts = resultCounts(contracts).map(([result, count]): Sample => [{ result }, count]);
     const balances = wallets.map((wallet): Sample => [{ party: wallet.party }, wallet[amount].approximate()]);
     const deposits = each((row) => (row.lapsed ? undefined : row[amount]?.approximate()));
@@ -98,6 +109,7 @@ export class Metrics {
     this.set('deposit_runway_seconds', 'How long a deposit pays its daily fee.', runways);
     this.set('deposit_lock_expiry_timestamp_seconds', 'When the lock of a deposit ends.', lockEnds);
     this.set('contract_result', 'Always 1, with the result of the last run for a contract.', results);
+    this.set('contract_reason', 'Always 1, for each reason that the last run gave for a contract.', reasons);
     if (!dryRun) this.set('last_run_contracts', 'Contracts of the last run, by result.', counts);
     this.set('wallet_balance_cc', 'Unlocked coin of a party.', balances);
   }

@@ -1,6 +1,7 @@
 import type { Config } from '../config/config.ts';
 import { under } from '../net/http.ts';
-import { EXIT, type Outcome } from '../outcome/outcome.ts';
+import { EXIT } from '../outcome/exit-codes.ts';
+import type { Outcome } from '../outcome/outcome.ts';
 import type { Delivery } from './delivery.ts';
 import { Metrics, shortHash } from './metrics.ts';
 

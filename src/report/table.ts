@@ -1,16 +1,18 @@
 // A run for people: a section for each party, most urgent first, within the screen's width.
 import { NO_CC, sum } from '../deposits/amount.ts';
 import { isDeposit, label } from '../deposits/deposit.ts';
+import { EXIT } from '../outcome/exit-codes.ts';
+import { describeResult, groupAlike } from '../outcome/grouping.ts';
 import {
   allProblems,
   type ContractOutcome,
   countResults,
   describeProblem,
-  EXIT,
   type Outcome,
   type WalletOutcome,
 } from '../outcome/outcome.ts';
-import { byMessage, describeResult } from '../outcome/grouping.ts';
+import type { Reason } from '../outcome/reasons.ts';
+import { explain } from '../outcome/sentences/reasons.ts';
 import { type Layout, layoutFor, type Screen } from '../text/layout.ts';
 import { printable, shortParty } from '../text/printable.ts';
 import { columnsFor, lockMatters } from './columns.ts';
@@ -28,12 +30,12 @@ export async function tableReport(
 ): Promise<string> {
   const { contracts, wallets } = outcome;
   const faults = allProblems(outcome).map((problem) => `Error: ${describeProblem(problem)}`);
-  const foreign = contracts.flatMap(({ contract, reason }) => [label(contract), reason ?? '']);
+  const foreign = contracts.flatMap(({ contract, reasons }) => [label(contract), explain(reasons)]);
   const layout = await layoutFor([...foreign, ...faults, guards ?? ''], screen);
 
   const folds = screen.terminal && contracts.length > MANY_ROWS;
   const isFolded = (row: ContractOutcome): boolean =>
-    folds && row.result === 'healthy' && !row.reason && !lockMatters(row, outcome);
+    folds && row.result === 'healthy' && row.reasons.length === 0 && !lockMatters(row, outcome);
   const shown = contracts.filter((row) => !isFolded(row));
   const grid = gridFor(shown, columnsFor(outcome), layout, screen.columns);
   const { notes, shared } = explanations(shown, outcome, grid);
@@ -69,20 +71,21 @@ function explanations(
   outcome: Outcome,
   grid: Grid<ContractOutcome>,
 ): { notes: Map<ContractOutcome, string>; shared: string[] } {
-  const faults = allProblems(outcome).map(({ fault }) => fault.message);
-  const reasonOf = (row: ContractOutcome): string => {
-    const reason = row.reason ?? (row.result === 'planned' ? whyPlanned(row) : '');
-    // The error has its own line.
-    return faults
-      .reduce((rest, message) => rest.replace(`Last error: ${message}`, '').replace(message, ''), reason)
-      .trim();
-  };
+  // An error of the run has a line of its own.
+  const errors = new Set(allProblems(outcome).map(({ fault }) => fault.withoutTraceId()));
+  const reasonsOf = (row: ContractOutcome): Reason[] =>
+    row.reasons.filter((reason) => reason.code !== 'fault' || !errors.has(reason.fault.withoutTraceId()));
+  const factsOf = (row: ContractOutcome): unknown =>
+    // What a deposit lacks belongs beside its own figures.
+    row.result === 'underfunded' ? row.contract.contractId : [row.result, reasonsOf(row), whyPlanned(row)];
+
   const notes = new Map<ContractOutcome, string>();
   const shared: string[] = [];
-  for (const same of byMessage(rows, (row) => `${row.result} ${reasonOf(row)}`)) {
+  for (const same of groupAlike(rows, factsOf)) {
     const [first] = same;
-    if (same.length === 1) notes.set(first, reasonOf(first));
-    else if (reasonOf(first)) shared.push(describeResult(same, reasonOf(first)));
+    const text = explain(reasonsOf(first), label(first.contract)) || whyPlanned(first);
+    if (same.length === 1) notes.set(first, text);
+    else if (text) shared.push(describeResult(same, text));
   }
   for (const row of rows.filter((each) => grid.looksLikeAnother(each))) {
     notes.set(row, `Contract ${printable(row.contract.contractId, 12)} ${notes.get(row) ?? ''}`.trim());
@@ -91,7 +94,8 @@ function explanations(
 }
 
 /** Only where the row does not show it. */
-function whyPlanned({ contract, renewed }: ContractOutcome): string {
+function whyPlanned({ contract, result, renewed }: ContractOutcome): string {
+  if (result !== 'planned') return '';
   if (renewed) return 'Its lock would be renewed.';
   if (!isDeposit(contract)) return '';
   if (contract.failing) return 'Its billing is in Failure until it is topped up.';

@@ -3,23 +3,18 @@ import type { Logger } from 'pino';
 import type { Commit } from '../canton/commands/top-up-command.ts';
 import { inCc } from '../deposits/amount.ts';
 import { type Contract, isDeposit, label } from '../deposits/deposit.ts';
-import { ruleFor } from '../deposits/policy.ts';
-import { inUtc } from '../deposits/locks.ts';
-import type { Decision } from '../deposits/plan.ts';
 import { isRenewal } from '../deposits/funding/steps.ts';
+import type { Decision } from '../deposits/plan.ts';
 import type { Fault } from '../net/fault.ts';
+import { EXIT, RESULTS } from '../outcome/exit-codes.ts';
+import { describeResult } from '../outcome/grouping.ts';
+import { allProblems, countResults, describeProblem, type Outcome } from '../outcome/outcome.ts';
+import { codeOf } from '../outcome/reasons.ts';
+import { describeWarning } from '../outcome/sentences/warnings.ts';
 import { printable } from '../text/printable.ts';
+import { inUtc } from '../text/time.ts';
 import type { RunOptions } from './context.ts';
-import {
-  allProblems,
-  countResults,
-  describeProblem,
-  EXIT,
-  type Outcome,
-  RESULTS,
-} from '../outcome/outcome.ts';
 import type { RetryBudget } from './record/retry-budget.ts';
-import { describeResult, listed } from '../outcome/grouping.ts';
 import type { Settlement, Submission } from './record/unknown-outcomes.ts';
 
 function about(contract: Contract): Record<string, string> {
@@ -34,7 +29,7 @@ function fieldsOf(fault: Fault): object {
 
 function inWords({ verdict, steps, shortfall }: Decision): string {
   if (verdict.state === 'unpriced') return 'waiting for a price';
-  const state = shortfall && verdict.state === 'due' ? 'due, but underfunded' : verdict.state;
+  const state = shortfall.length > 0 && verdict.state === 'due' ? 'due, but underfunded' : verdict.state;
   const last = steps.at(-1);
   if (!last) return state;
   if (isRenewal(last)) return `${state}; its lock is to be renewed`;
@@ -106,22 +101,17 @@ export function logRetry(
   log.info({ ...about(contract), retriesUsed: used }, message);
 }
 
-export function logOutcome(outcome: Outcome, { config, log, contractLog }: RunOptions): void {
-  const { contracts, problems, error, exitCode, retries, dryRun, locked } = outcome;
-  const sawEverything = problems.length === 0 && !error;
-  if (sawEverything && config.policy.rules.length > 0) {
-    const used = new Set(contracts.map(({ contract }) => ruleFor(contract, config.policy.rules)));
-    const unused = config.policy.rules.filter((rule) => !used.has(rule)).map(({ place }) => place);
-    const subject =
-      unused.length > 1 ? `The rules at ${listed(unused)} match` : `The rule at ${listed(unused)} matches`;
-    if (unused.length > 0) log.warn(`${subject} nothing, or only what an earlier rule takes.`);
-  }
+export function logOutcome(outcome: Outcome, { log, contractLog }: RunOptions): void {
+  const { contracts, warnings, exitCode, retries, dryRun, locked } = outcome;
+  for (const warning of warnings)
+    log.warn({ party: warning.party, code: warning.code }, describeWarning(warning));
   for (const row of contracts) {
-    const { contract, result, reason } = row;
+    const { contract, result } = row;
+    const codes = row.reasons.map(codeOf);
     // A contract with nothing to explain has had its line already.
-    if (reason === undefined || result === 'skipped') continue;
+    if (codes.length === 0 || result === 'skipped') continue;
     const level = RESULTS[result] === EXIT.done ? 'warn' : 'error';
-    contractLog[level]({ ...about(contract), result }, describeResult([row]));
+    contractLog[level]({ ...about(contract), result, code: codes[0], codes }, describeResult([row]));
   }
   for (const problem of allProblems(outcome)) {
     const { party, fault } = problem;

@@ -1,8 +1,9 @@
-import type { Disclosure, OpenRound } from '../canton/scan-proxy.ts';
-import { cooldownOf, type RecentHistory } from '../deposits/limits/recent-history.ts';
+import { type Disclosure, NO_OPEN_ROUND, type OpenRound } from '../canton/scan-proxy.ts';
 import type { Contract } from '../deposits/deposit.ts';
+import { cooldownOf } from '../deposits/limits/cooldown.ts';
+import type { RecentHistory } from '../deposits/limits/recent-history.ts';
 import { type Decision, dueContracts, plan } from '../deposits/plan.ts';
-import { chooseRound, NO_OPEN_ROUND, type Round } from '../deposits/round.ts';
+import { chooseRound, type Round } from '../deposits/round.ts';
 import { passingStop } from '../net/fault.ts';
 import type { RunContext } from './context.ts';
 import { logDecision } from './log-lines.ts';
@@ -39,10 +40,10 @@ export async function nextAction(observer: Observer, context: RunContext): Promi
   const history = await historyFor(round, observer, context);
 
   // Plan once to see who gets coin, and again if some of those must let others go first.
-  const whole = planFrom(context, round, history, []);
-  const postponed = toPostpone([...withSteps(whole).keys()], context);
-  const staged = postponed.length > 0 ? planFrom(context, round, history, postponed) : whole;
-  const all = withSteps(staged).size > 0 ? staged : whole;
+  const forAll = planFrom(context, round, history, []);
+  const postponed = toPostpone([...withSteps(forAll).keys()], context);
+  const forTheFirst = postponed.length > 0 ? planFrom(context, round, history, postponed) : forAll;
+  const all = withSteps(forTheFirst).size > 0 ? forTheFirst : forAll;
   for (const [{ decision: last }, decision] of all) {
     if (last?.verdict.state !== decision.verdict.state) logDecision(context.contractLog, decision);
   }
@@ -115,8 +116,8 @@ function planFrom(
 function toPostpone(funded: readonly TrackedContract[], { record }: RunContext): TrackedContract[] {
   const safest = (all: readonly TrackedContract[], failure: 'timeouts' | 'faults'): TrackedContract[] => {
     const riskOf = ({ current }: TrackedContract): number => record.silent.riskOf(current, failure);
-    const least = all.reduce((lowest, tracked) => Math.min(lowest, riskOf(tracked)), Infinity);
-    return all.filter((tracked) => riskOf(tracked) === least);
+    const lowestRisk = all.reduce((lowest, tracked) => Math.min(lowest, riskOf(tracked)), Infinity);
+    return all.filter((tracked) => riskOf(tracked) === lowestRisk);
   };
   const answering = safest(funded, 'timeouts');
   const retries = new Set(record.retries.mustWait(answering));

@@ -1,10 +1,9 @@
-import type { OpenRound } from '../canton/scan-proxy.ts';
 import { meaningOf } from '../canton/errors/meanings.ts';
+import type { OpenRound } from '../canton/scan-proxy.ts';
 import { PartyReader } from '../canton/state/party-reader.ts';
 import { type Holdings, idsIn, label } from '../deposits/deposit.ts';
 import { asFault, type Fault } from '../net/fault.ts';
 import { backoffMs, READ_RETRIES, sleep } from '../net/retry.ts';
-import { shortParty } from '../text/printable.ts';
 import type { RunContext } from './context.ts';
 import { settleAfterRead } from './settle.ts';
 
@@ -23,16 +22,12 @@ export class Observer {
   }
 
   async observe(): Promise<void> {
-    const { record, log, contractLog } = this.context;
+    const { record, contractLog } = this.context;
     const [reads] = await Promise.all([this.readLedger(), this.readRounds()]);
     for (const read of reads) {
       const { party } = read;
-      if (!record.wallets.has(party) && read.contracts.length === 0) {
-        log.warn(
-          { party },
-          `${shortParty(party)} pays for no ${this.reader.kinds.join(' or ')}. Is ISSUER right?`,
-        );
-      }
+      if (!record.wallets.has(party) && read.contracts.length === 0)
+        record.recordWarning({ code: 'no-contracts', party, kinds: this.reader.kinds });
       const ended = record.recordRead(read, this.rounds[0]?.dso);
       for (const { current } of ended)
         contractLog.info({ party }, `${label(current)} has ended during the run.`);
@@ -65,10 +60,12 @@ export class Observer {
   }
 
   private async readParty(party: string): Promise<Holdings | undefined> {
-    const { record, signal, log } = this.context;
+    const { record, signal } = this.context;
     try {
       const holdings = await this.reader.read(party, this.offset, signal);
-      if (!record.wallets.has(party)) for (const defect of holdings.defects) log.warn({ party }, defect);
+      if (!record.wallets.has(party))
+        for (const defect of holdings.defects)
+          record.recordWarning({ code: 'unreadable-holding', party, defect });
       return holdings;
     } catch (error) {
       const fault = asFault(error);

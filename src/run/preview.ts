@@ -4,9 +4,9 @@ import type { RecentHistory } from '../deposits/limits/recent-history.ts';
 import type { Decision } from '../deposits/plan.ts';
 import { groupsOf } from '../deposits/rehearsal-steps.ts';
 import { asFault } from '../net/fault.ts';
+import { groupAlike, nameOf } from '../outcome/grouping.ts';
 import type { RunContext } from './context.ts';
-import { byMessage, nameOf } from '../outcome/grouping.ts';
-import { Rehearsals } from './rehearsals.ts';
+import { Rehearsals, whyUntested } from './rehearsals.ts';
 
 export class Preview {
   private readonly rehearsals: Rehearsals;
@@ -60,8 +60,8 @@ export class Preview {
       const rehearsal = this.rehearsals.of(contract);
       return rehearsal?.outcome === 'untested' ? { contract, why: rehearsal.why } : [];
     });
-    for (const same of byMessage(untested, ({ why }) => why)) {
-      this.context.log.warn(`${nameOf(same)} could not be rehearsed. ${same[0].why}`);
+    for (const same of groupAlike(untested, ({ why }) => why)) {
+      this.context.log.warn(`${nameOf(same)} could not be rehearsed. ${whyUntested(same[0].why)}`);
     }
   }
 }

@@ -1,13 +1,13 @@
 // Has the participant interpret real commands without submitting them. It costs no traffic.
 import pLimit from 'p-limit';
+import { commandFor } from '../canton/commands/top-up-command.ts';
 import { isKnownPermanent } from '../canton/errors/meanings.ts';
 import type { Network } from '../canton/network.ts';
 import type { Disclosure, OpenRound } from '../canton/scan-proxy.ts';
-import { commandFor } from '../canton/commands/top-up-command.ts';
 import type { Config } from '../config/config.ts';
-import type { RecentHistory } from '../deposits/limits/recent-history.ts';
 import { NO_CC } from '../deposits/amount.ts';
 import type { Contract, Holdings } from '../deposits/deposit.ts';
+import type { RecentHistory } from '../deposits/limits/recent-history.ts';
 import type { Decision } from '../deposits/plan.ts';
 import { groupOf, stepToRehearse } from '../deposits/rehearsal-steps.ts';
 import { asFault, type Fault } from '../net/fault.ts';
@@ -17,7 +17,14 @@ const MAX_REHEARSALS = 50;
 export type Rehearsal =
   | { readonly outcome: 'works'; readonly trafficBytes: number | undefined }
   | { readonly outcome: 'rejected'; readonly fault: Fault }
-  | { readonly outcome: 'untested'; readonly why: string };
+  | { readonly outcome: 'untested'; readonly why: Untested };
+
+type Untested = Fault | 'too-many' | 'no-command';
+
+export function whyUntested(why: Untested): string {
+  if (why === 'too-many') return `At most ${MAX_REHEARSALS} rehearsals are made.`;
+  return why === 'no-command' ? 'No command can be made from what the party has.' : why.message;
+}
 
 export interface RehearsalInput {
   readonly holdings: readonly Holdings[];
@@ -31,7 +38,7 @@ export class Rehearsals {
   private readonly byGroup = new Map<string, Rehearsal>();
   private count = 0;
   /** A failure that says nothing of the contracts, and that the next rehearsal would meet too. */
-  private obstacle: string | undefined;
+  private obstacle: Fault | undefined;
 
   constructor(private readonly context: { config: Config; network: Network; signal: AbortSignal }) {}
 
@@ -50,8 +57,7 @@ export class Rehearsals {
   private async rehearseOne(group: readonly Decision[], input: RehearsalInput): Promise<Rehearsal> {
     const { config, network, signal } = this.context;
     if (this.obstacle) return { outcome: 'untested', why: this.obstacle };
-    if (this.count === MAX_REHEARSALS)
-      return { outcome: 'untested', why: `At most ${MAX_REHEARSALS} rehearsals are made.` };
+    if (this.count === MAX_REHEARSALS) return { outcome: 'untested', why: 'too-many' };
     const { policy } = config;
     const step = stepToRehearse(group, {
       ...input,
@@ -61,8 +67,7 @@ export class Rehearsals {
       lockedSoFar: NO_CC,
     });
     const holdings = input.holdings.find(({ party }) => party === step?.deposit.party);
-    if (!step || !holdings)
-      return { outcome: 'untested', why: 'No command can be made from what the party has.' };
+    if (!step || !holdings) return { outcome: 'untested', why: 'no-command' };
 
     this.count++;
     const coins = step.inputs.filter((each) => 'contractId' in each);
@@ -75,8 +80,8 @@ export class Rehearsals {
     } catch (error) {
       const fault = asFault(error);
       if (isKnownPermanent(fault)) return { outcome: 'rejected', fault };
-      if (fault.action !== 'reread' && fault.action !== 'blocked') this.obstacle ??= fault.message;
-      return { outcome: 'untested', why: this.obstacle ?? fault.message };
+      if (fault.action !== 'reread' && fault.action !== 'blocked') this.obstacle ??= fault;
+      return { outcome: 'untested', why: this.obstacle ?? fault };
     }
   }
 }

@@ -1,15 +1,15 @@
+import { RecentTopUps } from '../history/recent-top-ups.ts';
 import { asFault, type Fault } from '../net/fault.ts';
+import type { Outcome } from '../outcome/outcome.ts';
 import type { RunContext, RunOptions } from './context.ts';
 import { startDeadline } from './deadline.ts';
 import { logOutcome } from './log-lines.ts';
 import { nextAction } from './next-action.ts';
 import { Observer } from './observe.ts';
-import type { Outcome } from '../outcome/outcome.ts';
 import { Preview } from './preview.ts';
-import { RecentTopUps } from '../history/recent-top-ups.ts';
 import { RunRecord } from './record/record.ts';
-import { outcomeOf } from './results.ts';
 import { RetryBudget } from './record/retry-budget.ts';
+import { outcomeOf } from './results.ts';
 import { settleAtEnd } from './settle.ts';
 import { Submitter } from './submit.ts';
 import { Waits } from './waits.ts';
@@ -69,7 +69,7 @@ async function loop(observer: Observer, preview: Preview, waits: Waits, context:
   }
 }
 
-function noteUnneededScanProxy(fault: Fault, { record, log }: RunContext): void {
+function noteUnneededScanProxy(fault: Fault, { record }: RunContext): void {
   if (fault.is('credentials')) record.recordProblem(undefined, fault);
-  else log.warn(`The scan proxy is unavailable, but nothing more is due. ${fault.message}`);
+  else record.recordWarning({ code: 'scan-proxy-down', fault });
 }

@@ -2,8 +2,8 @@ import pLimit from 'p-limit';
 import { commandFor, type Receipt } from '../canton/commands/top-up-command.ts';
 import { NO_CC } from '../deposits/amount.ts';
 import type { Coin } from '../deposits/deposit.ts';
-import type { Decision } from '../deposits/plan.ts';
 import type { Step } from '../deposits/funding/steps.ts';
+import type { Decision } from '../deposits/plan.ts';
 import type { Fault } from '../net/fault.ts';
 import type { RunContext } from './context.ts';
 import { logCommit, logFailure, logRetry } from './log-lines.ts';
@@ -98,7 +98,7 @@ export class Submitter {
     const runIsEnding = signal.aborted || record.stop !== undefined;
     const roundIsClosing = network.ledger.now() >= this.roundEndsAt;
     this.halted ||= runIsEnding || roundIsClosing;
-    const couldGetMore = this.coinFreed && decision.shortfall !== undefined;
+    const couldGetMore = this.coinFreed && decision.shortfall.length > 0;
     if (this.halted || couldGetMore) return false;
     return record.maySubmit(tracked) && !record.problemOf(command.deposit.party);
   }
@@ -112,7 +112,7 @@ export class Submitter {
     // The later steps rest on this one's figures.
     const lessChange = step.change.above(change?.amount ?? NO_CC);
     this.halted ||=
-      lessChange || successor?.locked.compare(step.after) !== 0 || submission.tracked.spoilt !== undefined;
+      lessChange || successor?.locked.compare(step.after) !== 0 || submission.tracked.blockedBy !== undefined;
     return { successor, change };
   }
 

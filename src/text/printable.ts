@@ -35,6 +35,13 @@ export function excerpt(text: string, limit = 520): string {
 
 export const sentence = (text: string): string => (/[.!?…]$/.test(text) ? text : `${text}.`);
 
+/** `gold`, `gold and silver`, or `gold, silver and 28 more`. */
+export function listed(names: readonly string[]): string {
+  return names.length > 2
+    ? `${names.slice(0, 2).join(', ')} and ${names.length - 2} more`
+    : names.join(' and ');
+}
+
 /** `acme::1220ab…` for a party id. */
 export function shortParty(party: string): string {
   return printable(party.replace(/(::.{6}).{2,}$/s, '$1…'));

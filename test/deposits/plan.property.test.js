@@ -171,20 +171,21 @@ test('the sandbox accepts every step, and the result keeps within every limit', 
 
     const gains = holders.map((holder) => parse(world.deposit(holder)) - depositOf(holder));
     holders.forEach((holder, index) => {
-      const { verdict, shortfall, warning } = planned.find(
-        ({ contract }) => contract.contractId === holder.id,
-      );
+      const decision = planned.find(({ contract }) => contract.contractId === holder.id);
+      const { verdict } = decision;
+      const shortfall = decision.shortfall.length > 0;
+      const warning = decision.risks.some(({ code }) => code === 'lock-ending');
       const ending = situation.contracts[index].lockDays < 7 && depositOf(holder) > 0n;
       if (world.current(holder) === holder) {
         // Promise 9: a lock that is left to end comes with a reason.
-        if (ending) expect(Boolean(verdict.state === 'blocked' || shortfall || warning)).toBe(true);
+        if (ending) expect(verdict.state === 'blocked' || shortfall || warning).toBe(true);
         if (ending && !situation.fees && shortfall)
           expect(parse(holder.payload.accruedFeesCc)).toBeGreaterThan(depositOf(holder));
-        seen.notLowered += Number(Boolean(warning));
+        seen.notLowered += Number(warning);
         return;
       }
       if (gains[index] === 0n) {
-        expect([ending, verdict.state !== 'due' || Boolean(shortfall)]).toEqual([true, true]);
+        expect([ending, verdict.state !== 'due' || shortfall]).toEqual([true, true]);
         seen.renewed++;
         return;
       }
@@ -199,7 +200,7 @@ test('the sandbox accepts every step, and the result keeps within every limit', 
       const lifted = min + (billing ? 0n : parse(accrued));
       expect(after).toBeGreaterThanOrEqual(shortfall && lifted < full ? lifted : full);
       if (shortfall) expect(situation.allowPartial).toBe(true);
-      seen.partial += Number(Boolean(shortfall));
+      seen.partial += Number(shortfall);
     });
     const [left, reserve] = [parse(world.balance()), parse(situation.reserve ?? '0')];
     expect(left).toBeGreaterThanOrEqual(wallet < reserve ? wallet : reserve);

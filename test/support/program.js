@@ -71,6 +71,10 @@ export function launch(args, env = {}, { cwd = folder(), command = [process.exec
         get results() {
           return Object.fromEntries(this.report.contracts.map(({ name, result }) => [name, result]));
         },
+        /** The codes of one contract's reasons. */
+        codes(name) {
+          return this.contract(name).reasons.map(({ code }) => code);
+        },
         contract(name) {
           return this.report.contracts.find((contract) => contract.name === name);
         },

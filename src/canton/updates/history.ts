@@ -4,13 +4,7 @@ import * as z from 'zod/mini';
 import type { Contract } from '../../deposits/deposit.ts';
 import type { Fault } from '../../net/fault.ts';
 import { malformed } from '../../net/http.ts';
-import type { Query } from '../state/active-contracts.ts';
 import type { Api } from '../api.ts';
-import { offsetValue } from '../daml-values.ts';
-import { explainDeniedRead } from '../errors/faults.ts';
-import { contractOf, createdEventSchema } from '../state/holdings-builder.ts';
-import { isMissingRoute } from '../errors/meanings.ts';
-import { eventFormatFor, ON_LEDGER } from '../templates.ts';
 import {
   COMMAND_ID_PREFIX,
   type Receipt,
@@ -18,6 +12,12 @@ import {
   replySchema,
   type TopUpCommand,
 } from '../commands/top-up-command.ts';
+import { offsetValue } from '../daml-values.ts';
+import { explainDeniedRead } from '../errors/faults.ts';
+import { isMissingRoute } from '../errors/meanings.ts';
+import type { Query } from '../state/active-contracts.ts';
+import { contractOf, createdEventSchema } from '../state/holdings-builder.ts';
+import { eventFormatFor, ON_LEDGER } from '../templates.ts';
 import { transactionSchema } from './transactions.ts';
 import { type OpenChange, type Span, Walk } from './walk.ts';
 
@@ -46,7 +46,7 @@ export interface HistoryQuery extends Query, Span {
   /** A page that is older than this may fail. It defaults to `since`. */
   readonly neededSince?: number;
   /** Nothing depends on the result, so one page will do, and no request is tried again. */
-  readonly glance?: boolean;
+  readonly bestEffort?: boolean;
   readonly onProgress?: (transactions: number, reached: number) => void;
 }
 
@@ -55,9 +55,20 @@ export class History {
 
   /** Gives the time from which the history is whole: `neededSince`, unless pruning may have cut it. Otherwise it throws. */
   async read(query: HistoryQuery): Promise<number> {
-    const { party, since, neededSince = since, after, glance, onChange, worthLookup = () => true } = query;
+    const {
+      party,
+      since,
+      neededSince = since,
+      after,
+      bestEffort,
+      onChange,
+      worthLookup = () => true,
+    } = query;
     const walk = new Walk(query, this.api.name);
-    for (let pageToken = await this.readPage(query, walk); pageToken && !glance && walk.reached >= since;) {
+    for (
+      let pageToken = await this.readPage(query, walk);
+      pageToken && !bestEffort && walk.reached >= since;
+    ) {
       query.onProgress?.(walk.transactions, walk.reached);
       const next = await this.readPage(query, walk, pageToken).catch((error: unknown) => {
         if (walk.reached >= neededSince) throw error;
@@ -77,7 +88,7 @@ export class History {
     };
     await limited.map(wanted, resolve).finally(() => limited.clearQueue());
 
-    if (after || glance || walk.reached < neededSince) return neededSince;
+    if (after || bestEffort || walk.reached < neededSince) return neededSince;
     const pruned = await this.ask('/v2/state/latest-pruned-offsets', undefined, prunedSchema, query);
     return pruned.participantPrunedUpToInclusive > 0 ? walk.reached : neededSince;
   }
@@ -132,14 +143,14 @@ export class History {
     path: string,
     body: unknown,
     schema: z.ZodMiniType<T>,
-    { signal, glance }: Asker,
+    { signal, bestEffort }: Asker,
   ): Promise<T> {
     const request = (token: string): Promise<T> => this.api.json({ path, body, signal }, schema, token);
-    return glance ? this.api.signedIn(request, signal) : this.api.persist(request, signal);
+    return bestEffort ? this.api.signedIn(request, signal) : this.api.persist(request, signal);
   }
 }
 
-type Asker = Pick<HistoryQuery, 'party' | 'signal' | 'glance'>;
+type Asker = Pick<HistoryQuery, 'party' | 'signal' | 'bestEffort'>;
 
 function updateFormat(shape: 'ACS_DELTA' | 'LEDGER_EFFECTS', eventFormat: object): object {
   return { includeTransactions: { transactionShape: `TRANSACTION_SHAPE_${shape}`, eventFormat } };

@@ -1,8 +1,9 @@
+// Turns an amount to add into submissions, each with the coins that it spends.
 import { type Cc, NO_CC, sum } from '../amount.ts';
 import type { Coin, Deposit } from '../deposit.ts';
-import type { CoinPicker } from './coin-picker.ts';
 import { raise, type Raise, roundingSlack } from '../raise.ts';
 import { type Round, transferFees } from '../round.ts';
+import type { CoinPicker } from './coin-picker.ts';
 
 /** A coin of the wallet, or the change that an earlier step will leave. */
 export type Input = Coin | { readonly amount: Cc; readonly changeOf: Step };

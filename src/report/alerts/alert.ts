@@ -1,8 +1,10 @@
 // What an alert says, whichever chat it goes to.
 import { inCc } from '../../deposits/amount.ts';
 import { label } from '../../deposits/deposit.ts';
-import { countResults, describeProblem, EXIT, type Outcome, RESULTS } from '../../outcome/outcome.ts';
-import { afterName, byMessage, describeResult } from '../../outcome/grouping.ts';
+import { EXIT, RESULTS } from '../../outcome/exit-codes.ts';
+import { describeResult, groupAlike } from '../../outcome/grouping.ts';
+import { countResults, describeProblem, type Outcome } from '../../outcome/outcome.ts';
+import { explain } from '../../outcome/sentences/reasons.ts';
 import { shortParty } from '../../text/printable.ts';
 
 export interface Alert {
@@ -21,7 +23,7 @@ export function alertOf(parties: readonly string[], outcome: Outcome, receipt: A
   const { exitCode, error, problems, contracts } = outcome;
   const meaning = exitCode === EXIT.needsPerson ? 'a person must act' : 'work is left for a later run';
   const troubled = contracts.filter(({ result }) => RESULTS[result] !== EXIT.done);
-  const troubles = byMessage(troubled, (row) => row.result + afterName(row)).map((same) =>
+  const troubles = groupAlike(troubled, ({ result, reasons }) => [result, reasons]).map((same) =>
     describeResult(same),
   );
   const faults = [...(error ? [error.message] : []), ...problems.map(describeProblem)];
@@ -31,12 +33,14 @@ export function alertOf(parties: readonly string[], outcome: Outcome, receipt: A
   };
 }
 
-export function receiptOf(parties: readonly string[], outcome: Outcome): Alert {
+export function receiptMessage(parties: readonly string[], outcome: Outcome): Alert {
   const raised = outcome.contracts.filter(({ added }) => added.positive);
   // A reason is a warning, and must not be what a long receipt loses.
-  const warnedFirst = raised.toSorted((one, other) => Number(!one.reason) - Number(!other.reason));
-  const topUps = warnedFirst.map(({ contract, added, after, reason = '' }) =>
-    `${label(contract)} got ${inCc(added)}${after ? `, and now has ${inCc(after)}` : ''}. ${reason}`.trim(),
+  const warnedFirst = raised.toSorted(
+    (one, other) => Number(one.reasons.length === 0) - Number(other.reasons.length === 0),
+  );
+  const topUps = warnedFirst.map(({ contract, added, after, reasons }) =>
+    `${label(contract)} got ${inCc(added)}${after ? `, and now has ${inCc(after)}` : ''}. ${explain(reasons)}`.trim(),
   );
   const paid = outcome.wallets.filter(({ party }) => raised.some(({ contract }) => contract.party === party));
   const wallets = paid.map(

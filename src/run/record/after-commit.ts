@@ -1,60 +1,66 @@
 // What a commit makes of its contract, by the commit's own transaction.
 import type { Receipt } from '../../canton/commands/top-up-command.ts';
 import type { Cc } from '../../deposits/amount.ts';
-import { checkCommit, type Deviation } from '../../deposits/check.ts';
-import { type Contract, isDeposit, label } from '../../deposits/deposit.ts';
+import { checkAgainstPlan, type Deviation } from '../../deposits/check.ts';
+import { type Contract, type Deposit, isDeposit } from '../../deposits/deposit.ts';
 import { isRenewal } from '../../deposits/funding/steps.ts';
-import { Fault } from '../../net/fault.ts';
-import type { TrackedContract } from './tracked-contract.ts';
+import { fingerprint, type Reason } from '../../outcome/reasons.ts';
+import type { ContractState, TrackedContract } from './tracked-contract.ts';
 import type { Submission } from './unknown-outcomes.ts';
 
-const UNCHECKED: Deviation = {
-  grade: 'differs',
-  text: "Its commit could not be read and checked, so the amount added is the plan's.",
-};
-
-const PACKAGE_AT_FAULT =
-  'Its package does not act as expected: take this to its operator, and skip it by a rule.';
-
-interface AfterCommit {
+export interface Booked {
   readonly added: Cc;
   readonly deviation: Deviation | undefined;
-  readonly changes: Partial<TrackedContract>;
+  /** False where the transaction is not known. The plan's figures then stand. */
+  readonly checked: boolean;
 }
 
-/** Where the transaction is not known, the plan's figures stand. A lock that ends by `renewBy` is harm. */
-export function afterCommit(
+/** Brings a contract up to date with its commit. A lock that ends by `renewBy` is harm. */
+export function bookCommit(
+  state: ContractState,
   submission: Submission,
   receipt: Receipt,
   renewBy: number | undefined,
-): AfterCommit {
-  const { tracked, decision, step, command } = submission;
+): Booked {
+  const { decision, step, command } = submission;
   const { deposit } = command;
   const current = versionAfter(submission, receipt);
   const added = isDeposit(current) ? current.locked.minus(deposit.locked) : (receipt.cost ?? step.added);
-  const keptLock = receipt.successor?.lockedCoinIds.some((id) => deposit.lockedCoinIds.includes(id));
-  const keptUntil = keptLock ? tracked.lockEndsAt : undefined;
-  const lockEndsAt = keptUntil ? Math.min(keptUntil, receipt.lockEndsAt ?? Infinity) : receipt.lockEndsAt;
+  const lockEndsAt = lockEndAfter(state, deposit, receipt);
   const planned = { deposit, step, limits: decision.limits, renewBy };
-  const deviation = receipt.archived ? checkCommit(planned, { ...receipt, lockEndsAt }) : UNCHECKED;
-  const spoilt = deviation !== undefined && deviation.grade !== 'differs';
-  const stepsLeft = spoilt ? [] : decision.steps.slice(decision.steps.indexOf(step) + 1);
-  // A due deposit that was only renewed can still get coin that another contract leaves.
-  const finished = spoilt || (isRenewal(step) ? decision.verdict.state !== 'due' : stepsLeft.length === 0);
-  const remarks = [deviation?.text, tracked.added.positive ? undefined : decision.repeat];
-  const changes: Partial<TrackedContract> = {
-    current,
-    lockEndsAt,
-    lapsed: false,
-    spoilt: spoilt ? PACKAGE_AT_FAULT : undefined,
-    unchecked: receipt.archived ? undefined : planned,
-    phase: finished ? 'done' : 'begun',
-    decision: { ...decision, steps: stepsLeft, renewal: undefined },
-    added: tracked.added.plus(added),
-    commits: [...tracked.commits, { updateId: receipt.updateId, trafficBytes: receipt.trafficBytes }],
-    remarks: [...new Set([...tracked.remarks, ...remarks.filter((each) => each !== undefined)])],
-  };
-  return { added, deviation, changes };
+  const checked = receipt.archived !== undefined;
+  const deviation = checked ? checkAgainstPlan(planned, { ...receipt, lockEndsAt }) : undefined;
+  const blocks = deviation !== undefined && deviation.code !== 'differs-from-plan';
+  const stepsLeft = blocks ? [] : decision.steps.slice(decision.steps.indexOf(step) + 1);
+
+  addRemark(state, checked ? deviation : { code: 'unchecked-commit' });
+  if (!state.added.positive) addRemark(state, decision.repeat);
+  state.current = current;
+  state.lockEndsAt = lockEndsAt;
+  state.lapsed = false;
+  state.blockedBy = blocks ? { code: 'unexpected-package' } : undefined;
+  state.uncheckedPlan = checked ? undefined : planned;
+  state.phase = blocks || isLastStep(submission) ? 'done' : 'begun';
+  state.decision = { ...decision, steps: stepsLeft, renewal: undefined };
+  state.added = state.added.plus(added);
+  state.commits = [...state.commits, { updateId: receipt.updateId, trafficBytes: receipt.trafficBytes }];
+  return { added, deviation, checked };
+}
+
+/** A commit without its transaction is checked by the next read. That cannot tell harm from a bill just after it. */
+export function harmShownByRead({
+  uncheckedPlan,
+  current,
+  lockEndsAt,
+}: TrackedContract): Deviation | undefined {
+  const successor = isDeposit(current) ? current : undefined;
+  const deviation = uncheckedPlan && checkAgainstPlan(uncheckedPlan, { successor, lockEndsAt });
+  return deviation?.code === 'harm' ? deviation : undefined;
+}
+
+export function addRemark(state: ContractState, remark: Reason | undefined): void {
+  const isNew = remark && !state.remarks.map(fingerprint).includes(fingerprint(remark));
+  if (isNew) state.remarks = [...state.remarks, remark];
 }
 
 function versionAfter({ command, step }: Submission, { successor, archived }: Receipt): Contract {
@@ -64,13 +70,17 @@ function versionAfter({ command, step }: Submission, { successor, archived }: Re
     : { ...command.deposit, locked: step.after, failing: false };
 }
 
-/** A commit without its transaction is checked by the next read. That cannot tell harm from a bill just after it. */
-export function doubtAbout({ unchecked, current, lockEndsAt }: TrackedContract): Fault | undefined {
-  const deviation =
-    unchecked && checkCommit(unchecked, { successor: isDeposit(current) ? current : undefined, lockEndsAt });
-  if (deviation?.grade !== 'harmful') return undefined;
-  const message =
-    `The commit for ${label(current)} could not be read, and it or a later transaction did harm. ${deviation.text} ` +
-    'Nothing more is submitted. Look at `history` before the next run.';
-  return new Fault(message, { code: 'UNCHECKED_COMMIT', action: 'stop' });
+/** The successor may keep an old lock beside its new one. */
+function lockEndAfter(
+  state: ContractState,
+  deposit: Deposit,
+  { successor, lockEndsAt }: Receipt,
+): number | undefined {
+  const keepsOldLock = successor?.lockedCoinIds.some((id) => deposit.lockedCoinIds.includes(id));
+  return keepsOldLock && state.lockEndsAt ? Math.min(state.lockEndsAt, lockEndsAt ?? Infinity) : lockEndsAt;
+}
+
+/** A due deposit that was only renewed can still get coin that another contract leaves. */
+function isLastStep({ decision, step }: Submission): boolean {
+  return isRenewal(step) ? decision.verdict.state !== 'due' : step === decision.steps.at(-1);
 }

@@ -1,15 +1,15 @@
 import type { Completion } from '../../canton/commands/completions.ts';
-import { meaningOf } from '../../canton/errors/meanings.ts';
 import {
   consumedBy,
   fingerprintOf,
   type Receipt,
   type TopUpCommand,
 } from '../../canton/commands/top-up-command.ts';
-import { type Payment, totalOf } from '../../deposits/limits/recent-history.ts';
+import { meaningOf } from '../../canton/errors/meanings.ts';
 import { type Cc, NO_CC, type Price, sum } from '../../deposits/amount.ts';
 import {
   balanceOf,
+  type Contract,
   type Deposit,
   type Holdings,
   isDeposit,
@@ -17,14 +17,17 @@ import {
   without,
 } from '../../deposits/deposit.ts';
 import type { FundsInput } from '../../deposits/funding/funds.ts';
+import { type Payment, totalOf } from '../../deposits/limits/recent-history.ts';
 import { coinIsGone, DAY_MS, lockEndOf } from '../../deposits/locks.ts';
 import type { Decision } from '../../deposits/plan.ts';
-import { type Fault, passingStop } from '../../net/fault.ts';
-import { afterCommit, doubtAbout } from './after-commit.ts';
+import type { Fault } from '../../net/fault.ts';
 import type { Problem } from '../../outcome/outcome.ts';
+import { faultReason, type Warning } from '../../outcome/reasons.ts';
+import { harmAfterUncheckedCommit, staleRead } from '../../outcome/sentences/faults.ts';
+import { bookCommit, harmShownByRead } from './after-commit.ts';
 import type { RetryBudget } from './retry-budget.ts';
 import { SilentParties } from './silent-parties.ts';
-import { matchVersions, track, type TrackedContract } from './tracked-contract.ts';
+import { type ContractState, matchVersions, track, type TrackedContract } from './tracked-contract.ts';
 import { type Settlement, type Submission, UnknownOutcomes } from './unknown-outcomes.ts';
 
 interface Wallet {
@@ -47,9 +50,13 @@ export class RunRecord {
   private readonly commandsThatFail = new Set<string>();
   private readonly paid = new Map<string, Payment>();
   private readonly harmByKind = new Map<Kind, Deposit>();
+  private readonly prematureSince = new Map<string, number>();
+  private readonly problemList: Problem[] = [];
+  private readonly warningList: Warning[] = [];
+  private states: ContractState[] = [];
+  private lastPrice: Price | undefined;
+  private stopFault: Fault | undefined;
 
-  /** Most urgent first, as of the first plan. */
-  readonly contracts: readonly TrackedContract[] = [];
   readonly wallets: ReadonlyMap<string, Wallet> = this.walletsByParty;
   readonly retries: Omit<RetryBudget, `record${string}`>;
   readonly unknown: Pick<UnknownOutcomes, 'mayCommit' | 'worthWaiting' | 'toLookUp'> = this.unknownOutcomes;
@@ -61,12 +68,10 @@ export class RunRecord {
   /** For each kind whose package has done harm, the deposit that it did it to. */
   readonly harmed: ReadonlyMap<Kind, Deposit> = this.harmByKind;
   /** When the ledger called a round not open yet, by its contract id. */
-  readonly prematureRounds: ReadonlyMap<string, number> = new Map();
-  /** Of the last round that a plan has used. */
-  readonly price: Price | undefined;
-  /** What failed without ending the run, and what has ended it. */
-  readonly problems: readonly Problem[] = [];
-  readonly stop: Fault | undefined;
+  readonly prematureRounds: ReadonlyMap<string, number> = this.prematureSince;
+  /** What failed without ending the run. */
+  readonly problems: readonly Problem[] = this.problemList;
+  readonly warnings: readonly Warning[] = this.warningList;
 
   constructor(
     private readonly budget: RetryBudget,
@@ -74,6 +79,21 @@ export class RunRecord {
     private readonly renewalDays: number,
   ) {
     this.retries = budget;
+  }
+
+  /** Most urgent first, as of the first plan. */
+  get contracts(): readonly TrackedContract[] {
+    return this.states;
+  }
+
+  /** Of the last round that a plan has used. */
+  get price(): Price | undefined {
+    return this.lastPrice;
+  }
+
+  /** What has ended the run. */
+  get stop(): Fault | undefined {
+    return this.stopFault;
   }
 
   problemOf(party: string): Fault | undefined {
@@ -107,8 +127,7 @@ export class RunRecord {
     const { party, contracts } = read;
     if (contracts.some(({ contractId }) => this.replacedIds.has(contractId))) {
       // Planning from it would count coin that this run has spent.
-      const message = 'The ledger still lists a contract version that a top-up has replaced.';
-      this.recordProblem(party, passingStop('STALE_READ', message));
+      this.recordProblem(party, staleRead());
       return [];
     }
     const holdings = without(read, this.archivedIds);
@@ -118,27 +137,19 @@ export class RunRecord {
     const { versions, fresh } = matchVersions(this.contractsOf(party), contracts);
     const ended = this.contractsOf(party).filter((tracked) => !versions.has(tracked));
     // One that this run has changed stays in the report.
-    for (const tracked of ended) update(tracked, { phase: 'done' });
+    for (const tracked of ended) writable(tracked).phase = 'done';
     const dropped = new Set(ended.filter(({ commits }) => commits.length === 0));
     const added = fresh.map(track);
-    this.set({ contracts: this.contracts.filter((each) => !dropped.has(each)).concat(added) });
-    for (const tracked of [...versions.keys(), ...added]) {
-      const current = versions.get(tracked) ?? tracked.current;
-      const lapsed = isDeposit(current) && coinIsGone(current, holdings);
-      update(tracked, {
-        current,
-        lapsed,
-        lockEndsAt: isDeposit(current) ? lockEndOf(current, holdings) : undefined,
-      });
-      if (tracked.unchecked) this.checkByRead(tracked);
-    }
+    this.states = this.states.filter((each) => !dropped.has(each)).concat(added);
+    for (const tracked of [...versions.keys(), ...added])
+      this.follow(writable(tracked), versions.get(tracked) ?? tracked.current, holdings);
     return ended;
   }
 
   recordPlan(decisions: ReadonlyMap<TrackedContract, Decision>, price: Price | undefined): void {
-    if (price) this.set({ price });
-    if (this.contracts.every(({ decision }) => !decision)) this.set({ contracts: [...decisions.keys()] });
-    for (const [tracked, decision] of decisions) update(tracked, { decision });
+    this.lastPrice = price ?? this.lastPrice;
+    if (this.contracts.every(({ decision }) => !decision)) this.states = [...decisions.keys()];
+    for (const [tracked, decision] of decisions) writable(tracked).decision = decision;
     for (const [party, wallet] of price ? this.wallets : []) {
       const needs = this.contractsOf(party).map(({ decision }) => decision?.needs ?? NO_CC);
       this.walletsByParty.set(party, { needed: sum(needs), ...wallet });
@@ -157,9 +168,8 @@ export class RunRecord {
     const { tracked, step, command } = submission;
     const { deposit } = command;
     const renewBy = this.renewalDays > 0 ? this.ledgerTime() + this.renewalDays * DAY_MS : undefined;
-    const { added, deviation, changes } = afterCommit(submission, receipt, renewBy);
-    update(tracked, changes);
-    if (deviation?.grade === 'harmful' && !this.harmed.has(deposit.kind))
+    const { added, deviation, checked } = bookCommit(writable(tracked), submission, receipt, renewBy);
+    if (deviation?.code === 'harm' && !this.harmed.has(deposit.kind))
       this.harmByKind.set(deposit.kind, deposit);
     this.paid.set(deposit.contractId, { time: this.ledgerTime(), added: added.atLeast(NO_CC) });
     const wallet = this.wallets.get(deposit.party);
@@ -170,7 +180,8 @@ export class RunRecord {
     this.unknownOutcomes.closeVersion(command);
     this.silentParties.recordCommit(deposit);
     // After a step that fell short the next is a retry, or a package that adds specks would get steps without end.
-    if (deviation && added.below(step.added)) this.budget.recordFailure(tracked);
+    const asPlanned = checked && !deviation;
+    if (!asPlanned && added.below(step.added)) this.budget.recordFailure(tracked);
     else this.budget.recordCommit(tracked);
   }
 
@@ -190,7 +201,9 @@ export class RunRecord {
 
   /** Its command is known to fail without being sent: it has failed before, or a rehearsal has. */
   recordKnownToFail(tracked: TrackedContract, lastFault = tracked.lastFault): void {
-    update(tracked, { phase: 'rejected', lastFault });
+    const state = writable(tracked);
+    state.phase = 'rejected';
+    state.lastFault = lastFault;
   }
 
   /** Comes before the two below, so that the commit which they find is booked with its own transaction. */
@@ -210,23 +223,29 @@ export class RunRecord {
   /** A problem of a party's ends that party's part in the run. */
   recordProblem(party: string | undefined, fault: Fault): void {
     if (party && this.problemOf(party)) return;
-    this.set({ problems: [...this.problems, { party, fault }] });
+    this.problemList.push({ party, fault });
+  }
+
+  recordWarning(warning: Warning): void {
+    this.warningList.push(warning);
   }
 
   recordStop(fault: Fault): void {
-    this.set({ stop: this.stop ?? fault });
+    this.stopFault ??= fault;
   }
 
-  private checkByRead(tracked: TrackedContract): void {
-    const doubt = doubtAbout(tracked);
-    update(tracked, { unchecked: undefined });
-    if (!doubt) return;
-    update(tracked, { phase: 'done', spoilt: doubt.message });
-    this.recordStop(doubt);
-  }
-
-  private set(changes: Partial<RunRecord>): void {
-    Object.assign(this, changes);
+  /** Moves a contract on to the version that a read shows. */
+  private follow(state: ContractState, current: Contract, holdings: Holdings): void {
+    state.current = current;
+    state.lapsed = isDeposit(current) && coinIsGone(current, holdings);
+    state.lockEndsAt = isDeposit(current) ? lockEndOf(current, holdings) : undefined;
+    const harm = harmShownByRead(state);
+    state.uncheckedPlan = undefined;
+    if (!harm) return;
+    const fault = harmAfterUncheckedCommit(current, harm);
+    state.phase = 'done';
+    state.blockedBy = faultReason(fault);
+    this.recordStop(fault);
   }
 
   private contractsOf(party: string): TrackedContract[] {
@@ -249,8 +268,9 @@ export class RunRecord {
 
   /** Takes in what an error says of the contract, its inputs and the run. */
   private learnFrom({ tracked, command }: Submission, fault: Fault): void {
-    const permanent = fault.action === 'blocked' && tracked.phase !== 'done';
-    update(tracked, { lastFault: fault, phase: permanent ? 'rejected' : tracked.phase });
+    const state = writable(tracked);
+    state.lastFault = fault;
+    if (fault.action === 'blocked' && state.phase !== 'done') state.phase = 'rejected';
     this.silentParties.recordFailure(command.deposit, fault);
     const { rules, round, userServiceId } = command;
     const meaning = meaningOf(fault);
@@ -259,9 +279,7 @@ export class RunRecord {
       for (const id of used) if (id && fault.names(id)) this.archivedIds.add(id);
     }
     if (meaning === 'locked-input') this.unknownOutcomes.noteLocked(command.coins);
-    if (meaning === 'round-not-open') {
-      this.set({ prematureRounds: new Map(this.prematureRounds).set(round.contractId, this.ledgerTime()) });
-    }
+    if (meaning === 'round-not-open') this.prematureSince.set(round.contractId, this.ledgerTime());
     if (meaning === 'repeatable') this.commandsThatFail.add(fingerprintOf(command));
     if (fault.action !== 'stop') return;
     if (meaning === 'one-party') this.recordProblem(command.deposit.party, fault);
@@ -269,7 +287,5 @@ export class RunRecord {
   }
 }
 
-/** A tracked contract is read-only everywhere else. */
-function update(tracked: TrackedContract, changes: Partial<TrackedContract>): void {
-  Object.assign(tracked, changes);
-}
+/** Only the record may change a contract's state. */
+const writable = (tracked: TrackedContract): ContractState => tracked;

@@ -4,30 +4,34 @@ import type { Planned } from '../../deposits/check.ts';
 import { type Contract, isDeposit } from '../../deposits/deposit.ts';
 import type { Decision } from '../../deposits/plan.ts';
 import type { Fault } from '../../net/fault.ts';
+import type { Reason } from '../../outcome/reasons.ts';
 
 /** One contract through a run. Every change on the ledger replaces it by a version with a new id. */
-export interface TrackedContract {
+export interface ContractState {
   readonly first: Contract;
-  readonly current: Contract;
-  readonly lockEndsAt?: number | undefined;
+  current: Contract;
+  lockEndsAt?: number | undefined;
   /** Its locked coin is gone. */
-  readonly lapsed?: boolean;
+  lapsed?: boolean;
   /** `begun`: a step has committed, but the deposit is not full yet. `rejected`: retrying cannot help. */
-  readonly phase: 'open' | 'begun' | 'done' | 'rejected';
+  phase: 'open' | 'begun' | 'done' | 'rejected';
   /** The latest, less what has committed since. */
-  readonly decision?: Decision;
-  readonly added: Cc;
-  readonly commits: readonly Commit[];
+  decision?: Decision;
+  added: Cc;
+  commits: readonly Commit[];
   /** What the report must say of its commits. */
-  readonly remarks: readonly string[];
+  remarks: readonly Reason[];
   /** Why it gets no other commit, after one that has done harm or nothing. */
-  readonly spoilt?: string | undefined;
+  blockedBy?: Reason | undefined;
   /** The plan of a commit whose transaction is not known, until the next read. */
-  readonly unchecked?: Planned | undefined;
-  readonly lastFault?: Fault | undefined;
+  uncheckedPlan?: Planned | undefined;
+  lastFault?: Fault | undefined;
 }
 
-export function track(contract: Contract): TrackedContract {
+/** How everything but the run's record sees it. */
+export type TrackedContract = Readonly<ContractState>;
+
+export function track(contract: Contract): ContractState {
   return { first: contract, current: contract, phase: 'open', added: NO_CC, commits: [], remarks: [] };
 }
 

@@ -1,0 +1,105 @@
+// Whether a deposit is due, and how far it may be filled. The wallet and the limits on spending play no part in this.
+import { type Cc, DUST, NO_CC, type Price, toCc } from './amount.ts';
+import type { Contract, Deposit, Holdings } from './deposit.ts';
+import { obstacleTo } from './obstacles.ts';
+import type { Limits } from './policy.ts';
+import { roundingSlack } from './raise.ts';
+import type { LockEnding, VerdictReason } from './reasons.ts';
+import type { Round } from './round.ts';
+
+export interface Due {
+  readonly state: 'due';
+  readonly deposit: Deposit;
+  readonly ceiling: Cc;
+  /** The least that a partial top-up must reach. */
+  readonly floor: Cc;
+}
+
+export type Verdict =
+  | { readonly state: 'healthy'; readonly reason?: VerdictReason }
+  | { readonly state: 'capped' | 'skipped' | 'blocked'; readonly reason: VerdictReason | LockEnding }
+  /** It may be due, and only a round can tell. */
+  | { readonly state: 'unpriced' }
+  | Due;
+
+export interface DueInput {
+  readonly round: Round | undefined;
+  readonly now: number;
+  /** Those whose top-up in several steps is under way. They stay due above their minimum. */
+  readonly begun?: ReadonlySet<Contract>;
+}
+
+const MINUTES_PER_DAY = 1440;
+
+export const blocked = (reason: VerdictReason | LockEnding): Verdict => ({ state: 'blocked', reason });
+
+export function judgeAmount(deposit: Deposit, limits: Limits, holdings: Holdings, input: DueInput): Verdict {
+  const { round, now } = input;
+  const { locked, accrued, failing } = deposit;
+  const begun = input.begun?.has(deposit) ?? false;
+  const belowMinimum = locked.minus(accrued).below(limits.min);
+  const needsCoin = belowMinimum || failing || begun;
+  if (!needsCoin) return { state: 'healthy' };
+  if (accrued.above(limits.max)) return blocked({ code: 'fees-above-maximum', accrued, max: limits.max });
+  if (!round) return { state: 'unpriced' };
+
+  const ceiling = ceilingOf(deposit, limits, round.price);
+  if (isAtCeiling(deposit, ceiling, round.price)) return verdictAtCeiling(deposit, limits, round.price);
+
+  const bill = nextBill(deposit, ceiling, round.price, now);
+  const lowCap = capBelowMinimum(deposit, limits, round.price);
+  if (lowCap && !begun && canWait(deposit, ceiling, bill)) return { state: 'capped', reason: lowCap };
+
+  const obstacle = obstacleTo(deposit, holdings, round, 1);
+  if (obstacle) return blocked(obstacle);
+  const floor = limits.min.atLeast(failing ? bill : NO_CC).plus(accrued);
+  return { state: 'due', deposit, ceiling, floor: floor.atMost(ceiling) };
+}
+
+/** The maximum, or a billing's own cap if that is lower. */
+export function ceilingOf({ cap }: Deposit, { max }: Limits, price: Price): Cc {
+  return cap ? toCc(cap, price).atMost(max) : max;
+}
+
+export function capBelowMinimum({ cap }: Deposit, { min }: Limits, price: Price): VerdictReason | undefined {
+  const capInCc = cap && toCc(cap, price);
+  return capInCc?.below(min) ? { code: 'cap-below-minimum', cap: capInCc, min } : undefined;
+}
+
+/** A billing is paid in USD, so it may end a rounding error short. */
+function isAtCeiling(deposit: Deposit, ceiling: Cc, price: Price): boolean {
+  const slack = deposit.cap ? roundingSlack(deposit, price).atLeast(DUST) : NO_CC;
+  return !deposit.locked.plus(slack).below(ceiling);
+}
+
+/** For a deposit that needs coin, and has no room for any. */
+function verdictAtCeiling(deposit: Deposit, limits: Limits, price: Price): Verdict {
+  const { locked, accrued, failing } = deposit;
+  const ceiling = ceilingOf(deposit, limits, price);
+  if (failing)
+    return blocked({
+      code: 'failure-at-ceiling',
+      ceiling,
+      setBy: ceiling.below(limits.max) ? 'cap' : 'maximum',
+    });
+  const lowCap = capBelowMinimum(deposit, limits, price);
+  if (lowCap) return { state: 'capped', reason: lowCap };
+  const owing = accrued.positive && locked.minus(accrued).below(limits.min);
+  return owing ? { state: 'healthy', reason: { code: 'full-but-owing' } } : { state: 'healthy' };
+}
+
+/** A billing that is capped below its minimum would be due after every bill, at a cost in traffic each time. */
+function canWait({ locked, failing }: Deposit, cap: Cc, bill: Cc): boolean {
+  const nearItsCap = !locked.below(cap.scale(9, 10));
+  const canPayBill = !failing && !locked.below(bill);
+  return nearItsCap && canPayBill;
+}
+
+export function nextBill({ fee }: Deposit, ceiling: Cc, price: Price, now: number): Cc {
+  if (!fee) return NO_CC;
+  const period = toCc(fee.perDay.scale(fee.periodMinutes, MINUTES_PER_DAY), price);
+  const periodsOwed = Math.ceil((now - (fee.billedUntil ?? now)) / (fee.periodMinutes * 60_000));
+  const arrears = period.scale(Math.max(1, periodsOwed));
+  // Arrears that even a full deposit could not pay are no reason to spend traffic.
+  return arrears.above(ceiling) ? period : arrears;
+}

@@ -1,0 +1,47 @@
+// Names what stands between a deposit and the coin that it still needs.
+import { NO_CC } from '../amount.ts';
+import type { Deposit } from '../deposit.ts';
+import { dailyLimitFrees } from '../limits/spending-limits.ts';
+import type { Shortage, ShortfallReason } from '../reasons.ts';
+import type { Funds, FundsInput } from './funds.ts';
+import type { Unmet } from './grants.ts';
+
+/** Never empty. */
+export function shortagesOf(
+  { party }: Deposit,
+  unmet: Unmet,
+  partlyFunded: boolean,
+  funds: Funds,
+  input: FundsInput,
+): Shortage[] {
+  const { available, inEndedLocks } = funds.wallet(party);
+  const need = { needs: unmet.cost, partlyFunded };
+  const shortages: Shortage[] = [];
+  if (unmet.cost.above(available)) {
+    shortages.push({
+      code: 'wallet-short',
+      party,
+      available: available.atLeast(NO_CC),
+      reserve: input.policy.reserve,
+      toSend: unmet.cost.minus(available),
+      inEndedLocks,
+      ...need,
+    });
+  }
+  for (const { code, size, left } of funds.limitsBelow(unmet.added)) {
+    const neverFits = size.below(unmet.smallestTopUp);
+    const waitsForLimit = !neverFits && !partlyFunded;
+    const until =
+      code === 'daily-limit' && waitsForLimit
+        ? dailyLimitFrees(unmet.smallestTopUp.minus(left), input)
+        : undefined;
+    shortages.push({ code, size, left: left.atLeast(NO_CC), neverFits, until, ...need });
+  }
+  return shortages.length > 0 ? shortages : [{ code: 'coins-too-small', party, available, ...need }];
+}
+
+/** Whether a shortfall stays until someone sends coin or changes a setting. Otherwise later runs get past it. */
+export function lastsUntilPersonActs(reason: ShortfallReason): boolean {
+  if (reason.code === 'run-limit' || reason.code === 'daily-limit') return reason.neverFits;
+  return reason.code === 'wallet-short' || reason.code === 'coins-too-small';
+}

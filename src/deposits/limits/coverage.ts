@@ -1,0 +1,36 @@
+// Whether the history that has been read is enough to count a contract's cooldown and the daily limit.
+import type { Deposit } from '../deposit.ts';
+import type { HistoryIncomplete } from '../reasons.ts';
+import { type Cooldown, cooldownOf } from './cooldown.ts';
+import {
+  DAY_HOURS,
+  type HistoryInput,
+  type PartyHistory,
+  pastOf,
+  periodMs,
+  within,
+} from './recent-history.ts';
+
+/** False where a limit applies that cannot be counted. The deposit then gets no coin. */
+export function limitsCanBeCounted(deposit: Deposit, { policy, history, now }: HistoryInput): boolean {
+  if (policy.dailyLimit && !history.payments) return false;
+  const { hours } = cooldownOf(deposit, policy);
+  const hoursRead = history.byParty.get(deposit.party)?.hours ?? 0;
+  const unreadable = pastOf(deposit, history)?.unreadable;
+  const hasUnreadableTopUp = unreadable !== undefined && within(hours, [unreadable], now).length > 0;
+  return hoursRead >= hours && !hasUnreadableTopUp;
+}
+
+/** A history that starts within a limit's period counts as far as it reaches, with this warning. */
+export function incompleteHistory(
+  cooldown: Cooldown,
+  { policy, history, now }: HistoryInput,
+): HistoryIncomplete | undefined {
+  const startsWithin = (hours: number, read: PartyHistory | undefined): boolean =>
+    hours > 0 && read !== undefined && read.completeFrom > now - periodMs(hours);
+  const limits: HistoryIncomplete['limits'][number][] = [];
+  if (startsWithin(cooldown.hours, history.byParty.get(cooldown.party))) limits.push('cooldown');
+  if (policy.dailyLimit && [...history.byParty.values()].some((read) => startsWithin(DAY_HOURS, read)))
+    limits.push('daily-limit');
+  return limits.length > 0 ? { code: 'history-incomplete', limits } : undefined;
+}

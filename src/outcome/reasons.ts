@@ -1,0 +1,40 @@
+// Every reason that a contract can have, and every warning that concerns no single contract.
+import type { Deviation } from '../deposits/check.ts';
+import type { Kind } from '../deposits/deposit.ts';
+import type { PlanReason } from '../deposits/reasons.ts';
+import { Fault } from '../net/fault.ts';
+
+/** What only a run can find out, beyond what its plan says. */
+export type RunReason =
+  /** Goes by the fault's own code. `earlier`: it did not end the work by itself. */
+  | { readonly code: 'fault'; readonly fault: Fault; readonly earlier: boolean }
+  | { readonly code: 'may-still-commit' }
+  | { readonly code: 'retries-spent' }
+  | { readonly code: 'replaced' }
+  | { readonly code: 'unchecked-commit' }
+  | { readonly code: 'unexpected-package' }
+  /** The commit for another contract of its kind, `name`, did harm. */
+  | { readonly code: 'after-harm'; readonly kind: Kind; readonly name: string };
+
+export type Reason = PlanReason | Deviation | RunReason;
+
+export type Warning =
+  | { readonly code: 'no-contracts'; readonly party: string; readonly kinds: readonly Kind[] }
+  | { readonly code: 'unreadable-holding'; readonly party: string; readonly defect: string }
+  | { readonly code: 'scan-proxy-down'; readonly party?: undefined; readonly fault: Fault }
+  | { readonly code: 'unused-rules'; readonly party?: undefined; readonly places: readonly string[] };
+
+export const faultReason = (fault: Fault, earlier = false): Reason => ({ code: 'fault', fault, earlier });
+
+/** The code that users see. A server's error keeps its own. */
+export const codeOf = (reason: Reason): string => (reason.code === 'fault' ? reason.fault.code : reason.code);
+
+/** When a hold ends by itself. */
+export const untilOf = (reason: Reason): number | undefined => ('until' in reason ? reason.until : undefined);
+
+/** Equal for two values that hold the same codes and figures. */
+export function fingerprint(reasons: unknown): string {
+  return JSON.stringify(reasons, (_, value: unknown) =>
+    value instanceof Fault ? value.withoutTraceId() : value,
+  );
+}

@@ -1,0 +1,104 @@
+// The one place that turns a reason into words.
+import { inCc } from '../../deposits/amount.ts';
+import { REPEAT_HOURS } from '../../deposits/limits/recent-history.ts';
+import type { Shortage } from '../../deposits/reasons.ts';
+import { shortParty } from '../../text/printable.ts';
+import type { Reason } from '../reasons.ts';
+import { describeDeviation } from './check.ts';
+import { describeIncompleteHistory, describeLastTopUp } from './history.ts';
+import { describeCoinGone, describeLockEnding } from './locks.ts';
+import { describeCooldown, describeShortage, isShortage } from './shortfalls.ts';
+
+/** A contract's reasons as one text. `subject` is its name, unless that stands just before. */
+export function explain(reasons: readonly Reason[], subject = 'It'): string {
+  return sentencesFor(reasons, subject).filter(Boolean).join(' ');
+}
+
+/** One for each reason. */
+export function sentencesFor(reasons: readonly Reason[], subject: string): string[] {
+  const shortages = reasons.filter(isShortage);
+  return reasons.map((reason) => sentenceFor(reason, subject, shortages));
+}
+
+function sentenceFor(reason: Reason, subject: string, shortages: readonly Shortage[]): string {
+  switch (reason.code) {
+    case 'skipped-by-rule':
+      return `Skipped by the rule at ${reason.place}.`;
+    case 'unreadable-payload':
+      return `Its payload cannot be read (${reason.defect}). Upgrade this tool, or skip it by a rule.`;
+    case 'fees-above-maximum':
+      return `Its accrued fees of ${inCc(reason.accrued)} are above the maximum of ${inCc(reason.max)}. Raise the maximum.`;
+    case 'failure-at-ceiling':
+      return (
+        `Its billing is in Failure at its ceiling of ${inCc(reason.ceiling)}. ` +
+        `Raise ${reason.setBy === 'cap' ? 'depositTargetAmountUsd' : 'the maximum'}.`
+      );
+    case 'cap-below-minimum':
+      return (
+        `Its depositTargetAmountUsd caps it at ${inCc(reason.cap)}, below the minimum of ${inCc(reason.min)}. ` +
+        'Have the target raised, or lower the minimum.'
+      );
+    case 'full-but-owing':
+      return 'It is at its maximum, and accrued fees leave less than the minimum.';
+    case 'next-bill-too-large':
+      return `It cannot pay its next bill of ${inCc(reason.bill)}. Raise the minimum, or it is topped up once that bill has failed.`;
+    case 'totals-unbalanced':
+      return (
+        'Its totals do not add up, as after a flush, so version 0.4.1 of its package cannot bill it. ' +
+        'Have it cancelled, and accept a new offer.'
+      );
+
+    case 'other-network':
+      return `It uses the coin of ${shortParty(reason.dso)}, but SP_API_URL serves ${shortParty(reason.servedDso)}.`;
+    case 'no-user-service':
+      return (
+        `${shortParty(reason.party)} has no UserService with ${shortParty(reason.operator)}, ` +
+        `the operator of ${reason.name}. Onboard the party with that operator.`
+      );
+    case 'too-many-locks':
+      return `Its ${reason.locks} locked coins leave no room in a transfer of ${reason.maxInputs} inputs.`;
+
+    case 'coin-gone':
+      return describeCoinGone(reason);
+    case 'lock-ending':
+      return describeLockEnding(reason);
+    case 'lock-unreadable':
+      return 'The end of its lock cannot be read, so it is not renewed. Upgrade this tool.';
+
+    case 'wallet-short':
+    case 'coins-too-small':
+    case 'run-limit':
+    case 'daily-limit':
+      return describeShortage(reason, subject, shortages);
+    case 'unknown-outcome-counted':
+      return 'These figures count a submission of unknown outcome as spent.';
+    case 'cooldown':
+      return describeCooldown(reason, subject);
+    case 'last-top-up':
+      return describeLastTopUp(reason.lastTopUp);
+    case 'repeat':
+      return `This is another top-up within ${REPEAT_HOURS} hours. ${describeLastTopUp(reason.lastTopUp)}`;
+    case 'history-incomplete':
+      return describeIncompleteHistory(reason);
+
+    case 'harm':
+    case 'adds-nothing':
+    case 'differs-from-plan':
+      return describeDeviation(reason);
+    case 'unexpected-package':
+      return 'Its package does not act as expected: take this to its operator, and skip it by a rule.';
+    case 'after-harm':
+      return `No more is submitted for a ${reason.kind} in this run, since the commit for ${reason.name} did harm.`;
+    case 'unchecked-commit':
+      return "Its commit could not be read and checked, so the amount added is the plan's.";
+
+    case 'may-still-commit':
+      return 'A submission may still commit; the next run will show.';
+    case 'replaced':
+      return 'The ledger has replaced it; the next run will see by what.';
+    case 'retries-spent':
+      return 'The retry budget is spent.';
+    case 'fault':
+      return reason.earlier ? `Last error: ${reason.fault.message}` : reason.fault.message;
+  }
+}

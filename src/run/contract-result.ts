@@ -1,0 +1,79 @@
+// One contract's result and its reasons, from all that the run has recorded of it.
+import { isTimeout } from '../canton/errors/meanings.ts';
+import { label } from '../deposits/deposit.ts';
+import { NO_FUNDING } from '../deposits/funding/share-out.ts';
+import type { Fault } from '../net/fault.ts';
+import type { ContractOutcome } from '../outcome/outcome.ts';
+import { faultReason, type Reason } from '../outcome/reasons.ts';
+import type { RunContext } from './context.ts';
+import type { TrackedContract } from './record/tracked-contract.ts';
+
+export type Judgement = Pick<ContractOutcome, 'result' | 'reasons'>;
+
+const NOT_PLANNED = { ...NO_FUNDING, verdict: { state: 'unpriced' }, renewal: undefined } as const;
+
+/** `mayCommit`: one of its submissions has an unknown outcome. */
+export function judge(tracked: TrackedContract, mayCommit: boolean, context: RunContext): Judgement {
+  return finishedWork(tracked) ?? heldWork(tracked, mayCommit, context) ?? abandonedWork(tracked, context);
+}
+
+/** For a contract that has got all that this run meant it to, which may be nothing. */
+function finishedWork({
+  phase,
+  decision,
+  added,
+  commits,
+  blockedBy,
+}: TrackedContract): Judgement | undefined {
+  const { verdict, renewal, shortfall } = decision ?? NOT_PLANNED;
+  if (blockedBy) return { result: 'blocked', reasons: [blockedBy] };
+  if (phase === 'done' && added.positive)
+    return { result: shortfall.length > 0 ? 'underfunded' : 'topped-up', reasons: shortfall };
+  if (verdict.state === 'due' || verdict.state === 'unpriced' || renewal) return undefined;
+  if (added.positive && verdict.state !== 'blocked') return { result: 'topped-up', reasons: [] };
+  const renewed = verdict.state === 'healthy' && commits.length > 0;
+  return { result: renewed ? 'renewed' : verdict.state, reasons: verdict.reason ? [verdict.reason] : [] };
+}
+
+/** For a contract that has work left for a reason of its own, or because this is a dry run. */
+function heldWork(tracked: TrackedContract, mayCommit: boolean, context: RunContext): Judgement | undefined {
+  const { record, recent, dryRun } = context;
+  const { phase, decision, lastFault, current } = tracked;
+  const { verdict, shortfall, steps, lacksHistory } = decision ?? NOT_PLANNED;
+  if (mayCommit)
+    return { result: 'failed', reasons: [{ code: 'may-still-commit' }, ...lastError(tracked, context)] };
+  if (phase === 'rejected') return { result: 'blocked', reasons: lastFault ? [faultReason(lastFault)] : [] };
+
+  const harmed = record.harmed.get(current.kind);
+  if (harmed)
+    return { result: 'blocked', reasons: [{ code: 'after-harm', kind: harmed.kind, name: label(harmed) }] };
+  const historyFault = lacksHistory && recent.faultFor(current.party, current);
+  if (historyFault) return stoppedBy(historyFault);
+
+  const hasUnsentSteps = !dryRun && steps.length > 0;
+  if (shortfall.length > 0 && !hasUnsentSteps) return { result: 'underfunded', reasons: shortfall };
+  if (dryRun && verdict.state === 'capped') return { result: 'capped', reasons: [verdict.reason] };
+  return dryRun && steps.length > 0 ? { result: 'planned', reasons: [] } : undefined;
+}
+
+/** For a contract that had work left when the run, its party's part in it or the retries came to an end. */
+function abandonedWork(tracked: TrackedContract, context: RunContext): Judgement {
+  const { record } = context;
+  const { current, lastFault } = tracked;
+  const stop = record.problemOf(current.party) ?? record.stop;
+  if (stop) return stoppedBy(stop, lastFault === stop ? [] : lastError(tracked, context));
+  if (lastFault?.is('serious-if-lasting')) return { result: 'blocked', reasons: [faultReason(lastFault)] };
+  const code = record.archived.has(current.contractId) ? 'replaced' : 'retries-spent';
+  return { result: 'failed', reasons: [{ code }, ...lastError(tracked, context)] };
+}
+
+function stoppedBy(fault: Fault, more: readonly Reason[] = []): Judgement {
+  return { result: fault.needsPerson ? 'blocked' : 'failed', reasons: [faultReason(fault), ...more] };
+}
+
+function lastError({ current, lastFault }: TrackedContract, { record }: RunContext): Reason[] {
+  // A timeout says less than the verdict on another contract, which names the party that is silent.
+  const saysLittle = !lastFault || isTimeout(lastFault);
+  const fault = saysLittle ? (record.silent.faultFor(current) ?? lastFault) : lastFault;
+  return fault ? [faultReason(fault, true)] : [];
+}
