@@ -85,7 +85,7 @@ export interface CooldownHold {
   readonly dailyLimitApplies: boolean;
   readonly needs: Cc;
   /** What is paid all the same, to finish a top-up that was cut short. */
-  readonly allowed: Cc;
+  readonly remainderPaid: Cc;
   readonly until: number;
   /** Undefined where a `repeat` tells it. */
   readonly lastTopUp?: LastTopUp | undefined;

@@ -27,10 +27,10 @@ export function grantNothing(needs: Cc): Grant {
   return { needs, steps: [], claim: NO_CLAIM };
 }
 
-/** All or nothing, unless the way to its floor has been set aside: then as much as there is. */
+/** All or nothing, unless the coin to reach its floor is reserved: then as much as there is. */
 export function grantTopUp(
   due: Due,
-  floorSetAside: boolean,
+  floorIsReserved: boolean,
   funds: Funds,
   policy: Policy,
   round: Round,
@@ -43,16 +43,17 @@ export function grantTopUp(
   const order = {
     deposit,
     ceiling: locked.plus(funds.withinLimits(ceiling.minus(locked))),
-    floor: floorSetAside ? floor.atMost(filledAt) : filledAt,
+    floor: floorIsReserved ? floor.atMost(filledAt) : filledAt,
     allowance: available,
     mayEmptyWallet: mayEmptyWallet(party, funds),
   };
-  const steps = floorSetAside || funds.covers(party, need) ? planSteps(order, picker, round) : [];
+  const steps = floorIsReserved || funds.covers(party, need) ? planSteps(order, picker, round) : [];
   const claim = { cost: sum(steps.map((step) => step.cost)), added: sum(steps.map((step) => step.added)) };
   funds.spend(party, claim.cost);
 
   const isFilled = steps.at(-1)?.after.below(filledAt) === false;
   const unmet = {
+    // The fees stay in it, since the next top-up pays them again.
     cost: need.cost.minus(claim.added),
     added: need.added.minus(claim.added),
     smallestTopUp: policy.allowPartial ? floor.minus(locked).atMost(need.added) : need.added,
@@ -61,10 +62,10 @@ export function grantTopUp(
 }
 
 /** For a deposit whose turn comes in a later plan: no steps, but nobody after it gets its share. */
-export function keepShare(due: Due, floorSetAside: boolean, funds: Funds, round: Round): Grant {
+export function keepShare(due: Due, floorIsReserved: boolean, funds: Funds, round: Round): Grant {
   const { party, lockHolders } = due.deposit;
   const need = claimToFill(due, funds, round);
-  if (!floorSetAside && !funds.covers(party, need)) return grantNothing(need.cost);
+  if (!floorIsReserved && !funds.covers(party, need)) return grantNothing(need.cost);
   const cost = need.added.plus(transferFees(round, lockHolders).lock).atMost(funds.wallet(party).available);
   return { needs: need.cost, steps: [], claim: { added: funds.withinLimits(need.added), cost } };
 }

@@ -1,9 +1,11 @@
 // Shares out the wallets and the limits among the deposits that are due, and the locks to be renewed.
 //
-// A due deposit is held back, wholly or in part, by the first of these that applies:
+// A due deposit is held back, wholly or in part, by each of these in turn:
 // 1. a limit whose history is unknown (limits/coverage.ts);
 // 2. its cooldown (limits/cooldown.ts);
-// 3. what the more urgent deposits leave of the wallet, the run's limit and the daily limit (grants.ts).
+// 3. the run, which has given it up or postponed it;
+// 4. what the more urgent deposits leave of the wallet, the run's limit and the daily limit (grants.ts);
+// 5. coins that are too small to make up a step (steps.ts).
 import { type Cc, NO_CC } from '../amount.ts';
 import type { Assessment } from '../assess.ts';
 import type { Contract, Deposit } from '../deposit.ts';
@@ -60,12 +62,12 @@ export function shareOut(
 ): Map<Contract, Funding> {
   const funds = new Funds(input, round.dso);
   const applications = ranked.flatMap((assessment) => applicationOf(assessment, input, round) ?? []);
-  const floorsSetAside = input.policy.allowPartial ? setFloorsAside(applications, funds, round) : new Set();
+  const floorsReserved = input.policy.allowPartial ? reserveFloors(applications, funds, round) : new Set();
 
   const served = applications.map((application) => {
     const { deposit } = application;
     funds.release(deposit);
-    const grant = grantFor(application, floorsSetAside.has(deposit), funds, input, round);
+    const grant = grantFor(application, floorsReserved.has(deposit), funds, input, round);
     funds.claim(deposit, grant.claim);
     return { application, grant };
   });
@@ -100,31 +102,31 @@ function applicationOf(
 }
 
 /** For partial top-ups, so that filling one deposit cannot starve the next. Gives those that can reach their floor. */
-function setFloorsAside(applications: readonly Application[], funds: Funds, round: Round): Set<Deposit> {
-  const setAside = new Set<Deposit>();
+function reserveFloors(applications: readonly Application[], funds: Funds, round: Round): Set<Deposit> {
+  const reserved = new Set<Deposit>();
   for (const { deposit, allowed } of applications) {
     if (!allowed) continue;
     const claim = funds.withPending(deposit, claimToReachFloor(allowed, funds, round));
     funds.release(deposit);
-    if (funds.covers(deposit.party, claim)) setAside.add(deposit);
-    funds.claim(deposit, setAside.has(deposit) ? claim : NO_CLAIM);
+    if (funds.covers(deposit.party, claim)) reserved.add(deposit);
+    funds.claim(deposit, reserved.has(deposit) ? claim : NO_CLAIM);
   }
-  return setAside;
+  return reserved;
 }
 
 function grantFor(
   application: Application,
-  floorSetAside: boolean,
+  floorIsReserved: boolean,
   funds: Funds,
   input: FundingInput,
   round: Round,
 ): Grant {
   const { deposit, verdict, renewal, allowed } = application;
   const postponed = input.postponed?.has(deposit) ?? false;
-  if (allowed && postponed) return keepShare(allowed, floorSetAside, funds, round);
+  if (allowed && postponed) return keepShare(allowed, floorIsReserved, funds, round);
 
   const grant = allowed
-    ? grantTopUp(allowed, floorSetAside, funds, input.policy, round)
+    ? grantTopUp(allowed, floorIsReserved, funds, input.policy, round)
     : grantNothing(verdict.state === 'due' ? claimToFill(verdict, funds, round).cost : NO_CC);
   const maySubmit = !postponed && !input.givenUp?.has(deposit);
   const lockStillEnds = renewal !== undefined && grant.steps.length === 0;

@@ -39,10 +39,11 @@ export function applyCooldown(due: Due, { policy, history, now }: HistoryInput, 
   if (remainderFillsIt) return { allowed: { ...due, ceiling } };
 
   // Top-ups leave the period oldest first, and those that stay may then leave a larger remainder.
-  const makesRoomByLeaving = (_: TopUp, index: number): boolean => {
-    const remainderThen = remainderAfter(topUps.slice(0, index), deposit, policy, price);
+  const firstToMakeRoom = topUps.findLast((_, index) => {
+    const staying = topUps.slice(0, index);
+    const remainderThen = remainderAfter(staying, deposit, policy, price);
     return remainderThen.above(remainder) && reachesFloor(due, remainderThen);
-  };
+  });
   const paysRemainder = reachesFloor(due, remainder);
   const rule = ruleFor(deposit, policy.rules);
   const hold: CooldownHold = {
@@ -51,8 +52,8 @@ export function applyCooldown(due: Due, { policy, history, now }: HistoryInput, 
     rulePlace: rule?.cooldownHours === undefined ? undefined : rule.place,
     dailyLimitApplies: policy.dailyLimit !== undefined,
     needs: due.ceiling.minus(deposit.locked),
-    allowed: paysRemainder ? remainder : NO_CC,
-    until: (topUps.findLast(makesRoomByLeaving) ?? newest).time + periodMs(hours),
+    remainderPaid: paysRemainder ? remainder : NO_CC,
+    until: (firstToMakeRoom ?? newest).time + periodMs(hours),
   };
   return { allowed: paysRemainder ? { ...due, ceiling } : undefined, hold };
 }
@@ -60,7 +61,8 @@ export function applyCooldown(due: Due, { policy, history, now }: HistoryInput, 
 /** What the contract lacked before the oldest of these top-ups, less what they have all added. */
 function remainderAfter(newestFirst: readonly TopUp[], deposit: Deposit, policy: Policy, price: Price): Cc {
   const before = newestFirst.at(-1)?.before;
-  // By the terms of that time, or a higher fee would raise a maximum in days, and so undo the cooldown.
+  // By today's settings and price, but the contract's terms of that time. Otherwise a higher fee would raise a
+  // maximum that is given in days, and so undo the cooldown.
   const limits = before && limitsFor(before, ruleFor(deposit, policy.rules), policy, price);
   if (!before || !limits) return NO_CC;
   const lacked = ceilingOf(before, limits, price).minus(before.locked);

@@ -57,11 +57,11 @@ function remedyForLimit({ code, neverFits, partlyFunded, until }: LimitReached):
 }
 
 export function describeCooldown(hold: CooldownHold, subject: string): string {
-  const { hours, needs, allowed, until, lastTopUp, rulePlace, dailyLimitApplies } = hold;
+  const { hours, needs, remainderPaid, until, lastTopUp, rulePlace, dailyLimitApplies } = hold;
   const setting = rulePlace ? `cooldownHours: 0 in the rule at ${rulePlace}` : 'TOPUP_COOLDOWN_HOURS=0';
   return [
     `${subject} needs ${inCc(needs, 'up')}, but its cooldown of ${hours} hours allows`,
-    `${allowed.positive ? `only ${inCc(allowed)}` : 'no coin'} until ${inUtc(until, 'up')}.`,
+    `${remainderPaid.positive ? `only ${inCc(remainderPaid)}` : 'no coin'} until ${inUtc(until, 'up')}.`,
     lastTopUp && describeLastTopUp(lastTopUp),
     `If those charges are right, run once with ${setting} to fill it sooner.`,
     dailyLimitApplies && 'MAX_AMULET_PER_DAY still applies then.',
