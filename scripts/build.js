@@ -2,6 +2,7 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { bundleContents, cycloneDx, licenceTexts } from './bundle-contents.js';
+import { onlyUsedMessages } from './only-used-messages.js';
 
 rmSync('dist', { recursive: true, force: true });
 
@@ -17,6 +18,7 @@ const { metafile } = await build({
   minifySyntax: true,
   legalComments: 'none',
   metafile: true,
+  plugins: [onlyUsedMessages],
   // The bundled CommonJS packages call require() for Node's own modules.
   banner: {
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",

@@ -2,32 +2,24 @@ import * as z from 'zod/mini';
 import { narrowScope } from '../auth/claims.ts';
 import { asFault, type Fault } from '../net/fault.ts';
 import { printable } from '../text/printable.ts';
-import { ActiveContracts, type Query } from './state/active-contracts.ts';
 import type { Api, Call } from './api.ts';
 import { type Completion, Completions } from './commands/completions.ts';
+import { prepare, type Prepared } from './commands/prepare.ts';
+import { type Receipt, receiptOf, replySchema } from './commands/receipt.ts';
+import { submissionBody, type TopUpCommand } from './commands/top-up-command.ts';
 import { offsetValue } from './daml-values.ts';
 import { DISCONNECTED } from './errors/classes.ts';
-import { lacksActAs } from './errors/sentences.ts';
 import { explainDenial, explainDeniedRead, forPayer, reclassed, type Right } from './errors/faults.ts';
-import type { HoldingsBuilder } from './state/holdings-builder.ts';
 import { meaningOf } from './errors/meanings.ts';
-import {
-  type Receipt,
-  receiptOf,
-  rehearsalBody,
-  submissionBody,
-  type TopUpCommand,
-  replySchema,
-} from './commands/top-up-command.ts';
+import { lacksActAs, olderThanAmulet } from './errors/sentences.ts';
+import { ActiveContracts, type Query } from './state/active-contracts.ts';
+import type { HoldingsBuilder } from './state/holdings-builder.ts';
+import { packageOfKind } from './templates.ts';
 
 /** The Date header has whole seconds and a way to travel, so a smaller difference means nothing. */
 const CLOCK_TOLERANCE_MS = 3000;
 
 const endSchema = z.object({ offset: offsetValue });
-const preparedSchema = z.object({
-  preparedTransactionHash: z.string(),
-  costEstimation: z.nullish(z.object({ totalTrafficCostEstimation: z.optional(z.number()) })),
-});
 const synchronizerSchema = z.object({ synchronizerId: z.string(), permission: z.optional(z.string()) });
 const synchronizersSchema = z.object({ connectedSynchronizers: z.nullish(z.array(synchronizerSchema)) });
 const rightSchema = z.object({
@@ -114,26 +106,17 @@ export class Ledger {
     } catch (error) {
       const orUser = this.userId ? " LEDGER_USER_ID must also be the token's own user." : '';
       const denial = explainDenial(error, (scopeAdvice ?? lacksActAs(party)) + orUser);
-      const fault = await this.orOutage(forPayer(denial, party), command, cutOff);
+      const fault = await this.explained(denial, command, cutOff);
       return { fault, sent: requests > 0 };
     }
   }
 
-  /**
-   * Has the participant interpret the command, and gives the traffic that it would cost, if the participant says.
-   * The prepared transaction is dropped here, so nothing in this program can execute it.
-   */
-  async rehearse(command: TopUpCommand, signal: AbortSignal): Promise<number | undefined> {
-    const call = {
-      path: '/v2/interactive-submission/prepare',
-      body: rehearsalBody(command, this.userId),
-      signal,
-    };
+  /** What the command would do. It costs no traffic. */
+  async rehearse(command: TopUpCommand, signal: AbortSignal): Promise<Prepared> {
     try {
-      const reply = await this.api.signedIn((token) => this.api.json(call, preparedSchema, token), signal);
-      return reply.costEstimation?.totalTrafficCostEstimation;
+      return await prepare(this.api, command, this.userId, signal);
     } catch (error) {
-      throw await this.orOutage(asFault(error), command, signal);
+      throw await this.explained(asFault(error), command, signal);
     }
   }
 
@@ -177,11 +160,15 @@ export class Ledger {
     return this.synchronizers(undefined, signal).then(isAbsent, () => true);
   }
 
-  /** Off one synchronizer, a participant routes over its others, and reports what it misses there. */
-  private async orOutage(fault: Fault, command: TopUpCommand, signal: AbortSignal): Promise<Fault> {
-    if (!fault.details.routing) return fault;
+  /** Says what only the command can tell of its fault. */
+  private async explained(fault: Fault, command: TopUpCommand, signal: AbortSignal): Promise<Fault> {
+    const { party, kind } = command.deposit;
+    if (meaningOf(fault) === 'older-than-amulet')
+      return reclassed(fault, { action: fault.action, explain: () => olderThanAmulet(packageOfKind(kind)) });
+    // Off one synchronizer, a participant routes over its others, and reports what it misses there.
     const id = command.round.synchronizerId || command.rules.synchronizerId;
-    return (await this.isOff(id, command.deposit.party, signal)) ? reclassed(fault, DISCONNECTED) : fault;
+    const isOutage = fault.details.routing === true && (await this.isOff(id, party, signal));
+    return isOutage ? reclassed(fault, DISCONNECTED) : forPayer(fault, party);
   }
 
   private async timed<T>(call: Call, schema: z.ZodMiniType<T>, token?: string): Promise<T> {

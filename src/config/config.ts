@@ -115,6 +115,8 @@ async function readPolicy(settings: SettingsReader): Promise<Policy> {
     cooldownHours: settings.get('TOPUP_COOLDOWN_HOURS'),
     allowPartial: settings.get('ALLOW_PARTIAL_TOPUP'),
     renewalDays: settings.get('LOCK_RENEWAL_DAYS'),
+    requireRehearsal: settings.get('REQUIRE_REHEARSAL'),
+    tolerance: settings.get('TOPUP_TOLERANCE_AMULET'),
   });
 }
 

@@ -65,6 +65,8 @@ export const SETTINGS = {
   MAX_AMULET_PER_RUN: { value: amount },
   MAX_AMULET_PER_DAY: { value: amount },
   TOPUP_COOLDOWN_HOURS: { value: hours, default: '0' },
+  REQUIRE_REHEARSAL: { value: flag, default: 'false' },
+  TOPUP_TOLERANCE_AMULET: { value: amount, default: '1' },
   ALLOW_PARTIAL_TOPUP: { value: flag, default: 'false' },
   TOPUP_RULES_FILE: { value: text },
   LOCK_RENEWAL_DAYS: { value: wholeNumber(0, 20), default: '7' },
@@ -90,6 +92,8 @@ export const GUARDS = [
   'MAX_AMULET_PER_DAY',
   'TOPUP_COOLDOWN_HOURS',
   'TOPUP_RULES_FILE',
+  'REQUIRE_REHEARSAL',
+  'TOPUP_TOLERANCE_AMULET',
 ] as const satisfies SettingName[];
 
 export interface Messages {

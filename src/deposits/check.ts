@@ -1,23 +1,37 @@
-// Compares a commit's own transaction with its plan. A newer package may do something else with the same choice.
-import { type Cc, DUST } from './amount.ts';
+// Compares a transaction with its plan: the rehearsed one before a submission, and the committed one after it.
+// A newer package may do something else with the same choice, and the plan's price comes from another server.
+
+import { type Cc, DUST, NO_CC } from './amount.ts';
+import { type ChangedTerm, changedTerms } from './change.ts';
 import type { Deposit } from './deposit.ts';
 import { isRenewal, type Step } from './funding/steps.ts';
-import type { Limits } from './policy.ts';
+import { DAY_MS } from './locks.ts';
+import type { Limits, Policy } from './policy.ts';
 
 export interface Planned {
-  /** The version that the command was for. */
+  /** The version that the command is for. */
   readonly deposit: Deposit;
   readonly step: Step;
   readonly limits: Limits | undefined;
-  /** A lock that ends by this time is due for renewal. Undefined when renewal is off. */
-  readonly renewBy: number | undefined;
+  readonly policy: Pick<Policy, 'renewalDays' | 'tolerance'>;
+  readonly now: number;
+}
+
+/** What a transaction does to the payer's own coin. Coin that cannot be read is not counted as the payer's. */
+export interface CoinMoves {
+  readonly fromWallet: Cc;
+  /** In the deposit's locks. */
+  readonly lockedBefore: Cc;
+  readonly lockedAfter: Cc;
+  /** It spends a coin or a lock that the command has not offered. */
+  readonly spendsOtherCoin: boolean;
 }
 
 export interface Effect {
   readonly successor?: Deposit | undefined;
   readonly lockEndsAt?: number | undefined;
-  /** What left the wallet. */
-  readonly cost?: Cc | undefined;
+  /** Undefined where the transaction is not known, and only a later read shows the successor. */
+  readonly coin?: CoinMoves | undefined;
 }
 
 export type Harm =
@@ -25,36 +39,62 @@ export type Harm =
   | { readonly did: 'lower'; readonly to: Cc }
   | { readonly did: 'pass-maximum'; readonly to: Cc; readonly max: Cc }
   | { readonly did: 'miss-minimum'; readonly to: Cc; readonly min: Cc }
-  | { readonly did: 'leave-lock-ending'; readonly endsAt: number };
+  | { readonly did: 'take-more-than-planned'; readonly taken: Cc; readonly planned: Cc }
+  | { readonly did: 'take-more-than-gained'; readonly taken: Cc; readonly gained: Cc }
+  | { readonly did: 'lock-less-than-shown'; readonly locked: Cc; readonly shown: Cc }
+  | { readonly did: 'spend-other-coin' }
+  | { readonly did: 'leave-lock-ending'; readonly endsAt: number }
+  | { readonly did: 'change-terms'; readonly changes: readonly ChangedTerm[] };
 
 export type Difference =
   | { readonly did: 'add-nothing' }
   | { readonly did: 'reach-other-amount'; readonly to: Cc }
-  | { readonly did: 'cost-other-amount'; readonly cost: Cc; readonly fairCost: Cc }
-  | { readonly did: 'make-unreadable-lock' };
+  | { readonly did: 'cost-other-amount'; readonly cost: Cc; readonly fairCost: Cc };
 
-/** `harm` ends the run's work on that kind, `adds-nothing` that on the contract, and `differs-from-plan` is a warning. */
 export interface Deviation {
+  /** `differs-from-plan` is only a warning. The other two block the contract. */
   readonly code: 'harm' | 'adds-nothing' | 'differs-from-plan';
   /** The two are equal for a renewal. */
   readonly plan: { readonly from: Cc; readonly to: Cc };
   readonly findings: readonly (Harm | Difference)[];
+  readonly shownBy: 'rehearsal' | 'commit';
+  /** The contract that was rehearsed in this one's place. */
+  readonly sample?: string | undefined;
 }
+
+export const blocksContract = (deviation: Deviation | undefined): boolean =>
+  deviation !== undefined && deviation.code !== 'differs-from-plan';
 
 const exceeds = (amount: Cc, other: Cc): boolean => amount.above(other.plus(DUST));
 const differ = (a: Cc, b: Cc): boolean => exceeds(a, b) || exceeds(b, a);
 
-export function checkAgainstPlan(planned: Planned, effect: Effect): Deviation | undefined {
-  const plan = { from: planned.deposit.locked, to: planned.step.after };
-  const { successor } = effect;
-  if (!successor) return { code: 'harm', plan, findings: [{ did: 'leave-no-version' }] };
-  const harm = harmToAmount(planned, successor) ?? harmToLock(planned, effect);
-  if (harm) return { code: 'harm', plan, findings: [harm] };
+export function checkAgainstPlan(
+  planned: Planned,
+  effect: Effect,
+  shownBy: Deviation['shownBy'],
+): Deviation | undefined {
+  const { successor, coin } = effect;
+  const common = { plan: { from: planned.deposit.locked, to: planned.step.after }, shownBy };
+  if (!successor || !haveSameParties(planned.deposit, successor))
+    return { code: 'harm', findings: [{ did: 'leave-no-version' }], ...common };
 
-  const findings = differences(planned, successor, effect);
+  const harms = [
+    harmToAmount(planned, successor),
+    coin && harmToCoin(planned, successor, coin),
+    harmToLock(planned, effect),
+    harmToTerms(planned, successor),
+  ].filter((harm) => harm !== undefined);
+  if (harms.length > 0) return { code: 'harm', findings: harms, ...common };
+
+  const findings = differences(planned, successor, coin);
   if (findings.length === 0) return undefined;
   const addsNothing = findings.some(({ did }) => did === 'add-nothing');
-  return { code: addsNothing ? 'adds-nothing' : 'differs-from-plan', plan, findings };
+  return { code: addsNothing ? 'adds-nothing' : 'differs-from-plan', findings, ...common };
+}
+
+function haveSameParties(before: Deposit, after: Deposit): boolean {
+  const fields = ['operator', 'issuer', 'credentialId', 'dso'] as const;
+  return fields.every((field) => before[field] === after[field]);
 }
 
 function harmToAmount({ deposit, step, limits }: Planned, { locked, accrued }: Deposit): Harm | undefined {
@@ -69,15 +109,44 @@ function harmToAmount({ deposit, step, limits }: Planned, { locked, accrued }: D
   return undefined;
 }
 
-function harmToLock({ renewBy }: Planned, { lockEndsAt }: Effect): Harm | undefined {
-  if (renewBy === undefined || lockEndsAt === undefined) return undefined;
-  return lockEndsAt <= renewBy ? { did: 'leave-lock-ending', endsAt: lockEndsAt } : undefined;
+/** One rule: no more leaves the wallet than was planned, and all of it is in the deposit's locks or is a planned fee. */
+function harmToCoin(
+  { deposit, step, policy }: Planned,
+  successor: Deposit,
+  coin: CoinMoves,
+): Harm | undefined {
+  const { fromWallet: taken, lockedBefore, lockedAfter } = coin;
+  const mayBeSpent = step.fees.plus(policy.tolerance);
+  // New coin that the deposit does not show, or that it now owes, pays no later bill.
+  const gainShown = successor.locked.minus(deposit.locked);
+  const newlyOwed = successor.accrued.minus(deposit.accrued).atLeast(NO_CC);
+  const gained = gainShown.minus(newlyOwed).atMost(lockedAfter.minus(lockedBefore));
+
+  if (coin.spendsOtherCoin) return { did: 'spend-other-coin' };
+  if (exceeds(successor.locked, lockedAfter))
+    return { did: 'lock-less-than-shown', locked: lockedAfter, shown: successor.locked };
+  if (exceeds(taken, step.added.plus(mayBeSpent)))
+    return { did: 'take-more-than-planned', taken, planned: step.cost };
+  if (exceeds(taken, gained.plus(mayBeSpent))) return { did: 'take-more-than-gained', taken, gained };
+  return undefined;
+}
+
+function harmToLock({ policy: { renewalDays }, now }: Planned, { lockEndsAt }: Effect): Harm | undefined {
+  if (renewalDays === 0 || lockEndsAt === undefined) return undefined;
+  return lockEndsAt <= now + renewalDays * DAY_MS
+    ? { did: 'leave-lock-ending', endsAt: lockEndsAt }
+    : undefined;
+}
+
+function harmToTerms({ deposit }: Planned, successor: Deposit): Harm | undefined {
+  const changes = changedTerms({ before: deposit, after: successor });
+  return changes.length > 0 ? { did: 'change-terms', changes } : undefined;
 }
 
 function differences(
-  { deposit, step, renewBy }: Planned,
+  { deposit, step }: Planned,
   { locked }: Deposit,
-  { cost, lockEndsAt }: Effect,
+  coin: CoinMoves | undefined,
 ): Difference[] {
   const found: Difference[] = [];
   if (differ(locked, step.after))
@@ -85,7 +154,7 @@ function differences(
       exceeds(locked, deposit.locked) ? { did: 'reach-other-amount', to: locked } : { did: 'add-nothing' },
     );
   const fairCost = step.cost.plus(locked.minus(step.after));
-  if (cost && differ(cost, fairCost)) found.push({ did: 'cost-other-amount', cost, fairCost });
-  if (renewBy !== undefined && lockEndsAt === undefined) found.push({ did: 'make-unreadable-lock' });
+  if (coin && differ(coin.fromWallet, fairCost))
+    found.push({ did: 'cost-other-amount', cost: coin.fromWallet, fairCost });
   return found;
 }

@@ -61,8 +61,8 @@ export interface Coin {
 
 export interface Lock {
   readonly endsAt: number;
-  /** Undefined unless the coin is the party's own. */
-  readonly amount: Cc | undefined;
+  /** Undefined unless it is the party's own. */
+  readonly coin: Omit<Coin, 'contractId'> | undefined;
 }
 
 export interface UserService {

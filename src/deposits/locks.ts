@@ -11,7 +11,10 @@ export function lockEndOf(deposit: Deposit, holdings: Holdings): number | undefi
 }
 
 /** Of those of a deposit's locks that are among the holdings. */
-export function earliestEndOf({ lockedCoinIds }: Deposit, { locks }: Holdings): number | undefined {
+export function earliestEndOf(
+  { lockedCoinIds }: Deposit,
+  { locks }: Pick<Holdings, 'locks'>,
+): number | undefined {
   const ends = lockedCoinIds.flatMap((id) => locks.get(id)?.endsAt ?? []);
   return ends.length > 0 ? Math.min(...ends) : undefined;
 }
@@ -25,7 +28,7 @@ export function inEndedLocks({ contracts, locks }: Holdings, now: number): Cc {
   const named = new Set(contracts.filter(isDeposit).flatMap(({ lockedCoinIds }) => lockedCoinIds));
   return sum(
     [...locks].flatMap(([id, lock]) =>
-      lock?.amount && lock.endsAt <= now && !named.has(id) ? lock.amount : [],
+      lock?.coin && lock.endsAt <= now && !named.has(id) ? lock.coin.amount : [],
     ),
   );
 }

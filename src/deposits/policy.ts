@@ -40,6 +40,9 @@ export interface Policy {
   readonly allowPartial: boolean;
   /** A lock is renewed when it has less than this left. Zero turns renewal off. */
   readonly renewalDays: number;
+  readonly requireRehearsal: boolean;
+  /** The most that one submission may cost beyond its plan. */
+  readonly tolerance: Cc;
 }
 
 export function ruleFor(contract: Identity, rules: readonly Rule[]): Rule | undefined {

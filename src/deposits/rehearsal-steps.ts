@@ -1,10 +1,13 @@
 // Which commands to rehearse. What the ledger says of one contract holds for all that have the same parties.
-import { NO_CC } from './amount.ts';
+import { cc } from './amount.ts';
 import { type Contract, type Deposit, isDeposit } from './deposit.ts';
+import { ceilingOf } from './due.ts';
 import { Funds } from './funding/funds.ts';
-import { planRenewal, type Step } from './funding/steps.ts';
+import { isRenewal, planRenewal, planSteps, type Step } from './funding/steps.ts';
+import { renewalLowers } from './locks.ts';
 import { obstacleTo } from './obstacles.ts';
 import { type Decision, plan, type PlanInput } from './plan.ts';
+import type { Limits } from './policy.ts';
 import type { Round } from './round.ts';
 
 export function groupOf({ party, kind, operator, issuer }: Contract): string {
@@ -23,35 +26,57 @@ export function groupsOf(decisions: Iterable<Decision>): Map<string, Decision[]>
   return groups;
 }
 
-/** A step of the group whose coins all exist now: a planned one, or else one that adds nothing. */
-export function stepToRehearse(
-  group: readonly Decision[],
-  input: PlanInput & { round: Round },
-): Step | undefined {
-  const [planned] = group.flatMap(({ steps }) => steps.slice(0, 1));
-  if (planned && !planned.inputs.some((each) => 'changeOf' in each)) return planned;
-  if (planned) {
-    // It would spend the change of another step, so it is planned again as if it were alone.
-    const own = input.holdings.filter(({ party }) => party === planned.deposit.party);
-    const [alone] = plan({
-      ...input,
-      holdings: own.map((each) => ({ ...each, contracts: [planned.deposit] })),
-    });
-    return alone?.steps[0];
+/** Large enough for a package's flaw to stand out from the tolerance. */
+const TRIAL_AMOUNT = cc('100');
+
+type PricedInput = PlanInput & { readonly round: Round };
+
+/** A step whose coins all exist now: a planned top-up, a planned renewal, a small increase, or else any renewal. */
+export function stepToRehearse(group: readonly Decision[], input: PricedInput): Step | undefined {
+  const firstSteps = group.flatMap(({ steps }) => steps.slice(0, 1));
+  const planned = firstSteps.find((step) => !isRenewal(step)) ?? firstSteps[0];
+  if (planned)
+    return planned.inputs.some((each) => 'changeOf' in each) ? plannedAlone(planned, input) : planned;
+
+  const funds = new Funds(input, input.round.dso);
+  for (const trial of [smallIncrease, renewal]) {
+    for (const { contract, limits } of group) {
+      const step = isDeposit(contract) && limits ? trial(contract, funds, input, limits) : undefined;
+      if (step) return step;
+    }
   }
-  const deposit = group
-    .map(({ contract }) => contract)
-    .filter(isDeposit)
-    .find((each) => canBeRenewed(each, input));
-  if (!deposit) return undefined;
-  const { balance, picker } = new Funds(input, input.round.dso).wallet(deposit.party);
+  return undefined;
+}
+
+/** For a step that would spend the change of another. */
+function plannedAlone({ deposit }: Step, input: PricedInput): Step | undefined {
+  const own = input.holdings.filter(({ party }) => party === deposit.party);
+  const [alone] = plan({ ...input, holdings: own.map((each) => ({ ...each, contracts: [deposit] })) });
+  return alone?.steps[0];
+}
+
+function smallIncrease(deposit: Deposit, funds: Funds, input: PricedInput, limits: Limits): Step | undefined {
+  if (hasObstacle(deposit, input, 1)) return undefined;
+  const { available, picker } = funds.wallet(deposit.party);
+  const ceiling = ceilingOf(deposit, limits, input.round.price).atMost(deposit.locked.plus(TRIAL_AMOUNT));
+  const floor = deposit.locked.plus(cc('1'));
+  return planSteps(
+    { deposit, ceiling, floor, allowance: available, mayEmptyWallet: false },
+    picker,
+    input.round,
+  )[0];
+}
+
+function renewal(deposit: Deposit, funds: Funds, input: PricedInput): Step | undefined {
+  const { locked, accrued } = deposit;
+  const choiceRefuses = !locked.positive || accrued.above(locked);
+  if (choiceRefuses || renewalLowers(deposit, input.round.price) || hasObstacle(deposit, input, 0))
+    return undefined;
+  const { balance, picker } = funds.wallet(deposit.party);
   return planRenewal(deposit, balance, picker, input.round);
 }
 
-/** The choices refuse to lock nothing, or less than the accrued fees. */
-function canBeRenewed(deposit: Deposit, { holdings, round }: PlanInput & { round: Round }): boolean {
-  const { party, locked, accrued, cap } = deposit;
-  const own = holdings.find((each) => each.party === party);
-  if (!own || obstacleTo(deposit, own, round, 0)) return false;
-  return locked.above(NO_CC) && !accrued.above(locked) && cap?.positive !== false;
+function hasObstacle(deposit: Deposit, { holdings, round }: PricedInput, coins: number): boolean {
+  const own = holdings.find(({ party }) => party === deposit.party);
+  return !own || obstacleTo(deposit, own, round, coins) !== undefined;
 }

@@ -1,36 +1,49 @@
+import { blocksContract } from '../deposits/check.ts';
+import { label } from '../deposits/deposit.ts';
 import { NO_HISTORY } from '../deposits/limits/recent-history.ts';
 import { groupsOf } from '../deposits/rehearsal-steps.ts';
 import { groupAlike, nameOf } from '../outcome/grouping.ts';
-import { type Rehearsal, Rehearsals, whyUntested } from '../run/rehearsals.ts';
-import { type Doctor, fail, type Finding, needs, ok, warn } from './findings.ts';
+import { describeRehearsed } from '../outcome/sentences/check.ts';
+import { explain } from '../outcome/sentences/reasons.ts';
+import { type GroupRehearsal, GroupRehearsals, type Sampled, whyUntested } from '../run/rehearsal/groups.ts';
+import { type Doctor, fail, failure, type Finding, needs, ok, warn } from './findings.ts';
 
 export async function checkRehearsals(doctor: Doctor): Promise<Finding[]> {
   const { holdings, decisions, round, rules, history = NO_HISTORY } = doctor.found;
   if (!holdings || !decisions || !round || !rules) return [needs('the contracts and a round')];
   const groups = groupsOf(decisions);
   if (groups.size === 0) return [needs('a contract that is neither skipped nor blocked')];
-  const rehearsals = new Rehearsals(doctor);
+  const rehearsals = new GroupRehearsals(doctor);
   await rehearsals.rehearse(groups, { holdings, round, rules, history });
-
-  const findings = [...groups.values()].flat().flatMap(({ contract }) => {
+  const rows = [...groups.values()].flat().flatMap(({ contract }) => {
     const rehearsal = rehearsals.of(contract);
-    return rehearsal ? { contract, rehearsal, finding: findingOf(rehearsal) } : [];
+    return rehearsal ? { contract, rehearsal } : [];
   });
-  return groupAlike(findings, ({ rehearsal }) => ({ ...rehearsal, trafficBytes: undefined })).map((same) => ({
-    ...same[0].finding,
-    text: `${nameOf(same)}: ${same[0].finding.text}`,
-  }));
+  return groupAlike(rows, ({ rehearsal }) => rehearsal).map((same) => {
+    const finding = findingOf(same[0].rehearsal);
+    return { ...finding, text: `${nameOf(same)}: ${finding.text}` };
+  });
 }
 
-function findingOf(rehearsal: Rehearsal): Finding {
+function findingOf(rehearsal: GroupRehearsal): Finding {
   switch (rehearsal.outcome) {
-    case 'works':
-      return ok('the participant accepts the command that a top-up uses');
-    case 'rejected':
-      return fail(rehearsal.fault.message);
+    case 'checked':
+      return findingOfSample(rehearsal);
+    case 'stopped':
+      return { ...failure(rehearsal.reason.fault), text: explain([rehearsal.reason]) };
     case 'untested':
       return warn(`could not be rehearsed. ${whyUntested(rehearsal.why)}`);
   }
+}
+
+function findingOfSample({ sample, deviation, figures }: Sampled): Finding {
+  const shown = describeRehearsed(figures);
+  if (!deviation) {
+    const what = figures.deposit.to.above(sample.locked) ? 'top-up' : 'renewal';
+    return ok(`a rehearsed ${what} of ${label(sample)} does what was planned. ${shown}`);
+  }
+  const text = `${label(sample)} was rehearsed. ${explain([deviation])} ${shown}`;
+  return blocksContract(deviation) ? fail(text) : warn(text);
 }
 
 export function listUnchecked(): Finding[] {

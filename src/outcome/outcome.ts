@@ -7,6 +7,15 @@ import { shortParty } from '../text/printable.ts';
 import { type Result, RESULTS } from './exit-codes.ts';
 import type { Reason, Warning } from './reasons.ts';
 
+/** What the participant says that one command would do. */
+export interface RehearsedFigures {
+  readonly wallet: { readonly from: Cc; readonly to: Cc };
+  readonly deposit: { readonly from: Cc; readonly to: Cc };
+  readonly inLocks: Cc;
+  readonly lockEndsAt: number | undefined;
+  readonly package: { readonly name: string; readonly id: string };
+}
+
 /** An amount is undefined where the contract cannot be read. */
 export interface ContractOutcome {
   /** The last version that the run saw. */
@@ -27,6 +36,8 @@ export interface ContractOutcome {
   /** Its locked coin is gone, so the amount that it shows is not there. */
   readonly lapsed: boolean;
   readonly updateIds: readonly string[];
+  /** In a preview, if its own first step was rehearsed. */
+  readonly rehearsed: RehearsedFigures | undefined;
 }
 
 export interface WalletOutcome {

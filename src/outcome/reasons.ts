@@ -4,6 +4,13 @@ import type { Kind } from '../deposits/deposit.ts';
 import type { PlanReason } from '../deposits/reasons.ts';
 import { Fault } from '../net/fault.ts';
 
+export interface NotRehearsed {
+  readonly code: 'not-rehearsed';
+  readonly fault: Fault;
+  /** By REQUIRE_REHEARSAL, so that nothing was submitted. */
+  readonly required: boolean;
+}
+
 /** What only a run can find out, beyond what its plan says. */
 export type RunReason =
   /** Goes by the fault's own code. `earlier`: it did not end the work by itself. */
@@ -12,7 +19,7 @@ export type RunReason =
   | { readonly code: 'retries-spent' }
   | { readonly code: 'replaced' }
   | { readonly code: 'unchecked-commit' }
-  | { readonly code: 'unexpected-package' }
+  | NotRehearsed
   /** The commit for another contract of its kind, `name`, did harm. */
   | { readonly code: 'after-harm'; readonly kind: Kind; readonly name: string };
 

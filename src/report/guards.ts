@@ -13,10 +13,11 @@ export function guardsOf({ dryRun, policy }: Config): Record<(typeof GUARDS)[num
     MAX_AMULET_PER_DAY: policy.dailyLimit ?? null,
     TOPUP_COOLDOWN_HOURS: policy.cooldownHours,
     TOPUP_RULES_FILE: policy.rulesFile ?? null,
+    REQUIRE_REHEARSAL: policy.requireRehearsal,
+    TOPUP_TOLERANCE_AMULET: policy.tolerance,
   };
 }
 
-/** Short enough for two lines of a terminal. */
 export function describeGuards({ dryRun, policy }: Config): string {
   const { reserve, runLimit, dailyLimit, cooldownHours, rulesFile } = policy;
   const amount = (limit: Cc | undefined): string => (limit ? inCc(limit) : 'not set');
@@ -27,5 +28,7 @@ export function describeGuards({ dryRun, policy }: Config): string {
     `daily limit ${amount(dailyLimit)}`,
     `cooldown ${cooldownHours > 0 ? `${cooldownHours} h` : 'not set'}`,
     `rules ${printable(rulesFile?.replace(/^.+(.{30})$/s, '…$1') ?? 'not set')}`,
+    `rehearsal ${policy.requireRehearsal ? 'required' : 'not required'}`,
+    `tolerance ${inCc(policy.tolerance)}`,
   ].join(', ');
 }

@@ -1,9 +1,10 @@
 import type { Logger } from 'pino';
 import type { Network } from '../canton/network.ts';
 import type { Config } from '../config/config.ts';
-import type { Deadline } from './deadline.ts';
 import type { RecentTopUps } from '../history/recent-top-ups.ts';
+import type { Deadline } from './deadline.ts';
 import type { RunRecord } from './record/record.ts';
+import type { Rehearser } from './rehearsal/rehearser.ts';
 
 export interface Progress {
   readonly done: number;
@@ -25,4 +26,5 @@ export interface RunOptions {
 export interface RunContext extends RunOptions, Deadline {
   readonly record: RunRecord;
   readonly recent: RecentTopUps;
+  readonly rehearser: Rehearser;
 }

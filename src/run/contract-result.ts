@@ -26,7 +26,7 @@ function finishedWork({
   blockedBy,
 }: TrackedContract): Judgement | undefined {
   const { verdict, renewal, shortfall } = decision ?? NOT_PLANNED;
-  if (blockedBy) return { result: 'blocked', reasons: [blockedBy] };
+  if (phase === 'done' && blockedBy) return { result: 'blocked', reasons: [blockedBy] };
   if (phase === 'done' && added.positive)
     return { result: shortfall.length > 0 ? 'underfunded' : 'topped-up', reasons: shortfall };
   if (verdict.state === 'due' || verdict.state === 'unpriced' || renewal) return undefined;
@@ -38,11 +38,11 @@ function finishedWork({
 /** For a contract that has work left for a reason of its own, or because this is a dry run. */
 function heldWork(tracked: TrackedContract, mayCommit: boolean, context: RunContext): Judgement | undefined {
   const { record, recent, dryRun } = context;
-  const { phase, decision, lastFault, current } = tracked;
+  const { phase, decision, current } = tracked;
   const { verdict, shortfall, steps, lacksHistory } = decision ?? NOT_PLANNED;
   if (mayCommit)
     return { result: 'failed', reasons: [{ code: 'may-still-commit' }, ...lastError(tracked, context)] };
-  if (phase === 'rejected') return { result: 'blocked', reasons: lastFault ? [faultReason(lastFault)] : [] };
+  if (phase === 'rejected') return rejectedWork(tracked);
 
   const harmed = record.harmed.get(current.kind);
   if (harmed)
@@ -54,6 +54,12 @@ function heldWork(tracked: TrackedContract, mayCommit: boolean, context: RunCont
   if (shortfall.length > 0 && !hasUnsentSteps) return { result: 'underfunded', reasons: shortfall };
   if (dryRun && verdict.state === 'capped') return { result: 'capped', reasons: [verdict.reason] };
   return dryRun && steps.length > 0 ? { result: 'planned', reasons: [] } : undefined;
+}
+
+function rejectedWork({ blockedBy, lastFault }: TrackedContract): Judgement {
+  if (!blockedBy) return { result: 'blocked', reasons: lastFault ? [faultReason(lastFault)] : [] };
+  const mayPass = blockedBy.code === 'not-rehearsed' && !blockedBy.fault.needsPerson;
+  return { result: mayPass ? 'failed' : 'blocked', reasons: [blockedBy] };
 }
 
 /** For a contract that had work left when the run, its party's part in it or the retries came to an end. */

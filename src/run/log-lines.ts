@@ -1,6 +1,6 @@
 // The log lines of a run: each decision, submission and result.
 import type { Logger } from 'pino';
-import type { Commit } from '../canton/commands/top-up-command.ts';
+import type { Commit } from '../canton/commands/receipt.ts';
 import { inCc } from '../deposits/amount.ts';
 import { type Contract, isDeposit, label } from '../deposits/deposit.ts';
 import { isRenewal } from '../deposits/funding/steps.ts';

@@ -86,6 +86,7 @@ function contractOutcome(
     lapsed,
     renewed: relocked && !added.positive,
     updateIds: updateIdsOf(tracked),
+    rehearsed: tracked.rehearsed,
   };
 }
 
@@ -97,8 +98,9 @@ function withWarnings(
 ): Reason[] {
   const missedRenewal = result === 'failed' || result === 'blocked' ? decision?.renewal : undefined;
   return [
-    ...(dryRun ? [decision?.repeat] : remarks),
     ...reasons,
+    dryRun ? decision?.repeat : undefined,
+    ...remarks,
     missedRenewal && lockEnding(missedRenewal.lockEndsAt, past.now, 'not-submitted'),
     ...(decision?.risks ?? []),
     decision?.verdict.state === 'due' ? incompleteHistory(cooldownOf(current, past.policy), past) : undefined,

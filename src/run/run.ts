@@ -6,9 +6,10 @@ import { startDeadline } from './deadline.ts';
 import { logOutcome } from './log-lines.ts';
 import { nextAction } from './next-action.ts';
 import { Observer } from './observe.ts';
-import { Preview } from './preview.ts';
 import { RunRecord } from './record/record.ts';
 import { RetryBudget } from './record/retry-budget.ts';
+import { Preview } from './rehearsal/preview.ts';
+import { Rehearser } from './rehearsal/rehearser.ts';
 import { outcomeOf } from './results.ts';
 import { settleAtEnd } from './settle.ts';
 import { Submitter } from './submit.ts';
@@ -21,11 +22,13 @@ export async function run(options: RunOptions): Promise<Outcome> {
   const record = new RunRecord(
     new RetryBudget(config.retryBudget),
     () => network.ledger.now(),
-    config.policy.renewalDays,
+    config.policy,
   );
+  const deadline = startDeadline(config.runTimeoutMs, interrupt);
   const context = {
     ...options,
-    ...startDeadline(config.runTimeoutMs, interrupt),
+    ...deadline,
+    rehearser: new Rehearser({ ...options, ...deadline }, config.policy.requireRehearsal),
     record,
     recent: new RecentTopUps(options),
   };

@@ -1,21 +1,24 @@
 import pLimit from 'p-limit';
-import { commandFor, type Receipt } from '../canton/commands/top-up-command.ts';
+import type { Receipt } from '../canton/commands/receipt.ts';
+import { commandFor } from '../canton/commands/top-up-command.ts';
 import { NO_CC } from '../deposits/amount.ts';
 import type { Coin } from '../deposits/deposit.ts';
 import type { Step } from '../deposits/funding/steps.ts';
 import type { Decision } from '../deposits/plan.ts';
 import type { Fault } from '../net/fault.ts';
+import type { Reason } from '../outcome/reasons.ts';
 import type { RunContext } from './context.ts';
 import { logCommit, logFailure, logRetry } from './log-lines.ts';
 import type { Pass } from './next-action.ts';
 import type { TrackedContract } from './record/tracked-contract.ts';
 import type { Submission } from './record/unknown-outcomes.ts';
+import { clearanceAfter } from './rehearsal/clearance.ts';
 
 /** A command needs this long to be sequenced while its round is still open. */
 const CLOSING_MARGIN_MS = 30_000;
 
 /** What a step leaves for the steps that depend on it. */
-type Outputs = Pick<Receipt, 'successor' | 'change'>;
+type Outputs = Pick<Receipt, 'successor' | 'locks' | 'change'>;
 
 export interface PassResult {
   commits: number;
@@ -25,7 +28,7 @@ export interface PassResult {
   untried: number;
 }
 
-/** Sends the steps of one pass, each as soon as the coins that it spends exist. */
+/** Rehearses and sends the steps of one pass, each as soon as the coins that it spends exist. */
 export class Submitter {
   private readonly result: PassResult = { commits: 0, faults: [], unsent: 0, untried: 0 };
   private readonly outputs = new Map<Step, Promise<Outputs>>();
@@ -54,7 +57,8 @@ export class Submitter {
     onProgress?.({ done, total });
 
     const perform = async (tracked: TrackedContract, decision: Decision, step: Step): Promise<Outputs> => {
-      const deposit = step.previous ? (await this.outputs.get(step.previous))?.successor : step.deposit;
+      const previous = step.previous && (await this.outputs.get(step.previous));
+      const deposit = step.previous ? previous?.successor : step.deposit;
       const coins: Coin[] = [];
       for (const input of step.inputs) {
         const coin = 'changeOf' in input ? (await this.outputs.get(input.changeOf))?.change : input;
@@ -63,7 +67,10 @@ export class Submitter {
       const holdings = record.wallets.get(step.deposit.party)?.holdings;
       const inputsExist = deposit && holdings && coins.length === step.inputs.length;
       if (!inputsExist) return this.leaveUnsent(tracked, []);
-      const command = commandFor(deposit, step, coins, holdings, this.pass);
+      const command = {
+        ...commandFor(deposit, step, coins, holdings, this.pass),
+        locks: previous?.locks ?? holdings.locks,
+      };
       const outputs = await limited(() => this.attempt({ tracked, decision, step, command, offset }));
       if (this.result.commits > 0) limited.concurrency = config.concurrency;
       if (tracked.phase === 'done') onProgress?.({ done: ++done, total });
@@ -78,18 +85,26 @@ export class Submitter {
 
   private async attempt(submission: Submission): Promise<Outputs> {
     const { tracked, command } = submission;
-    const { network, record, contractLog, signal, cutOff } = this.context;
+    const { config, record, rehearser, contractLog } = this.context;
     if (!this.maySend(submission)) return this.leaveUnsent(tracked, command.coins);
-    if (record.isKnownToFail(command)) {
-      record.recordKnownToFail(tracked);
-      return this.leaveUnsent(tracked, command.coins);
-    }
+    if (record.isKnownToFail(command)) return this.blocked(submission);
+
+    const clearance = clearanceAfter(await rehearser.rehearse(submission), config.policy.requireRehearsal);
+    if (clearance.action === 'block') return this.blocked(submission, clearance.reason);
+    // Another submission may have failed, or done harm, during the rehearsal.
+    if (!this.maySend(submission)) return this.leaveUnsent(tracked, command.coins);
 
     record.recordAttempt(tracked);
     if (record.retries.isRetry(tracked)) logRetry(contractLog, command.deposit, record.retries);
-    const answer = await network.ledger.submit(command, signal, cutOff);
+    if (clearance.action === 'fail') return this.failed(submission, clearance.fault, false);
+    return this.submit({ ...submission, unrehearsed: clearance.unrehearsed });
+  }
+
+  private async submit(submission: Submission): Promise<Outputs> {
+    const { network, record, signal, cutOff } = this.context;
+    const answer = await network.ledger.submit(submission.command, signal, cutOff);
     if ('receipt' in answer) return this.committed(submission, answer.receipt);
-    if (!answer.sent) record.recordNotSent(tracked);
+    if (!answer.sent) record.recordNotSent(submission.tracked);
     return this.failed(submission, answer.fault, answer.sent);
   }
 
@@ -105,7 +120,7 @@ export class Submitter {
 
   private committed(submission: Submission, receipt: Receipt): Outputs {
     const { step } = submission;
-    const { successor, change } = receipt;
+    const { successor, locks, change } = receipt;
     this.context.record.recordCommit(submission, receipt);
     logCommit(this.context.contractLog, submission, receipt);
     this.result.commits++;
@@ -113,7 +128,7 @@ export class Submitter {
     const lessChange = step.change.above(change?.amount ?? NO_CC);
     this.halted ||=
       lessChange || successor?.locked.compare(step.after) !== 0 || submission.tracked.blockedBy !== undefined;
-    return { successor, change };
+    return { successor, locks, change };
   }
 
   private failed(submission: Submission, fault: Fault, sent: boolean): Outputs {
@@ -128,6 +143,12 @@ export class Submitter {
     this.coinFreed ||= fault.action === 'blocked';
     // The coin of a submission that may still commit is not passed on.
     return fault.action === 'unknown' ? {} : passOn(submission.command.coins);
+  }
+
+  private blocked({ tracked, command }: Submission, reason?: Reason): Outputs {
+    this.context.record.recordNotToSubmit(tracked, reason);
+    this.coinFreed = true;
+    return this.leaveUnsent(tracked, command.coins);
   }
 
   private leaveUnsent(tracked: TrackedContract, coins: readonly Coin[]): Outputs {

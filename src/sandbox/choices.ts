@@ -46,6 +46,14 @@ interface Flaw {
   readonly lockMs?: number;
   /** Coin that it takes from the wallet besides. */
   readonly fee?: bigint;
+  /** The change goes to this party. */
+  readonly changeOwner?: string;
+  /** The new lock's coin belongs to this party. */
+  readonly lockOwner?: string;
+  /** Coin that it leaves out of the lock, although the deposit shows it. */
+  readonly withheld?: bigint;
+  /** Fields that it overwrites in the new version. */
+  readonly rewrites?: (payload: Holder['payload']) => object;
 }
 
 export type Flaws = Partial<Record<Holder['template'], Flaw>>;
@@ -103,7 +111,7 @@ function topUp(tx: Transaction, command: Exercise, flaw: Flaw = {}): Holder {
     },
     billingState: resumed(billingState),
   };
-  return tx.create('CredentialBilling', payload, billing);
+  return tx.create('CredentialBilling', { ...payload, ...flaw.rewrites?.(payload) }, billing);
 }
 
 function lockCoin(tx: Transaction, command: Exercise, flaw: Flaw = {}): Holder {
@@ -125,7 +133,7 @@ function lockCoin(tx: Transaction, command: Exercise, flaw: Flaw = {}): Holder {
     baseFeeBillingState: baseFeeBillingState && resumed(baseFeeBillingState),
     credentialFeeBillingState: credentialFeeBillingState && resumed(credentialFeeBillingState),
   };
-  return tx.create('CommercialAgreement', payload, agreement);
+  return tx.create('CommercialAgreement', { ...payload, ...flaw.rewrites?.(payload) }, agreement);
 }
 
 function resumed<S extends { status: Status }>(state: S): S {
@@ -181,11 +189,12 @@ function relock(
       : damlFailure(`Missing ${format(-left)}`, 'splice.lfdecentralizedtrust.org/insufficient-funds');
   }
   const changeFee = least(inCc(createFee), left);
-  tx.burnt += lockFee + changeFee;
-  if (left > changeFee) tx.create('Amulet', amulet(lock.owner, format(left - changeFee), lock.dso));
+  const { changeOwner = lock.owner, lockOwner = lock.owner, withheld = 0n } = lock.flaw;
+  tx.burnt += lockFee + changeFee + withheld;
+  if (left > changeFee) tx.create('Amulet', amulet(changeOwner, format(left - changeFee), lock.dso));
   const expiresAt = new Date(tx.store.now() + (lock.flaw.lockMs ?? lockMsOf(holder))).toISOString();
   const locked = {
-    amulet: amulet(lock.owner, format(lock.amount), lock.dso),
+    amulet: amulet(lockOwner, format(lock.amount - withheld), lock.dso),
     lock: { holders: lock.holders, expiresAt },
   };
   return tx.create('LockedAmulet', locked).id;

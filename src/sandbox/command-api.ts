@@ -2,6 +2,7 @@
 import { completionOf, synchronizerTime, transactionOf } from './events.ts';
 import { type Ledger, limited } from './ledger.ts';
 import type { Participant } from './participant.ts';
+import { encodePrepared, treeOf } from './prepared.ts';
 import { ok, Rejection, type Reply, type Request, TIMELY, unknownRoute } from './replies.ts';
 import {
   completionsRequest,
@@ -28,7 +29,7 @@ export class CommandApi {
     this.ledger.authorize(request, 'read', commands.actAs);
     this.ledger.userOf(request, commands.userId);
     this.ledger.requirePackages([commands.commands[0].ExerciseCommand.templateId]);
-    const bytes = this.participant.prepare(commands);
+    const { tx, successor, trafficBytes: bytes } = this.participant.prepare(commands);
     const costEstimation = {
       estimationTimestamp: new Date(this.store.now()).toISOString(),
       confirmationRequestTrafficCostEstimation: bytes,
@@ -36,7 +37,7 @@ export class CommandApi {
       totalTrafficCostEstimation: bytes,
     };
     return ok({
-      preparedTransaction: 'AAAA',
+      preparedTransaction: encodePrepared(treeOf(tx, successor), [...tx.used]),
       preparedTransactionHash: 'AAAA',
       hashingSchemeVersion: 'HASHING_SCHEME_VERSION_V2',
       hashingDetails: null,

@@ -1,10 +1,10 @@
 import { exercise, type Flaws, type Holder, TOP_UP_CHOICES } from './choices.ts';
-import * as rejections from './rejections.ts';
 import { Rejection } from './replies.ts';
 import type { Commands } from './requests.ts';
 import { type Contract, type Store, type Update, updateIdAt } from './store.ts';
 import { packageName } from './templates.ts';
 import { Transaction } from './transaction.ts';
+import * as rejections from './rejections.ts';
 
 interface Interpreted {
   readonly commands: Commands;
@@ -54,9 +54,8 @@ export class Participant {
 
   constructor(private readonly store: Store) {}
 
-  /** Interprets a command, and gives the traffic that it would cost. */
-  prepare(commands: Commands): number {
-    return this.interpret(commands, true).trafficBytes;
+  prepare(commands: Commands): Interpreted {
+    return this.interpret(commands, true);
   }
 
   async submit(commands: Commands, user: string): Promise<Commit> {

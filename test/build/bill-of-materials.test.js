@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Spec, Validation } from '@cyclonedx/cyclonedx-library';
 import { build } from 'esbuild';
+import { onlyUsedMessages } from '../../scripts/only-used-messages.js';
 import { ROOT } from '../support/program.js';
 
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
@@ -37,7 +38,7 @@ test('it lists exactly the libraries that source maps trace the bundle to, at th
     platform: 'node',
     sourcemap: true,
     sourcesContent: false,
-    plugins: [withoutOwnSourceMaps],
+    plugins: [onlyUsedMessages, withoutOwnSourceMaps],
   });
   const sources = outputFiles
     .filter(({ path }) => path.endsWith('.map'))

@@ -1,12 +1,18 @@
-// Packages that do something else with the same arguments.
+// The check after a commit, which is all there is where a gateway does not pass rehearsals.
 import { parse } from '../../src/sandbox/decimal.ts';
 import { cantonError } from '../../src/sandbox/replies.ts';
 import { party } from '../../src/sandbox/templates.ts';
-import { answerLost, BAD_GATEWAY } from '../support/interceptors.js';
+import { answerLost, BAD_GATEWAY, noRoute } from '../support/interceptors.js';
 import { FULL, names, scene } from '../support/scene.js';
 
 const DAY_MS = 86_400_000;
 const DOUBLES = { adds: (added) => added * 2n };
+
+async function unrehearsed(terms) {
+  const s = await scene(terms);
+  s.sandbox.intercept('prepare', noRoute);
+  return s;
+}
 
 const HARM = [
   ['passes the maximum', DOUBLES, '19750.0000000000', 'raised it to 19750 CC, above the maximum of 10000 CC'],
@@ -25,7 +31,7 @@ describe.each([
   ['unanswered', answerLost()],
 ])('an %s commit', (_, answer) => {
   test.each(HARM)('that %s blocks its kind, and the other kind goes on', async (_, flaw, after, words) => {
-    const s = await scene({ due: names(3) });
+    const s = await unrehearsed({ due: names(3) });
     const agreement = s.world.addAgreement({ deposit: 250 });
     s.participant.flaws = { CredentialBilling: flaw };
     s.sandbox.intercept('submit', answer, 1);
@@ -50,7 +56,7 @@ test.each([
   ['lowers the deposit', { adds: () => parse('-1') }, 'lowered it to 4999 CC'],
   ['leaves the lock as short as it was', { lockMs: 2 * DAY_MS }, 'left its lock to end on'],
 ])('a renewal that %s is the last of its kind', async (_, flaw, words) => {
-  const s = await scene({ due: [] });
+  const s = await unrehearsed({ due: [] });
   s.world.addAgreement({ operator: party('first'), deposit: 5000, lockDays: 2 });
   s.world.addAgreement({ operator: party('second'), deposit: 6000, lockDays: 2 });
   s.participant.flaws = { CommercialAgreement: flaw };
@@ -66,7 +72,7 @@ test.each([
 });
 
 test('harm is found without completions too, by way of the contract', async () => {
-  const s = await scene({ due: names(2) });
+  const s = await unrehearsed({ due: names(2) });
   s.participant.flaws = { CredentialBilling: DOUBLES };
   s.sandbox.intercept('completions', () => BAD_GATEWAY);
   s.sandbox.intercept('submit', answerLost(), 1);
@@ -80,26 +86,31 @@ test.each([
     '5125.0000000000',
     /left it at 5125 CC/,
   ],
-  ['takes a fee of its own', { fee: parse('7') }, FULL, /took 9757 CC from the wallet for it, not 9750 CC/],
+  [
+    'takes a fee of its own',
+    { fee: parse('0.7') },
+    FULL,
+    /took 9750.7 CC from the wallet for it, not 9750 CC/,
+  ],
   ['is off by a speck', { adds: (added) => added + 9000n }, '10000.0000009000', /^$/],
 ])(
   "a commit that %s does not stop the next, and the figures are the ledger's",
   async (_, flaw, after, words) => {
-    const s = await scene({ due: names(2) });
+    const s = await unrehearsed({ due: names(2) });
     s.participant.flaws = { CredentialBilling: flaw };
     const { code, report } = await s.run();
     expect([code, s.submissions().length, report.wallets[0].after]).toEqual([0, 2, s.world.balance()]);
     for (const row of report.contracts)
-      expect([row.result, row.after, row.reason ?? '']).toEqual([
-        'topped-up',
-        after,
-        expect.stringMatching(words),
-      ]);
+      expect([
+        row.result,
+        row.after,
+        row.reasons.find(({ code }) => code === 'differs-from-plan')?.message ?? '',
+      ]).toEqual(['topped-up', after, expect.stringMatching(words)]);
   },
 );
 
 test('a commit that adds nothing where no minimum was at stake is not tried again', async () => {
-  const s = await scene({ due: [] });
+  const s = await unrehearsed({ due: [] });
   for (const credentialId of names(2)) s.world.addBilling({ credentialId, deposit: 250, targetUsd: 100 });
   s.participant.flaws = { CredentialBilling: { adds: () => 0n } };
   const { code, report } = await s.run();
@@ -110,7 +121,7 @@ test('a commit that adds nothing where no minimum was at stake is not tried agai
 });
 
 test('a choice that commits and changes nothing is not taken for a top-up', async () => {
-  const s = await scene();
+  const s = await unrehearsed();
   s.sandbox.intercept('submit', () => ({
     status: 200,
     body: { transaction: { updateId: '1220aa', events: [] } },
@@ -121,7 +132,7 @@ test('a choice that commits and changes nothing is not taken for a top-up', asyn
 });
 
 test('a commit that leaves no readable version is harm, and its amount is unknown', async () => {
-  const s = await scene({ due: names(2) });
+  const s = await unrehearsed({ due: names(2) });
   s.sandbox.intercept('submit', async (pass) => {
     const reply = await pass();
     s.world.close(s.c0);
@@ -132,7 +143,7 @@ test('a commit that leaves no readable version is harm, and its amount is unknow
 });
 
 test('steps that each add a speck spend the retry budget, and so come to an end', async () => {
-  const s = await scene({ coins: Array(60).fill(200) });
+  const s = await unrehearsed({ coins: Array(60).fill(200) });
   s.sandbox.scan.replaceRounds({ maxInputs: 3 });
   s.participant.flaws = { CredentialBilling: { adds: () => parse('0.01') } };
   s.sandbox.intercept('submit', (pass) =>
@@ -148,7 +159,7 @@ test('steps that each add a speck spend the retry budget, and so come to an end'
 });
 
 test('a commit whose transaction cannot be read is reported, with a warning that it is unchecked', async () => {
-  const s = await scene();
+  const s = await unrehearsed();
   s.sandbox.intercept('update', () => BAD_GATEWAY);
   s.sandbox.intercept('submit', answerLost(), 1);
   expect((await s.run()).contract('gold')).toMatchObject({
@@ -158,14 +169,14 @@ test('a commit whose transaction cannot be read is reported, with a warning that
 });
 
 test('after a lost answer nothing more is sent until that commit is checked, although other coins are free', async () => {
-  const s = await scene({ coins: Array(5).fill(20_000), due: names(5) });
+  const s = await unrehearsed({ coins: Array(5).fill(20_000), due: names(5) });
   s.participant.flaws = { CredentialBilling: DOUBLES };
   s.sandbox.intercept('submit', answerLost());
   expect([(await s.run({ TOPUP_CONCURRENCY: '1' })).code, s.submissions().length]).toEqual([3, 1]);
 });
 
 test('nothing more is sent after a plain error either, since that can hide a commit', async () => {
-  const s = await scene({ coins: Array(5).fill(20_000), due: names(5) });
+  const s = await unrehearsed({ coins: Array(5).fill(20_000), due: names(5) });
   s.participant.flaws = { CredentialBilling: DOUBLES };
   const { status, body } = cantonError('STALE_STREAM_AUTHORIZATION', 2, 'Retry quickly.');
   s.sandbox.intercept('submit', (pass) => pass().then(() => ({ status, body })), 1);
@@ -175,7 +186,7 @@ test('nothing more is sent after a plain error either, since that can hide a com
 test.each(HARM)(
   'an unchecked commit that %s ends the run at the next read',
   async (_, flaw, after, words) => {
-    const s = await scene({ due: names(3) });
+    const s = await unrehearsed({ due: names(3) });
     s.participant.flaws = { CredentialBilling: flaw };
     s.sandbox.intercept('update', () => BAD_GATEWAY);
     s.sandbox.intercept('submit', answerLost());
@@ -187,15 +198,15 @@ test.each(HARM)(
 );
 
 test('every difference from the plan is named', async () => {
-  const s = await scene();
-  s.participant.flaws = { CredentialBilling: { adds: (added) => added / 2n, fee: parse('30000') } };
+  const s = await unrehearsed();
+  s.participant.flaws = { CredentialBilling: { adds: (added) => added / 2n, fee: parse('0.5') } };
   expect((await s.run()).contract('gold').reason).toContain(
-    'left it at 5125 CC, and took 34875 CC from the wallet for it, not 4875 CC.',
+    'left it at 5125 CC, and took 4875.5 CC from the wallet for it, not 4875 CC.',
   );
 });
 
 test('a short new lock is harm although the old lock was kept beside it', async () => {
-  const s = await scene();
+  const s = await unrehearsed();
   const [old] = s.gold.payload.deposits;
   s.participant.flaws = { CredentialBilling: { lockMs: DAY_MS } };
   s.sandbox.intercept('submit', async (pass) => {

@@ -3,7 +3,7 @@ import { scene } from '../support/scene.js';
 
 const NONE = {
   words:
-    'dry run off, reserve not set, run limit not set, daily limit not set, cooldown not set, rules not set',
+    'dry run off, reserve not set, run limit not set, daily limit not set, cooldown not set, rules not set, rehearsal not required, tolerance 1 CC',
   json: {
     DRY_RUN: false,
     WALLET_RESERVE_AMULET_BALANCE: '0.0000000000',
@@ -11,6 +11,8 @@ const NONE = {
     MAX_AMULET_PER_DAY: null,
     TOPUP_COOLDOWN_HOURS: 0,
     TOPUP_RULES_FILE: null,
+    REQUIRE_REHEARSAL: false,
+    TOPUP_TOLERANCE_AMULET: '1.0000000000',
   },
 };
 
@@ -23,8 +25,10 @@ function all() {
     MAX_AMULET_PER_DAY: '0.0000000000',
     TOPUP_COOLDOWN_HOURS: 168,
     TOPUP_RULES_FILE: path,
+    REQUIRE_REHEARSAL: true,
+    TOPUP_TOLERANCE_AMULET: '0.5000000000',
   };
-  const words = `dry run on, reserve 45000 CC, run limit 100000 CC, daily limit 0 CC, cooldown 168 h, rules …${path.slice(-30)}`;
+  const words = `dry run on, reserve 45000 CC, run limit 100000 CC, daily limit 0 CC, cooldown 168 h, rules …${path.slice(-30)}, rehearsal required, tolerance 0.5 CC`;
   return { json, words, settings: json };
 }
 

@@ -31,7 +31,7 @@ test('status shows the table, most urgent first, and ends on the totals', async 
   expect(code).toBe(3);
   expect(stdout)
     .toBe(`Guards: dry run off, reserve 1000 CC, run limit not set, daily limit not set, cooldown not set,
-rules not set.
+rules not set, rehearsal not required, tolerance 1 CC.
 
 acme::122082…: wallet 12,000.00 CC, would be 2,250.00 CC
 CONTRACT          KIND        DEPOSIT      AFTER       MIN–MAX  LEVEL     DAYS  RESULT

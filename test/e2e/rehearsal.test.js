@@ -10,11 +10,12 @@ import { names, scene } from '../support/scene.js';
 const rehearsals = (s) => s.sandbox.requests('prepare').map(({ request }) => JSON.parse(request.body));
 const failuresOf = ({ report }) => report.checks.filter(({ status }) => status === 'fail');
 
-test('a preview rehearses the very command that the run then submits, and the run rehearses nothing', async () => {
+test('a preview rehearses the very command that the run then submits', async () => {
   const s = await scene({ due: names(3) });
   s.world.addAgreement({ deposit: 0 });
   s.world.addAgreement({ deposit: 5000, operator: party('healthy') });
   const preview = await s.command(['status', '--json']);
+  const previewed = rehearsals(s);
   const run = await s.run();
   const core = ({ commandId, actAs, commands, disclosedContracts }) => ({
     commandId,
@@ -22,8 +23,8 @@ test('a preview rehearses the very command that the run then submits, and the ru
     commands,
     disclosedContracts,
   });
-  expect(rehearsals(s)).toHaveLength(2);
-  expect(rehearsals(s).map(core)).toContainEqual(core(s.submissions()[0]));
+  expect(previewed).toHaveLength(2);
+  expect(previewed.map(core)).toContainEqual(core(s.submissions()[0]));
   expect([preview.report.trafficBytes, run.report.trafficBytes]).toEqual([3 * 5581 + 4907, 3 * 5581 + 4907]);
 });
 

@@ -24,13 +24,22 @@ function replaying({ status, reply }) {
   return new Ledger(new Api(server, { send: async () => ({ status, headers: {}, text }) }, retry));
 }
 
+const dsoIn = ({ reply }) => /"dso":"([^"]+)/.exec(JSON.stringify(reply))?.[1];
 const payerIn = ({ request }) => request?.commands?.actAs[0] ?? 'payer::1220';
 
 function commandIn(exchange, kind = 'CredentialBilling') {
   return {
-    deposit: { kind, party: payerIn(exchange), contractId: '00' },
+    deposit: {
+      kind,
+      party: payerIn(exchange),
+      dso: dsoIn(exchange),
+      contractId: '00',
+      locked: cc('0'),
+      lockedCoinIds: [],
+    },
     raise: { after: cc('1'), amountUsd: usd('1') },
     coins: [],
+    locks: new Map(),
     userServiceId: '00',
     rules: {},
     round: {},
@@ -147,7 +156,7 @@ describeRecorded('the client', () => {
   });
 
   test("reads a rehearsal's estimate, and who may submit", async () => {
-    expect(await replaying(recorded('prepare')[0]).rehearse(commandIn({}), signal)).toBe(4823);
+    expect((await replaying(recorded('prepare')[0]).rehearse(commandIn({}), signal)).trafficBytes).toBe(4823);
     const listed = recorded('who-may-submit')
       .slice(0, 3)
       .map((exchange) => replaying(exchange).synchronizers('payer::1220', signal));

@@ -18,7 +18,7 @@ function started() {
 
 test("a commit is booked with the ledger's figures, not the plan's", () => {
   const { record, tracked, sent, counted } = started();
-  record.recordCommit(sent, { successor: deposit('gold-2', '1249'), cost: cc('1002') });
+  record.recordCommit(sent, { successor: deposit('gold-2', '1249'), coin: { fromWallet: cc('1002') } });
   expect([tracked.phase, tracked.current.contractId, tracked.added.approximate()]).toEqual([
     'done',
     'gold-2',

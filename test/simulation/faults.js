@@ -1,11 +1,12 @@
 import { cantonError, maskedError } from '../../src/sandbox/replies.ts';
-import { answeredEarly, BAD_GATEWAY, never, preceded, TIMELY } from '../support/interceptors.js';
+import { answeredEarly, BAD_GATEWAY, never, noRoute, preceded, TIMELY } from '../support/interceptors.js';
 import { drawPrice } from './scenario.js';
 
 export const wait = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 const SILENCE = never();
-const READS = 'token end list page stream completions history pruned update events rounds rules'.split(' ');
+const READS =
+  'token end list page stream completions history pruned update events rounds rules prepare'.split(' ');
 
 /** Makes the network and the other actors misbehave, until `calm` is called. */
 export function stirUp({ sandbox, parties, holders, tight }, random) {
@@ -55,6 +56,7 @@ export function stirUp({ sandbox, parties, holders, tight }, random) {
   // Real outages repeat themselves, and some faults need the same mishap several times to show.
   const recurring = Array(pick([0, 12])).fill(tight ? lateBehindGateway : pick(mishaps));
   sandbox.intercept('submit', (pass) => (chance(rate) ? pick([...mishaps, ...recurring])(pass) : pass()));
+  if (chance(0.15)) sandbox.intercept('prepare', pick([noRoute, () => BAD_GATEWAY]), between(1, 8));
   for (const route of READS) {
     sandbox.intercept(route, (pass) => (chance(rate / 4) ? pick(['drop', BAD_GATEWAY, SILENCE]) : pass()));
   }

@@ -1,4 +1,6 @@
 import pino from 'pino';
+// The program loads this on demand, which takes real time that simulated time would not wait for.
+import '../../src/canton/commands/prepared-transaction.ts';
 import { connect } from '../../src/canton/network.ts';
 import { readConfig } from '../../src/config/config.ts';
 import { connectionFault, timedOut } from '../../src/net/network-faults.ts';

@@ -54,6 +54,7 @@ export function drawScenario(random) {
     MAX_RETRY_TOPUP_COUNT: String(pick([0, 2, 8, 8])),
     TOPUP_CONCURRENCY: String(between(1, 4)),
     RUN_TIMEOUT_SECONDS: String(pick([60, 900, 900])),
+    REQUIRE_REHEARSAL: String(chance(0.3)),
     ALLOW_PARTIAL_TOPUP: String(chance(0.35)),
     ...(chance(0.4) && { WALLET_RESERVE_AMULET_BALANCE: amount(1, 15_000) }),
     ...(chance(0.4) && { MAX_AMULET_PER_RUN: amount(500, 30_000) }),

@@ -3,15 +3,19 @@ import assert from 'node:assert/strict';
 import { jest } from '@jest/globals';
 import { RecentTopUps } from '../../src/history/recent-top-ups.ts';
 import { RunRecord } from '../../src/run/record/record.ts';
+import { Rehearser } from '../../src/run/rehearsal/rehearser.ts';
 import { DAY_MS, depositOf } from '../../src/sandbox/choices.ts';
 import { divide, format, least, parse, total } from '../../src/sandbox/decimal.ts';
+import { OPERATOR } from '../../src/sandbox/world.ts';
+import { noRoute } from '../support/interceptors.js';
 import { stirUp, wait } from './faults.js';
-import { gainOf, payerOf, predecessorOf, submissionsOf } from './promises.js';
+import { checkHarm } from './harm.js';
+import { gainOf, payerOf, predecessorOf } from './promises.js';
 import { startRun } from './runner.js';
 import { drawScenario } from './scenario.js';
 import { overSeeds, seedsFor } from './seeds.js';
 
-const [MIN, MAX, SPECK] = [parse('1000'), parse('10000'), parse('0.000001')];
+const [MAX, SPECK] = [parse('10000'), parse('0.000001')];
 const periodMs = (hours) => hours * 3_600_000 * 0.99;
 
 const FLAWS = [
@@ -20,6 +24,8 @@ const FLAWS = [
   { adds: () => 0n },
   { adds: (added) => added / 2n },
   { lockMs: 2 * DAY_MS },
+  { changeOwner: OPERATOR },
+  { lockOwner: OPERATOR },
 ];
 
 async function simulate(random) {
@@ -42,6 +48,8 @@ async function simulate(random) {
   const runs = [];
   for (let count = between(3, 6); count > 0; count--) {
     sandbox.scan.replaceRounds();
+    // Only without rehearsals does a flaw get as far as a commit.
+    if (flawed && chance(0.5)) sandbox.intercept('prepare', noRoute);
     const calm = stirUp(scenario, random);
     const run = await startRun(sandbox, environment, random);
     runs.push(run);
@@ -67,7 +75,10 @@ async function simulate(random) {
     ({ report }) => report?.contracts.map(({ reason }) => reason ?? '') ?? ['killed'],
   );
   return reasons.flatMap(
-    (reason) => /cooldown of|PER_DAY leaves|did harm|another top-up|cannot be read|killed/.exec(reason) ?? [],
+    (reason) =>
+      /cooldown of|PER_DAY leaves|did harm|in a rehearsal|another top-up|cannot be read|killed/.exec(
+        reason,
+      ) ?? [],
   );
 }
 
@@ -96,44 +107,6 @@ function checkLimits(store, commits, { hours, daily }) {
   }
 }
 
-function isHarmful(store, commit, planned) {
-  const [before, after] = [predecessorOf(commit), commit.successor].map(depositOf);
-  const accrued = parse(commit.successor.payload.accruedFeesCc ?? '0');
-  const lock = commit.created.find(({ template }) => template === 'LockedAmulet').payload.lock;
-  const short = planned > 0n && before + planned - accrued >= MIN && after - accrued < MIN - SPECK;
-  const tooHigh = after > before + SPECK && after > MAX + SPECK;
-  return after < before - SPECK || tooHigh || short || Date.parse(lock.expiresAt) < commit.time + 7 * DAY_MS;
-}
-
-function checkHarm(sandbox, run) {
-  const submissions = submissionsOf(sandbox, run);
-  for (const { commit, gain, reply, answeredAt, version } of submissions) {
-    if (!commit || !isHarmful(sandbox.store, commit, gain)) continue;
-    // The run has heard of it once an answer has shown it the transaction.
-    const fetched = run.traffic.find(
-      (event) => event.reply?.body?.update?.Transaction.value.updateId === commit.updateId,
-    );
-    const heardAt = reply?.body?.transaction ? answeredAt : fetched?.answeredAt;
-    const row = run.report?.contracts.find(({ updateIds }) => updateIds.includes(commit.updateId));
-    if (row && heardAt === undefined)
-      assert.match(
-        row.reason,
-        /could not be read and checked/,
-        'promise 11: an unchecked commit passed in silence',
-      );
-    if (heardAt === undefined || (!row && !reply?.body?.transaction)) continue;
-    const later = submissions.filter(
-      (other) => other.version.template === version.template && other.startedAt > heardAt,
-    );
-    assert.equal(later.length, 0, 'promise 11: another submission followed one that did harm');
-    if (run.report)
-      assert(
-        row.result === 'blocked' && /The plan was to/.test(row.reason),
-        'promise 11: harm was not reported',
-      );
-  }
-}
-
 const seeds = seedsFor(0.25);
 const TIMEOUT_MS = 90_000 + seeds.length * 1000;
 
@@ -150,6 +123,7 @@ test(
         'cannot be read',
         'cooldown of',
         'did harm',
+        'in a rehearsal',
         'killed',
       ]);
   },
@@ -180,6 +154,14 @@ describe('the simulation fails', () => {
   test('without the daily limit', async () => {
     withHistory((known) => ({ ...known, payments: [] }));
     await expect(firstFailure()).rejects.toThrow('the daily limit was passed');
+  });
+
+  test('without the check before a submission', async () => {
+    const { rehearse } = Rehearser.prototype;
+    jest.spyOn(Rehearser.prototype, 'rehearse').mockImplementation(async function (submission) {
+      return { ...(await rehearse.call(this, submission)), deviation: undefined };
+    });
+    await expect(firstFailure()).rejects.toThrow('although its rehearsal showed harm');
   });
 
   test('without the check of commits', async () => {

@@ -1,5 +1,6 @@
 import { jest } from '@jest/globals';
 import { stirUp, wait } from './faults.js';
+import { checkRehearsed } from './harm.js';
 import { checkFinished, checkLedger, checkRun } from './promises.js';
 import { startRun } from './runner.js';
 import { drawScenario } from './scenario.js';
@@ -33,12 +34,21 @@ async function simulate(random) {
 
   checkLedger(scenario, [...runs, last]);
   for (const run of [...runs, last]) checkRun(scenario, run);
+  for (const run of [...runs, last]) checkRehearsed(sandbox, run);
   checkFinished(scenario, last);
 
   return [
     ...sandbox.requests('submit').map(({ reply }) => reply?.body?.code),
     ...runs.flatMap(({ report }) =>
-      report ? [report.error?.code, ...report.contracts.map(({ result }) => result)] : ['killed'],
+      report
+        ? [
+            report.error?.code,
+            ...report.contracts.flatMap(({ result, reasons }) => [
+              result,
+              ...reasons.map(({ code }) => code),
+            ]),
+          ]
+        : ['killed'],
     ),
   ];
 }
@@ -64,6 +74,7 @@ test(
         'failed',
         'capped',
         'renewed',
+        'not-rehearsed',
       ],
     ];
     if (seeds.length >= 300) expect(hardCases.filter((event) => !seen.has(event))).toEqual([]);

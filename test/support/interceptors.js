@@ -4,6 +4,9 @@ export { TIMELY } from '../../src/sandbox/replies.ts';
 
 export const BAD_GATEWAY = { status: 502, body: '<html><h1>502 Bad Gateway</h1></html>' };
 
+/** What a gateway or an old participant answers for a route that it does not serve. */
+export const noRoute = () => ({ status: 404, body: { errors: ['no such route'], status: 404 } });
+
 export const never = () => new Promise(() => {});
 
 export const drop = () => 'drop';
@@ -37,3 +40,11 @@ export function heldBack(answer) {
   };
   return interceptor;
 }
+
+/** For the scan proxy's rounds: each is served with a price that many times its own. */
+export const priceTimes = (factor) => async (pass) => {
+  const reply = structuredClone(await pass());
+  for (const { contract } of reply.body.open_mining_rounds)
+    contract.payload.amuletPrice = (contract.payload.amuletPrice * factor).toFixed(10);
+  return reply;
+};

@@ -4,7 +4,7 @@ import type { Api } from '../api.ts';
 import { offsetValue } from '../daml-values.ts';
 import { faultOfCompletion, forPayer } from '../errors/faults.ts';
 import { isMissingRoute } from '../errors/meanings.ts';
-import type { Commit } from './top-up-command.ts';
+import type { Commit } from './receipt.ts';
 
 /** The ledger's last word on one submission. */
 export interface Completion extends Commit {

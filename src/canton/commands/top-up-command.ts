@@ -1,12 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
-import * as z from 'zod/mini';
-import { type Cc, sum } from '../../deposits/amount.ts';
-import type { Effect } from '../../deposits/check.ts';
-import { type Coin, type Deposit, type Holdings, isDeposit, userServiceFor } from '../../deposits/deposit.ts';
-import { earliestEndOf } from '../../deposits/locks.ts';
+import { type Coin, type Deposit, type Holdings, userServiceFor } from '../../deposits/deposit.ts';
 import type { Raise } from '../../deposits/raise.ts';
-import { identifier } from '../daml-values.ts';
-import { createdEventSchema, HoldingsBuilder } from '../state/holdings-builder.ts';
 import type { Disclosure, OpenRound } from '../scan-proxy.ts';
 import { ON_LEDGER } from '../templates.ts';
 
@@ -15,22 +9,12 @@ export interface TopUpCommand {
   readonly deposit: Deposit;
   readonly raise: Raise;
   readonly coins: readonly Coin[];
+  /** They include those of the deposit. */
+  readonly locks: Holdings['locks'];
   readonly userServiceId: string | undefined;
   readonly rules: Disclosure;
   readonly round: Disclosure;
   readonly submissionId: string;
-}
-
-export interface Commit {
-  readonly updateId?: string | undefined;
-  readonly trafficBytes?: number | undefined;
-}
-
-/** A commit, with what its transaction shows. */
-export interface Receipt extends Commit, Effect {
-  /** Undefined where the transaction is not known. */
-  readonly archived?: ReadonlySet<string>;
-  readonly change?: Coin | undefined;
 }
 
 export function commandFor(
@@ -41,7 +25,17 @@ export function commandFor(
   { rules, round }: { readonly rules: Disclosure; readonly round: OpenRound },
 ): TopUpCommand {
   const userServiceId = deposit.needsUserService ? userServiceFor(deposit, holdings)?.contractId : undefined;
-  return { deposit, raise, coins, userServiceId, rules, round: round.disclosure, submissionId: randomUUID() };
+  const { locks } = holdings;
+  return {
+    deposit,
+    raise,
+    coins,
+    locks,
+    userServiceId,
+    rules,
+    round: round.disclosure,
+    submissionId: randomUUID(),
+  };
 }
 
 export function consumedBy({ deposit, coins }: TopUpCommand): string[] {
@@ -97,39 +91,5 @@ function commandFields(command: TopUpCommand): object {
     actAs: [deposit.party],
     commands: [{ ExerciseCommand: exercise }],
     disclosedContracts: [rules, round],
-  };
-}
-
-const eventSchema = z.object({
-  CreatedEvent: z.optional(createdEventSchema),
-  ArchivedEvent: z.optional(z.object({ contractId: identifier })),
-});
-const fields = {
-  updateId: identifier,
-  commandId: z.nullish(z.string()),
-  paidTrafficCost: z.nullish(z.number()),
-  events: z.array(eventSchema),
-};
-export const replySchema = z.object({ transaction: z.object(fields) });
-
-export function receiptOf({ transaction }: z.output<typeof replySchema>, command: TopUpCommand): Receipt {
-  const { updateId, paidTrafficCost, events } = transaction;
-  const { deposit, coins } = command;
-  const archived = new Set(events.flatMap((event) => event.ArchivedEvent?.contractId ?? []));
-  const created = new HoldingsBuilder(deposit.party, [deposit.kind]);
-  for (const { CreatedEvent: event } of events) {
-    if (event && !archived.has(event.contractId)) created.add(event);
-  }
-  const successor =
-    created.contracts.find(isDeposit) ?? (archived.has(deposit.contractId) ? undefined : deposit);
-  const worth = (all: readonly Coin[]): Cc => sum(all.map((coin) => coin.amount));
-  return {
-    updateId,
-    trafficBytes: paidTrafficCost ?? undefined,
-    archived,
-    successor,
-    lockEndsAt: successor && earliestEndOf(successor, created),
-    change: created.coins.sort((a, b) => b.amount.compare(a.amount))[0],
-    cost: worth(coins.filter((coin) => archived.has(coin.contractId))).minus(worth(created.coins)),
   };
 }

@@ -70,7 +70,7 @@ const CLASSES: readonly (readonly [ErrorClass, string])[] = [
      PACKAGE_NAME_DISCARDED_DUE_TO_UNVETTED_PACKAGES NO_PREFERRED_PACKAGES_FOUND
      NO_VETTED_INTERFACE_IMPLEMENTATION_PACKAGE unvetted`,
   ],
-  [{ action: 'blocked', explain: words.olderThanAmulet }, 'older-than-amulet'],
+  [{ action: 'blocked', meaning: 'older-than-amulet' }, 'older-than-amulet'],
   [
     {
       action: 'blocked',

@@ -11,6 +11,8 @@ export type Meaning =
   | 'locked-input'
   | 'round-not-open'
   | 'missing-package'
+  /** The contract's package cannot read the network's rounds or rules. */
+  | 'older-than-amulet'
   /** The participant is off the synchronizer that the command needs. */
   | 'disconnected'
   /** The very same command would fail in the same way. */

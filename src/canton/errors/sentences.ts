@@ -16,8 +16,8 @@ export const cannotSubmit = (): string =>
 export const noUserId = (): string =>
   'The participant finds no user in the request, as happens when its authentication is off. Set LEDGER_USER_ID.';
 
-export const olderThanAmulet = (): string =>
-  "The Utility package is older than the network's Amulet, and cannot read its rounds or rules. " +
+export const olderThanAmulet = (packageName: string): string =>
+  `The ${packageName} package is older than the network's Amulet, and cannot read its rounds or rules. ` +
   "Have a newer release of that package uploaded and vetted by all the contract's parties.";
 
 export function outOfTraffic(detail: string): string {

@@ -59,8 +59,9 @@ export class HoldingsBuilder implements Holdings {
     // A party also sees contracts that it signs in another role. Those are not its to fund or spend.
     if (template === LOCKED_AMULET) {
       const locked = this.decode(lockSchema, payload, 'end of the lock', contractId);
-      const amount = locked?.amulet?.owner === this.party ? locked.amulet.amount.initialAmount : undefined;
-      this.locks.set(contractId, locked && { endsAt: locked.lock.expiresAt, amount });
+      const own = locked?.amulet?.owner === this.party ? locked.amulet : undefined;
+      const coin = own && { dso: own.dso, amount: own.amount.initialAmount };
+      this.locks.set(contractId, locked && { endsAt: locked.lock.expiresAt, coin });
     } else if (template === AMULET) {
       const coin = this.decode(coinSchema, payload, 'coin', contractId);
       if (coin?.owner === this.party)

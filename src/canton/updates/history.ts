@@ -5,13 +5,8 @@ import type { Contract } from '../../deposits/deposit.ts';
 import type { Fault } from '../../net/fault.ts';
 import { malformed } from '../../net/http.ts';
 import type { Api } from '../api.ts';
-import {
-  COMMAND_ID_PREFIX,
-  type Receipt,
-  receiptOf,
-  replySchema,
-  type TopUpCommand,
-} from '../commands/top-up-command.ts';
+import { type Receipt, receiptOf, replySchema } from '../commands/receipt.ts';
+import { COMMAND_ID_PREFIX, type TopUpCommand } from '../commands/top-up-command.ts';
 import { offsetValue } from '../daml-values.ts';
 import { explainDeniedRead } from '../errors/faults.ts';
 import { isMissingRoute } from '../errors/meanings.ts';

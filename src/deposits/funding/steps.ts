@@ -17,6 +17,8 @@ export interface Step extends Raise {
   /** What leaves the wallet, fees included. */
   readonly cost: Cc;
   readonly change: Cc;
+  /** The most that the round's fees take. They are less where little change is left. */
+  readonly fees: Cc;
 }
 
 export interface Order {
@@ -35,7 +37,8 @@ export interface Order {
 export function planSteps(order: Order, picker: CoinPicker<Input>, round: Round): Step[] {
   const { deposit } = order;
   const fees = transferFees(round, deposit.lockHolders);
-  const overhead = order.mayEmptyWallet ? fees.lock : fees.lock.plus(fees.change);
+  const allFees = fees.lock.plus(fees.change);
+  const overhead = order.mayEmptyWallet ? fees.lock : allFees;
   const nearEnough = order.ceiling.minus(roundingSlack(deposit, round.price)).atLeast(order.floor);
   const steps: Step[] = [];
   let { allowance } = order;
@@ -59,7 +62,7 @@ export function planSteps(order: Order, picker: CoinPicker<Input>, round: Round)
 
     const change = worth.minus(raised.added).minus(fees.lock).minus(fees.change).atLeast(NO_CC);
     // The spread comes last: an object that starts with one and then grows costs V8 about 1 KB more.
-    steps.push({ deposit, previous, inputs, change, cost: worth.minus(change), ...raised });
+    steps.push({ deposit, previous, inputs, change, cost: worth.minus(change), fees: allFees, ...raised });
     if (covered || !raised.after.below(nearEnough)) break;
     // Rounding may leave a speck of change before the last step. It is not worth an input.
     allowance = allowance.minus(worth);
@@ -99,6 +102,7 @@ export function planRenewal(
     inputs,
     change,
     cost,
+    fees: fees.lock.plus(fees.change),
   };
   if (change.positive) picker.addChange({ amount: change, changeOf: step });
   return step;

@@ -1,12 +1,48 @@
 import { inCc } from '../../deposits/amount.ts';
 import type { Deviation, Difference, Harm } from '../../deposits/check.ts';
+import { printable } from '../../text/printable.ts';
 import { inUtc } from '../../text/time.ts';
+import type { RehearsedFigures } from '../outcome.ts';
+import type { NotRehearsed } from '../reasons.ts';
+import { describeTerms } from './terms.ts';
 
-export function describeDeviation({ plan: { from, to }, findings }: Deviation): string {
+export function describeDeviation({
+  code,
+  plan: { from, to },
+  findings,
+  shownBy,
+  sample,
+}: Deviation): string {
   const plan = to.above(from)
     ? `raise it from ${inCc(from)} to ${inCc(to)}`
     : `renew its lock at ${inCc(from)}`;
-  return `The plan was to ${plan}, but the ledger ${findings.map(describeFinding).join(', and ')}.`;
+  const did = findings.map(describeFinding).join(', and ');
+  if (shownBy === 'commit') return `The plan was to ${plan}, but the ledger ${did}.`;
+  const whose = sample === undefined ? 'The plan' : `The plan for ${sample}, which has the same parties,`;
+  const verdict = code === 'differs-from-plan' ? '' : ' Such a command is not submitted.';
+  return `${whose} was to ${plan}, but in a rehearsal the ledger ${did}.${verdict}`;
+}
+
+export function describeNotRehearsed({ fault, required }: NotRehearsed): string {
+  return required
+    ? `It could not be rehearsed, so REQUIRE_REHEARSAL allows no submission. ${fault.message}`
+    : `It could not be rehearsed, so only its commit is checked. ${fault.message}`;
+}
+
+export function describeRehearsed({
+  wallet,
+  deposit,
+  inLocks,
+  lockEndsAt,
+  ...figures
+}: RehearsedFigures): string {
+  const goes = ({ from, to }: RehearsedFigures['wallet']): string =>
+    from.compare(to) === 0 ? `stays at ${inCc(to)}` : `goes from ${inCc(from)} to ${inCc(to)}`;
+  const until = lockEndsAt === undefined ? '' : ` until ${inUtc(lockEndsAt)}`;
+  return (
+    `The wallet ${goes(wallet)}. The deposit ${goes(deposit)}. Its lock then holds ${inCc(inLocks)}${until}. ` +
+    `The package is ${printable(figures.package.name)}, with the id ${printable(figures.package.id)}.`
+  );
 }
 
 function describeFinding(finding: Harm | Difference): string {
@@ -19,6 +55,16 @@ function describeFinding(finding: Harm | Difference): string {
       return `raised it to ${inCc(finding.to)}, above the maximum of ${inCc(finding.max)}`;
     case 'miss-minimum':
       return `left it at ${inCc(finding.to)}, short of the minimum of ${inCc(finding.min)}`;
+    case 'take-more-than-planned':
+      return `took ${inCc(finding.taken)} from the wallet, where ${inCc(finding.planned)} was planned`;
+    case 'take-more-than-gained':
+      return `took ${inCc(finding.taken)} from the wallet, while the deposit gained ${inCc(finding.gained)}`;
+    case 'lock-less-than-shown':
+      return `left ${inCc(finding.locked)} of the party's coin in its locks, while it shows ${inCc(finding.shown)}`;
+    case 'spend-other-coin':
+      return 'spent coin of the party that the command had not offered';
+    case 'change-terms':
+      return `changed its ${describeTerms(finding.changes)}`;
     case 'leave-lock-ending':
       return `left its lock to end on ${inUtc(finding.endsAt)}, within LOCK_RENEWAL_DAYS`;
     case 'add-nothing':
@@ -27,7 +73,5 @@ function describeFinding(finding: Harm | Difference): string {
       return `left it at ${inCc(finding.to)}`;
     case 'cost-other-amount':
       return `took ${inCc(finding.cost)} from the wallet for it, not ${inCc(finding.fairCost)}`;
-    case 'make-unreadable-lock':
-      return 'made no lock whose end can be read';
   }
 }

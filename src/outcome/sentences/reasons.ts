@@ -4,7 +4,7 @@ import { REPEAT_HOURS } from '../../deposits/limits/recent-history.ts';
 import type { Shortage } from '../../deposits/reasons.ts';
 import { shortParty } from '../../text/printable.ts';
 import type { Reason } from '../reasons.ts';
-import { describeDeviation } from './check.ts';
+import { describeDeviation, describeNotRehearsed } from './check.ts';
 import { describeIncompleteHistory, describeLastTopUp } from './history.ts';
 import { describeCoinGone, describeLockEnding } from './locks.ts';
 import { describeCooldown, describeShortage, isShortage } from './shortfalls.ts';
@@ -85,8 +85,8 @@ function sentenceFor(reason: Reason, subject: string, shortages: readonly Shorta
     case 'adds-nothing':
     case 'differs-from-plan':
       return describeDeviation(reason);
-    case 'unexpected-package':
-      return 'Its package does not act as expected: take this to its operator, and skip it by a rule.';
+    case 'not-rehearsed':
+      return describeNotRehearsed(reason);
     case 'after-harm':
       return `No more is submitted for a ${reason.kind} in this run, since the commit for ${reason.name} did harm.`;
     case 'unchecked-commit':

@@ -1,8 +1,8 @@
 // What a commit makes of its contract, by the commit's own transaction.
-import type { Receipt } from '../../canton/commands/top-up-command.ts';
+import type { Receipt } from '../../canton/commands/receipt.ts';
 import type { Cc } from '../../deposits/amount.ts';
-import { checkAgainstPlan, type Deviation } from '../../deposits/check.ts';
-import { type Contract, type Deposit, isDeposit } from '../../deposits/deposit.ts';
+import { blocksContract, checkAgainstPlan, type Deviation, type Planned } from '../../deposits/check.ts';
+import { type Contract, isDeposit } from '../../deposits/deposit.ts';
 import { isRenewal } from '../../deposits/funding/steps.ts';
 import { fingerprint, type Reason } from '../../outcome/reasons.ts';
 import type { ContractState, TrackedContract } from './tracked-contract.ts';
@@ -15,30 +15,30 @@ export interface Booked {
   readonly checked: boolean;
 }
 
-/** Brings a contract up to date with its commit. A lock that ends by `renewBy` is harm. */
+/** Brings a contract up to date with its commit. */
 export function bookCommit(
   state: ContractState,
   submission: Submission,
   receipt: Receipt,
-  renewBy: number | undefined,
+  planned: Planned,
 ): Booked {
-  const { decision, step, command } = submission;
-  const { deposit } = command;
+  const { decision, step, unrehearsed } = submission;
   const current = versionAfter(submission, receipt);
-  const added = isDeposit(current) ? current.locked.minus(deposit.locked) : (receipt.cost ?? step.added);
-  const lockEndsAt = lockEndAfter(state, deposit, receipt);
-  const planned = { deposit, step, limits: decision.limits, renewBy };
+  const added = isDeposit(current)
+    ? current.locked.minus(planned.deposit.locked)
+    : (receipt.coin?.fromWallet ?? step.added);
   const checked = receipt.archived !== undefined;
-  const deviation = checked ? checkAgainstPlan(planned, { ...receipt, lockEndsAt }) : undefined;
-  const blocks = deviation !== undefined && deviation.code !== 'differs-from-plan';
+  const deviation = checked ? checkAgainstPlan(planned, receipt, 'commit') : undefined;
+  const blocks = blocksContract(deviation);
   const stepsLeft = blocks ? [] : decision.steps.slice(decision.steps.indexOf(step) + 1);
 
-  addRemark(state, checked ? deviation : { code: 'unchecked-commit' });
+  addRemark(state, unrehearsed && { code: 'not-rehearsed', fault: unrehearsed, required: false });
+  if (!blocks) addRemark(state, checked ? deviation : { code: 'unchecked-commit' });
   if (!state.added.positive) addRemark(state, decision.repeat);
   state.current = current;
-  state.lockEndsAt = lockEndsAt;
+  state.lockEndsAt = receipt.lockEndsAt;
   state.lapsed = false;
-  state.blockedBy = blocks ? { code: 'unexpected-package' } : undefined;
+  state.blockedBy = blocks ? deviation : undefined;
   state.uncheckedPlan = checked ? undefined : planned;
   state.phase = blocks || isLastStep(submission) ? 'done' : 'begun';
   state.decision = { ...decision, steps: stepsLeft, renewal: undefined };
@@ -54,7 +54,7 @@ export function harmShownByRead({
   lockEndsAt,
 }: TrackedContract): Deviation | undefined {
   const successor = isDeposit(current) ? current : undefined;
-  const deviation = uncheckedPlan && checkAgainstPlan(uncheckedPlan, { successor, lockEndsAt });
+  const deviation = uncheckedPlan && checkAgainstPlan(uncheckedPlan, { successor, lockEndsAt }, 'commit');
   return deviation?.code === 'harm' ? deviation : undefined;
 }
 
@@ -68,16 +68,6 @@ function versionAfter({ command, step }: Submission, { successor, archived }: Re
   return archived
     ? { ...command.deposit, defect: 'it has no readable successor' }
     : { ...command.deposit, locked: step.after, failing: false };
-}
-
-/** The successor may keep an old lock beside its new one. */
-function lockEndAfter(
-  state: ContractState,
-  deposit: Deposit,
-  { successor, lockEndsAt }: Receipt,
-): number | undefined {
-  const keepsOldLock = successor?.lockedCoinIds.some((id) => deposit.lockedCoinIds.includes(id));
-  return keepsOldLock && state.lockEndsAt ? Math.min(state.lockEndsAt, lockEndsAt ?? Infinity) : lockEndsAt;
 }
 
 /** A due deposit that was only renewed can still get coin that another contract leaves. */

@@ -1,12 +1,9 @@
 import type { Completion } from '../../canton/commands/completions.ts';
-import {
-  consumedBy,
-  fingerprintOf,
-  type Receipt,
-  type TopUpCommand,
-} from '../../canton/commands/top-up-command.ts';
+import type { Receipt } from '../../canton/commands/receipt.ts';
+import { consumedBy, fingerprintOf, type TopUpCommand } from '../../canton/commands/top-up-command.ts';
 import { meaningOf } from '../../canton/errors/meanings.ts';
 import { type Cc, NO_CC, type Price, sum } from '../../deposits/amount.ts';
+import type { Planned } from '../../deposits/check.ts';
 import {
   balanceOf,
   type Contract,
@@ -18,17 +15,17 @@ import {
 } from '../../deposits/deposit.ts';
 import type { FundsInput } from '../../deposits/funding/funds.ts';
 import { type Payment, totalOf } from '../../deposits/limits/recent-history.ts';
-import { coinIsGone, DAY_MS, lockEndOf } from '../../deposits/locks.ts';
+import { coinIsGone, lockEndOf } from '../../deposits/locks.ts';
 import type { Decision } from '../../deposits/plan.ts';
 import type { Fault } from '../../net/fault.ts';
-import type { Problem } from '../../outcome/outcome.ts';
-import { faultReason, type Warning } from '../../outcome/reasons.ts';
+import type { Problem, RehearsedFigures } from '../../outcome/outcome.ts';
+import { faultReason, type Reason, type Warning } from '../../outcome/reasons.ts';
 import { harmAfterUncheckedCommit, staleRead } from '../../outcome/sentences/faults.ts';
-import { bookCommit, harmShownByRead } from './after-commit.ts';
+import { addRemark, bookCommit, harmShownByRead } from './after-commit.ts';
 import type { RetryBudget } from './retry-budget.ts';
 import { SilentParties } from './silent-parties.ts';
 import { type ContractState, matchVersions, track, type TrackedContract } from './tracked-contract.ts';
-import { type Settlement, type Submission, UnknownOutcomes } from './unknown-outcomes.ts';
+import { plannedFor, type Settlement, type Submission, UnknownOutcomes } from './unknown-outcomes.ts';
 
 interface Wallet {
   /** As last read, less what the ledger has called archived. */
@@ -76,7 +73,7 @@ export class RunRecord {
   constructor(
     private readonly budget: RetryBudget,
     private readonly ledgerTime: () => number,
-    private readonly renewalDays: number,
+    private readonly policy: Planned['policy'],
   ) {
     this.retries = budget;
   }
@@ -167,13 +164,13 @@ export class RunRecord {
   recordCommit(submission: Submission, receipt: Receipt): void {
     const { tracked, step, command } = submission;
     const { deposit } = command;
-    const renewBy = this.renewalDays > 0 ? this.ledgerTime() + this.renewalDays * DAY_MS : undefined;
-    const { added, deviation, checked } = bookCommit(writable(tracked), submission, receipt, renewBy);
+    const planned = plannedFor(submission, this.policy, this.ledgerTime());
+    const { added, deviation, checked } = bookCommit(writable(tracked), submission, receipt, planned);
     if (deviation?.code === 'harm' && !this.harmed.has(deposit.kind))
       this.harmByKind.set(deposit.kind, deposit);
     this.paid.set(deposit.contractId, { time: this.ledgerTime(), added: added.atLeast(NO_CC) });
     const wallet = this.wallets.get(deposit.party);
-    const cost = receipt.cost ?? step.cost;
+    const cost = receipt.coin?.fromWallet ?? step.cost;
     if (wallet) this.walletsByParty.set(deposit.party, { ...wallet, balance: wallet.balance.minus(cost) });
     for (const id of consumedBy(command)) if (receipt.archived?.has(id) ?? true) this.archivedIds.add(id);
     if (this.archived.has(deposit.contractId)) this.replacedIds.add(deposit.contractId);
@@ -199,11 +196,18 @@ export class RunRecord {
     this.unknownOutcomes.add(submission, fault);
   }
 
-  /** Its command is known to fail without being sent: it has failed before, or a rehearsal has. */
-  recordKnownToFail(tracked: TrackedContract, lastFault = tracked.lastFault): void {
+  /** Its command is not sent: it has failed before, or its rehearsal stands in the way. */
+  recordNotToSubmit(tracked: TrackedContract, reason?: Reason): void {
     const state = writable(tracked);
     state.phase = 'rejected';
-    state.lastFault = lastFault;
+    state.blockedBy = reason;
+  }
+
+  /** For a preview. A run reports what its commits show. */
+  recordRehearsal(tracked: TrackedContract, remark: Reason | undefined, figures?: RehearsedFigures): void {
+    const state = writable(tracked);
+    addRemark(state, remark);
+    if (figures) state.rehearsed = figures;
   }
 
   /** Comes before the two below, so that the commit which they find is booked with its own transaction. */

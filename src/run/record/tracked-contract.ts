@@ -1,9 +1,10 @@
-import type { Commit } from '../../canton/commands/top-up-command.ts';
+import type { Commit } from '../../canton/commands/receipt.ts';
 import { type Cc, NO_CC } from '../../deposits/amount.ts';
 import type { Planned } from '../../deposits/check.ts';
 import { type Contract, isDeposit } from '../../deposits/deposit.ts';
 import type { Decision } from '../../deposits/plan.ts';
 import type { Fault } from '../../net/fault.ts';
+import type { RehearsedFigures } from '../../outcome/outcome.ts';
 import type { Reason } from '../../outcome/reasons.ts';
 
 /** One contract through a run. Every change on the ledger replaces it by a version with a new id. */
@@ -21,11 +22,13 @@ export interface ContractState {
   commits: readonly Commit[];
   /** What the report must say of its commits. */
   remarks: readonly Reason[];
-  /** Why it gets no other commit, after one that has done harm or nothing. */
+  /** Why nothing more is submitted for it, where that is not its last fault. */
   blockedBy?: Reason | undefined;
   /** The plan of a commit whose transaction is not known, until the next read. */
   uncheckedPlan?: Planned | undefined;
   lastFault?: Fault | undefined;
+  /** In a preview, what the rehearsal of its own first step has shown. */
+  rehearsed?: RehearsedFigures;
 }
 
 /** How everything but the run's record sees it. */

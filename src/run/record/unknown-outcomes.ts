@@ -7,18 +7,19 @@
 // - It is also *undecided* when the ledger is believed to be working on it, as after a timeout. The run waits for it.
 // - A rejected one is kept too, but only until the next read, in case its error hid a commit.
 import type { Completion } from '../../canton/commands/completions.ts';
-import { meaningOf } from '../../canton/errors/meanings.ts';
+import type { Receipt } from '../../canton/commands/receipt.ts';
 import {
   COMMAND_ID_PREFIX,
   commandIdFor,
   consumedBy,
-  type Receipt,
   type TopUpCommand,
 } from '../../canton/commands/top-up-command.ts';
+import { meaningOf } from '../../canton/errors/meanings.ts';
+import type { Planned } from '../../deposits/check.ts';
 import { type Coin, type Contract, type Holdings, idsIn, idsOf, isDeposit } from '../../deposits/deposit.ts';
 import { largerClaim, NO_CLAIM, type PendingClaim } from '../../deposits/funding/funds.ts';
-import type { Decision } from '../../deposits/plan.ts';
 import { isRenewal, type Step } from '../../deposits/funding/steps.ts';
+import type { Decision } from '../../deposits/plan.ts';
 import type { Fault } from '../../net/fault.ts';
 import { lineageOf, type TrackedContract, updateIdsOf } from './tracked-contract.ts';
 
@@ -29,6 +30,16 @@ export interface Submission {
   readonly command: TopUpCommand;
   /** A ledger offset from before it was sent. */
   readonly offset: number;
+  /** Why it went without a rehearsal. */
+  readonly unrehearsed?: Fault | undefined;
+}
+
+export function plannedFor(
+  { command, step, decision }: Pick<Submission, 'command' | 'step' | 'decision'>,
+  policy: Planned['policy'],
+  now: number,
+): Planned {
+  return { deposit: command.deposit, step, limits: decision.limits, policy, now };
 }
 
 interface OpenSubmission extends Submission {

@@ -1,0 +1,29 @@
+// What a rehearsal means for the submission that was to follow it.
+
+import { meaningOf } from '../../canton/errors/meanings.ts';
+import { blocksContract } from '../../deposits/check.ts';
+import type { Fault } from '../../net/fault.ts';
+import type { Reason } from '../../outcome/reasons.ts';
+import { asAttemptFault, cannotBeRehearsed, type Rehearsal } from './rehearser.ts';
+
+export type Clearance =
+  | { readonly action: 'submit'; readonly unrehearsed?: Fault }
+  /** Nothing is sent, and no retry is spent. */
+  | { readonly action: 'block'; readonly reason: Reason }
+  /** Nothing is sent, and the attempt has failed. */
+  | { readonly action: 'fail'; readonly fault: Fault };
+
+export function clearanceAfter(rehearsal: Rehearsal, required: boolean): Clearance {
+  if (rehearsal.outcome === 'checked') {
+    const { deviation } = rehearsal;
+    return deviation && blocksContract(deviation)
+      ? { action: 'block', reason: deviation }
+      : { action: 'submit' };
+  }
+  const fault = asAttemptFault(rehearsal.fault);
+  if (required && cannotBeRehearsed(fault))
+    return { action: 'block', reason: { code: 'not-rehearsed', fault, required } };
+  // No command is sent with an input that the ledger has called dead.
+  if (required || meaningOf(fault) === 'archived-input') return { action: 'fail', fault };
+  return { action: 'submit', unrehearsed: fault };
+}
