@@ -87,7 +87,7 @@ function phasesOf(context: RunContext): Record<'finished' | 'begun' | 'givenUp',
     new Set(context.record.contracts.filter(test).map(({ current }) => current));
   return {
     finished: where(({ phase }) => phase === 'done'),
-    begun: where(({ phase }) => phase === 'begun'),
+    begun: where(({ phase, added }) => phase === 'begun' || (phase === 'rejected' && added.positive)),
     givenUp: where((tracked) => isGivenUp(tracked, context)),
   };
 }

@@ -20,7 +20,7 @@ test.each([
   [
     'works at a price that the scan proxy gives twenty times too high',
     (s) => s.sandbox.intercept('rounds', priceTimes(20)),
-    'raised it to 32720.1576 CC, above the maximum of 10000 CC',
+    'raised it to 27970.1576 CC, above the maximum of 10000 CC',
     { MAX_AMULET_PER_RUN: '10000' },
   ],
   [
@@ -68,24 +68,27 @@ test.each([
   ['moves the cap', withParams({ depositTargetAmountUsd: '1.0' }), 'changed its deposit target'],
   ['gives it another issuer', flawed({ rewrites: () => ({ issuer: party('other') }) }), 'ended the contract'],
   ['makes an unreadable version', flawed({ rewrites: () => ({ balanceState: null }) }), 'cannot be read'],
-])('a top-up that %s fails status and doctor, and is not submitted', async (_, stage, words, settings) => {
-  const s = await scene({ coins: [300_000] });
-  stage(s);
-  const [status, doctor, run] = await Promise.all(
-    ['status', 'doctor', 'run'].map((name) => s.command([name, '--json'], settings)),
-  );
+])(
+  'a top-up that %s fails status and doctor, and is not submitted',
+  async (_, stage, words, settings = {}) => {
+    const s = await scene({ coins: [300_000] });
+    stage(s);
+    const [status, doctor, run] = await Promise.all(
+      ['status', 'doctor', 'run'].map((name) => s.command([name, '--json'], settings)),
+    );
 
-  expect([s.submissions(), s.world.balance()]).toEqual([[], '300000.0000000000']);
-  const reasons = [{ code: 'harm', message: expect.stringContaining(words) }];
-  for (const { code, report } of [status, run]) {
-    expect([code, report.retries.used]).toEqual([3, 0]);
-    expect(report.contracts).toMatchObject([{ result: 'blocked', after: '250.0000000000', reasons }]);
-  }
-  expect([doctor.code, rehearsalChecks(doctor)]).toMatchObject([
-    3,
-    [{ status: 'fail', text: reasons[0].message }],
-  ]);
-});
+    expect([s.submissions(), s.world.balance()]).toEqual([[], '300000.0000000000']);
+    const reasons = [{ code: 'harm', message: expect.stringContaining(words) }];
+    for (const { code, report } of [status, run]) {
+      expect([code, report.retries.used]).toEqual([3, 0]);
+      expect(report.contracts).toMatchObject([{ result: 'blocked', after: '250.0000000000', reasons }]);
+    }
+    expect([doctor.code, rehearsalChecks(doctor)]).toMatchObject([
+      3,
+      [{ status: 'fail', text: reasons[0].message }],
+    ]);
+  },
+);
 
 test.each([
   ['gets another receiver', () => ({ feeReceiver: party('other') }), 'changed its fee receiver'],
