@@ -37,7 +37,8 @@ settings: {}
 #   JSON_API_URL: http://participant:7575
 #   SP_API_URL: http://validator-app:5003/api/validator
 
-# A Secret whose keys become variables: OAUTH_CLIENT_SECRET, and ALERT_WEBHOOK_URL and HEARTBEAT_URL if you use them.
+# A Secret whose keys become variables: OAUTH_CLIENT_SECRET, and ALERT_WEBHOOK_URL, HEARTBEAT_URL and
+# HEARTBEAT_FAIL_URL if you use them.
 existingSecret: ''
 # A Secret whose keys become files in /etc/canton-auto-topup/secret, for the *_FILE settings.
 fileSecret: ''

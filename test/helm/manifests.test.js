@@ -154,6 +154,16 @@ describeWith('helm')('the chart', () => {
     expect(parse(of('ConfigMap')[0].data['rules.yaml'])).toEqual({ rules });
   });
 
+  test('passes on the settings of the rehearsal and of repeated alerts', () => {
+    const settings = {
+      REQUIRE_REHEARSAL: 'true',
+      TOPUP_TOLERANCE_AMULET: '0.5',
+      ALERT_REPEAT_HOURS: '720',
+      ALERT_STATE_FILE: '/state/alerts.json',
+    };
+    expect(envOf(render('cronjob', { settings }).of('CronJob')[0])).toMatchObject(settings);
+  });
+
   test('leaves out the probes where the kubelet could not reach them', () => {
     const workloads = ['127.0.0.1', 'localhost', '::1', '0.0.0.0', '::'].map((HTTP_BIND_ADDRESS, index) => ({
       name: `w${index}`,

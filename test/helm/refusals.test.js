@@ -51,6 +51,8 @@ describeWith('helm')('the chart', () => {
     [{ cronJob: { backofLimit: 1 } }, 'backofLimit'],
     [{ settings: { MAX_RETRY_TOPUP_CUONT: 1 } }, 'MAX_RETRY_TOPUP_CUONT'],
     [{ settings: { OAUTH_CLIENT_SECRET: 'x' } }, 'OAUTH_CLIENT_SECRET'],
+    [{ settings: { HEARTBEAT_FAIL_URL: 'https://example.com/x' } }, 'HEARTBEAT_FAIL_URL'],
+    [{ settings: { ALERT_REPEAT_HOURS: 721 } }, 'ALERT_REPEAT_HOURS must be from 0 to 720'],
     [{ settings: { MAX_AMULET_PER_RUN: '1,000' } }, 'MAX_AMULET_PER_RUN'],
     [{ settings: { CREDENTIAL_BILLING_TOPUP_MIN_AMULET_BALANCE: 20000 } }, 'is above'],
     [

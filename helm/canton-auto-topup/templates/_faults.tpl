@@ -99,6 +99,7 @@ rules[{{ $index }}].min{{ $unit }} is above its max{{ $unit }}
   "TOPUP_CONCURRENCY" (list 1 256)
   "LOCK_RENEWAL_DAYS" (list 0 20)
   "TOPUP_COOLDOWN_HOURS" (list 0 720)
+  "ALERT_REPEAT_HOURS" (list 0 720)
 }}
   {{- $value := get $env $name }}
   {{- if or (include "topup.isAbove" (list (first $range) $value)) (include "topup.isAbove" (list $value (last $range))) }}
