@@ -16,12 +16,12 @@ describeWith('helm', 'promtool')('the alert rules', () => {
     JSON.stringify(render(example, values).of('PrometheusRule')[0].spec);
 
   test.each([
-    ['alerts.yaml', 'deployment', {}],
-    ['alerts-restart.yaml', 'deployment', {}],
-    ['alerts-pushed.yaml', 'cronjob', PUSHING],
+    ['service.yaml', 'deployment', {}],
+    ['restart.yaml', 'deployment', {}],
+    ['pushed.yaml', 'cronjob', PUSHING],
   ])('fire as %s says, by promtool', (cases, example, values) => {
     const cwd = dirname(file('rules.json', rules(example, values)));
-    copyFileSync(new URL(cases, import.meta.url), join(cwd, cases));
+    copyFileSync(new URL(`alerts/${cases}`, import.meta.url), join(cwd, cases));
     const { status, stdout, stderr } = spawnSync('promtool', ['test', 'rules', cases], {
       cwd,
       encoding: 'utf8',

@@ -47,3 +47,33 @@ export const podOf = (object) =>
 
 export const envOf = (workload) =>
   Object.fromEntries(podOf(workload).spec.containers[0].env.map(({ name, value }) => [name, value]));
+
+/** Helm prints notes only at an install, so a copy of the chart renders them into an object. */
+export function withNotes(example, values, flags = []) {
+  const copy = folder();
+  cpSync(CHART, copy, { recursive: true });
+  writeFileSync(
+    join(copy, 'templates/notes.yaml'),
+    '{ kind: Notes, metadata: {}, text: {{ include (print .Template.BasePath "/NOTES.txt") . | toJson }} }',
+  );
+  const { of } = objectsOf(helm(['template', 'prod', ...flags], example, values, copy));
+  return { notes: of('Notes')[0].text, of };
+}
+
+/** Each as one line, after its workload's name. */
+export const warningsOf = (example, values) =>
+  withNotes(example, values)
+    .notes.split('WARNING for prod-canton-auto-topup')
+    .slice(1)
+    .map((text) => text.replace(/\s+/g, ' ').trim());
+
+/** Renders a workload for each entry at once, and gives the warnings of each. */
+export function warningsOfEach(entries, values = {}) {
+  const workloads = entries.map((entry, index) => ({
+    name: `w${index}`,
+    parties: [`p::${index}`],
+    ...entry,
+  }));
+  const warnings = warningsOf('cronjob', { ...values, parties: [], workloads });
+  return workloads.map(({ name }) => warnings.filter((text) => text.startsWith(`-${name}:`)).join(' '));
+}

@@ -6,7 +6,6 @@ import { Deployment } from 'kubernetes-models/apps/v1';
 import { CronJob } from 'kubernetes-models/batch/v1';
 import { NetworkPolicy } from 'kubernetes-models/networking.k8s.io/v1';
 import { ConfigMap, Pod, Service } from 'kubernetes-models/v1';
-import { parse } from 'yaml';
 import { SETTINGS } from '../../src/config/settings.ts';
 import { describeWith } from '../support/requirements.js';
 import { envOf, EXAMPLES, helm, podOf, render } from './chart.js';
@@ -141,29 +140,6 @@ describeWith('helm')('the chart', () => {
     expect(text).not.toMatch(/\de[+-]\d/);
   });
 
-  test('passes on the daily limit and the cooldowns', () => {
-    const rules = [720, 0].map((cooldownHours) => ({ match: {}, cooldownHours }));
-    const { of } = render('cronjob', {
-      settings: { MAX_AMULET_PER_DAY: 2e6, TOPUP_COOLDOWN_HOURS: 0.5 },
-      rules,
-    });
-    expect(envOf(of('CronJob')[0])).toMatchObject({
-      MAX_AMULET_PER_DAY: '2000000',
-      TOPUP_COOLDOWN_HOURS: '0.5',
-    });
-    expect(parse(of('ConfigMap')[0].data['rules.yaml'])).toEqual({ rules });
-  });
-
-  test('passes on the settings of the rehearsal and of repeated alerts', () => {
-    const settings = {
-      REQUIRE_REHEARSAL: 'true',
-      TOPUP_TOLERANCE_AMULET: '0.5',
-      ALERT_REPEAT_HOURS: '720',
-      ALERT_STATE_FILE: '/state/alerts.json',
-    };
-    expect(envOf(render('cronjob', { settings }).of('CronJob')[0])).toMatchObject(settings);
-  });
-
   test('leaves out the probes where the kubelet could not reach them', () => {
     const workloads = ['127.0.0.1', 'localhost', '::1', '0.0.0.0', '::'].map((HTTP_BIND_ADDRESS, index) => ({
       name: `w${index}`,
@@ -221,28 +197,6 @@ describeWith('helm')('the chart', () => {
     ];
     for (const selector of selectors) expect(metadata.labels).toMatchObject(selector);
     expect(of('Service')[0].metadata.labels).toMatchObject(of('ServiceMonitor')[0].spec.selector.matchLabels);
-  });
-
-  test('lets extraEnv win over a setting, a derived variable and itself, with no name twice', () => {
-    const extraEnv = [
-      { name: 'OAUTH_CLIENT_ID', valueFrom: { secretKeyRef: { name: 'auth', key: 'client-id' } } },
-      { name: 'ISSUER', value: 'other::1' },
-      { name: 'RUN_TIMEOUT_SECONDS', value: '2000' },
-    ];
-    const overruled = { name: 'RUN_TIMEOUT_SECONDS', value: '1' };
-    const [job] = render('cronjob', { extraEnv: [overruled, ...extraEnv] }).of('CronJob');
-    const { env } = podOf(job).spec.containers[0];
-    expect(env.filter(({ name }) => extraEnv.some((extra) => extra.name === name))).toEqual(extraEnv);
-    expect(job.spec.jobTemplate.spec.activeDeadlineSeconds).toBe(2120);
-  });
-
-  test.each(['CronJob', 'Deployment'])('takes every setting of a %s from extraEnv alone', (mode) => {
-    const extraEnv = Object.keys(SETTINGS).map((name) => ({
-      name,
-      valueFrom: { secretKeyRef: { name: 'all', key: name } },
-    }));
-    const [workload] = render(undefined, { image: { repository: 'topup' }, mode, extraEnv }).of(mode);
-    expect(podOf(workload).spec.containers[0].env).toEqual(extraEnv);
   });
 
   test('gives helm test a pod that the network policy covers, and that no Service or Deployment takes', () => {

@@ -1,22 +1,10 @@
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readSchedule } from '../../src/config/schedule.ts';
 import { SettingsReader } from '../../src/config/settings.ts';
-import { folder, ROOT } from '../support/program.js';
+import { ROOT } from '../support/program.js';
 import { describeWith } from '../support/requirements.js';
-import { CHART, envOf, EXAMPLES, helm, objectsOf } from './chart.js';
-
-/** Helm prints notes only at an install, so a copy of the chart renders them into an object. */
-function withNotes(example, values, flags = []) {
-  const copy = folder();
-  cpSync(CHART, copy, { recursive: true });
-  writeFileSync(
-    join(copy, 'templates/notes.yaml'),
-    '{ kind: Notes, metadata: {}, text: {{ include (print .Template.BasePath "/NOTES.txt") . | toJson }} }',
-  );
-  const { of } = objectsOf(helm(['template', 'prod', ...flags], example, values, copy));
-  return { notes: of('Notes')[0].text, of };
-}
+import { envOf, EXAMPLES, warningsOf, warningsOfEach, withNotes } from './chart.js';
 
 describeWith('helm')('the notes', () => {
   test('of a CronJob give the shell function of the docs, a way to call it, and warn of an overlap', () => {
@@ -68,24 +56,7 @@ describeWith('helm')('the notes', () => {
 });
 
 describeWith('helm')('the warnings', () => {
-  /** Each as one line, after its workload's name. */
-  const warningsOf = (example, values) =>
-    withNotes(example, values)
-      .notes.split('WARNING for prod-canton-auto-topup')
-      .slice(1)
-      .map((text) => text.replace(/\s+/g, ' ').trim());
   const enabled = true;
-
-  /** Renders a workload for each entry at once, and gives the warnings of each. */
-  function warningsOfEach(entries) {
-    const workloads = entries.map((entry, index) => ({
-      name: `w${index}`,
-      parties: [`p::${index}`],
-      ...entry,
-    }));
-    const warnings = warningsOf('cronjob', { parties: [], workloads });
-    return workloads.map(({ name }) => warnings.filter((text) => text.startsWith(`-${name}:`)).join(' '));
-  }
 
   test.each(EXAMPLES)('are absent from the %s example', (example) => {
     expect(warningsOf(example)).toEqual([]);
