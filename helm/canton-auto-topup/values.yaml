@@ -91,6 +91,7 @@ securityContext:
 
 serviceAccountName: ''
 # Variables as a pod takes them, for every workload. Any setting can come from here, and wins over the other values.
+# An empty guard, such as DRY_RUN or a limit, is left out, so that it erases nothing.
 # If RUN_TIMEOUT_SECONDS comes by valueFrom, give it in settings too, for the CronJob's deadline.
 extraEnv: []
 extraVolumes: []

@@ -45,6 +45,14 @@ describeWith('helm')("the chart's environment", () => {
     expect(stderr).not.toContain('is not a setting');
   });
 
+  test('locks nothing when extraEnv has an empty DRY_RUN over that of settings', async () => {
+    const s = await scene();
+    const values = { settings: { ...urlsOf(s), DRY_RUN: true }, extraEnv: [{ name: 'DRY_RUN', value: '' }] };
+    const [job] = render('cronjob', values).of('CronJob');
+    const { code } = await startPod(job, { 'auto-topup': secretOf(s) }).done;
+    expect([code, s.submissions()]).toEqual([0, []]);
+  });
+
   test('prints the JSON report with jsonReport, and leaves helm test readable', async () => {
     const s = await scene();
     const { of, tests } = render('cronjob', { settings: urlsOf(s), jsonReport: true });

@@ -19,15 +19,9 @@
   {{- $group := printf "/metrics/job/%s/namespace/%s" .workload.fullname .root.Release.Namespace -}}
   {{- $_ := set $env "PUSHGATEWAY_URL" (print (trimSuffix "/" $env.PUSHGATEWAY_URL) $group) -}}
 {{- end -}}
-{{- /* The last of a name wins. Server-side apply refuses a name that comes twice. */ -}}
-{{- $extra := list -}}
+{{- $extra := include "topup.extraEnv" .root | fromJsonArray -}}
 {{- $taken := list -}}
-{{- range reverse ($values.extraEnv | default list) -}}
-  {{- if not (has .name $taken) -}}
-    {{- $extra = prepend $extra . -}}
-    {{- $taken = append $taken .name -}}
-  {{- end -}}
-{{- end -}}
+{{- range $extra }}{{ $taken = append $taken .name }}{{ end -}}
 {{- $list := list -}}
 {{- range $name, $value := $env -}}
   {{- if not (has $name $taken) -}}

@@ -3,6 +3,36 @@
 {{- define "topup.warnings" -}}
 {{- include "topup.scheduleWarnings" . }}
 {{- include "topup.monitoringWarnings" . }}
+{{- include "topup.guardWarnings" . }}
+{{- end -}}
+
+{{/* Where a guard may be lost before the chart sees it, or after. Helm replaces a whole list with that of a later file. */}}
+{{- define "topup.guardWarnings" -}}
+{{- $workload := .workload }}
+{{- $written := deepCopy $workload.settings }}
+{{- if $workload.rules }}{{ $_ := set $written "TOPUP_RULES_FILE" "rules" }}{{ end }}
+{{- $empty := list }}
+{{- range .root.Values.extraEnv }}{{ if include "topup.isEmptyGuard" . }}{{ $empty = append $empty .name }}{{ end }}{{ end }}
+{{- range $name := include "topup.guards" . | fromYamlArray }}
+  {{- $inForce := get $workload.effective $name }}
+  {{- if and (hasKey $written $name) (contains "$(" $inForce) }}
+extraEnv replaces your {{ $name }} with a value that Helm cannot read. If that value is empty or missing, the pod runs without this guard. Set it in one place only.
+  {{- else if and (has $name $empty) (or $inForce (hasKey $written $name)) }}
+{{ $name }} is empty in extraEnv, so its other value still counts.
+  {{- else if has $name $empty }}
+{{ $name }} is empty in extraEnv, and no other value sets it. The pod runs without this guard{{ include "topup.unlessElsewhere" $ }}.
+  {{- end }}
+{{- end }}
+{{- range $list := list "rules" "extraEnv" }}
+  {{- if not (kindIs "slice" (get $.root.Values $list)) }}
+{{ $list }} is null, so Helm has dropped any {{ $list }} of an earlier values file, with the guards in it. Remove the key, or write [] if you want none.
+  {{- end }}
+{{- end }}
+{{- end -}}
+
+{{/* The end of a sentence about a setting that the values lack, since Helm does not see all that the pod reads. */}}
+{{- define "topup.unlessElsewhere" -}}
+{{- with .workload.existingSecret }}, unless the Secret {{ . }} sets it{{ end -}}
 {{- end -}}
 
 {{- define "topup.scheduleWarnings" -}}

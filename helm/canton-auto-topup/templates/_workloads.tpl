@@ -17,7 +17,7 @@
 
     {{- /* The settings with extraEnv laid over them. A value that only the pod will know holds "$(". */ -}}
     {{- $effective := deepCopy $settings -}}
-    {{- range $.Values.extraEnv -}}
+    {{- range include "topup.extraEnv" $ | fromJsonArray -}}
       {{- $_ := set $effective .name (ternary (printf "$(%s)" .name) (.value | default "" | trim | trimAll `"'`) (not (empty .valueFrom))) -}}
     {{- end -}}
     {{- $_ := set $workload "effective" $effective -}}
@@ -37,6 +37,39 @@
   {{- end -}}
 {{- end -}}
 {{- toJson $all -}}
+{{- end -}}
+
+{{/* The settings that hold spending back. The program has the same list. */}}
+{{- define "topup.guards" -}}
+- DRY_RUN
+- WALLET_RESERVE_AMULET_BALANCE
+- MAX_AMULET_PER_RUN
+- MAX_AMULET_PER_DAY
+- TOPUP_COOLDOWN_HOURS
+- TOPUP_RULES_FILE
+- REQUIRE_REHEARSAL
+- TOPUP_TOLERANCE_AMULET
+{{- end -}}
+
+{{/* Takes an entry of extraEnv. The program reads spaces, or quotes around nothing, as empty too. */}}
+{{- define "topup.isEmptyGuard" -}}
+{{- $isGuard := has .name (include "topup.guards" . | fromYamlArray) -}}
+{{- $isBlank := regexMatch `^[\s\v\p{Z}\x{FEFF}"']*$` (.value | default "") -}}
+{{- if and $isGuard $isBlank (not .valueFrom) }}true{{ end -}}
+{{- end -}}
+
+{{/* extraEnv as a JSON array. An empty guard is left out, since it would hide the one in settings or in existingSecret. */}}
+{{- define "topup.extraEnv" -}}
+{{- $kept := list -}}
+{{- $taken := list -}}
+{{- /* The last of a name wins. Server-side apply refuses a name that comes twice. */ -}}
+{{- range reverse (.Values.extraEnv | default list) -}}
+  {{- if not (or (has .name $taken) (include "topup.isEmptyGuard" .)) -}}
+    {{- $kept = prepend $kept . -}}
+    {{- $taken = append $taken .name -}}
+  {{- end -}}
+{{- end -}}
+{{- toJson $kept -}}
 {{- end -}}
 
 {{/* These take an effective setting. Each is empty unless the value is known, and of its sort. */}}
