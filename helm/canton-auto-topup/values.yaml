@@ -36,6 +36,10 @@ jsonReport: false
 settings: {}
 #   JSON_API_URL: http://participant:7575
 #   SP_API_URL: http://validator-app:5003/api/validator
+#   # Without the next two, nothing bounds what the runs spend together.
+#   TOPUP_COOLDOWN_HOURS: 72
+#   MAX_AMULET_PER_DAY: 30000
+#   REQUIRE_REHEARSAL: true
 
 # A Secret whose keys become variables: OAUTH_CLIENT_SECRET, and ALERT_WEBHOOK_URL, HEARTBEAT_URL and
 # HEARTBEAT_FAIL_URL if you use them.

@@ -68,12 +68,12 @@ export const warningsOf = (example, values) =>
     .map((text) => text.replace(/\s+/g, ' ').trim());
 
 /** Renders a workload for each entry at once, and gives the warnings of each. */
-export function warningsOfEach(entries, values = {}) {
+export function warningsOfEach(entries, example = 'cronjob', values = {}) {
   const workloads = entries.map((entry, index) => ({
     name: `w${index}`,
     parties: [`p::${index}`],
     ...entry,
   }));
-  const warnings = warningsOf('cronjob', { ...values, parties: [], workloads });
+  const warnings = warningsOf(example, { ...values, parties: [], workloads });
   return workloads.map(({ name }) => warnings.filter((text) => text.startsWith(`-${name}:`)).join(' '));
 }

@@ -1,7 +1,18 @@
 import { GUARDS } from '../../src/config/settings.ts';
 import { file } from '../support/program.js';
 import { describeWith } from '../support/requirements.js';
-import { envOf, helm, podOf, render, renderParent, valuesOf, warningsOf, withNotes } from './chart.js';
+import {
+  envOf,
+  EXAMPLES,
+  helm,
+  podOf,
+  render,
+  renderParent,
+  valuesOf,
+  warningsOf,
+  warningsOfEach,
+  withNotes,
+} from './chart.js';
 
 const SETTINGS = {
   DRY_RUN: 'true',
@@ -71,12 +82,71 @@ describeWith('helm')('an empty value', () => {
   const valueFrom = { configMapKeyRef: { name: 'limits', key: 'dry', optional: true } };
   test.each([
     [{ settings: SETTINGS, extraEnv: [{ name: 'DRY_RUN' }] }, /its other value still counts/],
-    [{ extraEnv: [{ name: 'DRY_RUN' }] }, /runs without this guard, unless the Secret auto-topup sets it/],
+    [{ extraEnv: [{ name: 'DRY_RUN' }] }, /runs without this guard, unless the Secret auto-topup/],
     [{ settings: SETTINGS, extraEnv: [{ name: 'DRY_RUN', valueFrom }] }, /If that value is empty or missing/],
     [{ rules, extraEnv: [{ name: 'TOPUP_RULES_FILE', value: '$(FILE)' }] }, /If that value is empty/],
     [{ rules: null }, /rules is null, so Helm has dropped/],
     [{ extraEnv: null }, /extraEnv is null, so Helm has dropped/],
   ])('gets a warning, as in %j', (values, warning) => {
     expect(warningsOf('cronjob', values)).toEqual([expect.stringMatching(warning)]);
+  });
+});
+
+describeWith('helm')('spending', () => {
+  test.each(EXAMPLES)('is bounded in each workload of the %s example, which can still pay', (example) => {
+    const { of } = render(example);
+    const { rules = [] } = valuesOf(example);
+    for (const env of [...of('CronJob'), ...of('Deployment')].map(envOf)) {
+      expect(env).toMatchObject({ TOPUP_COOLDOWN_HOURS: '72', REQUIRE_REHEARSAL: 'true' });
+      const maxima = Object.keys(env).filter((name) => name.endsWith('MAX_AMULET_BALANCE'));
+      const largest = Math.max(...maxima.map((name) => env[name]), ...rules.map(({ max = 0 }) => max));
+      expect(Number(env.MAX_AMULET_PER_DAY)).toBeGreaterThanOrEqual(largest);
+    }
+    // Anyone can choose a credentialId, or the first half of a party's id.
+    for (const { match } of rules.filter(({ skip }) => !skip))
+      expect(match.issuer).toMatch(/^\w+::1220[0-9a-f]{64}$/);
+  });
+
+  const { image, existingSecret, settings } = valuesOf('cronjob');
+  const unlimited = Object.fromEntries(Object.entries(settings).filter(([name]) => !(name in SETTINGS)));
+  const values = { image, existingSecret, settings: unlimited };
+  const WARNING = 'Nothing bounds spending';
+
+  test('gets a warning for each workload in which nothing bounds it', () => {
+    const cooldown = { TOPUP_COOLDOWN_HOURS: 72 };
+    const gold = { credentialId: 'gold' };
+    const unbounded = [
+      {},
+      { settings: { DRY_RUN: true } },
+      { settings: { MAX_AMULET_PER_RUN: 100, WALLET_RESERVE_AMULET_BALANCE: 100 } },
+      { settings: { TOPUP_COOLDOWN_HOURS: '0.0' } },
+      { settings: cooldown, rules: [{ match: gold, cooldownHours: 0 }] },
+      { rules: [{ match: gold, cooldownHours: 72 }] },
+    ];
+    const bounded = [
+      { settings: cooldown },
+      { settings: { MAX_AMULET_PER_DAY: 100 } },
+      { settings: { MAX_AMULET_PER_DAY: 0 } },
+      { settings: { MAX_AMULET_PER_RUN: 0 } },
+      { settings: cooldown, rules: [{ match: gold, skip: true, cooldownHours: 0 }] },
+      {
+        rules: [
+          { match: gold, cooldownHours: 72 },
+          { match: {}, skip: true },
+        ],
+      },
+    ];
+    expect(warningsOfEach([...unbounded, ...bounded], null, values)).toEqual([
+      ...unbounded.map(() => expect.stringContaining(WARNING)),
+      ...bounded.map(() => ''),
+    ]);
+  });
+
+  test.each([
+    [{ valueFrom: { configMapKeyRef: { name: 'limits', key: 'day' } } }, false],
+    [{ value: '' }, true],
+  ])('with the daily limit %j in extraEnv gets a warning: %s', (entry, warned) => {
+    const extraEnv = [{ name: 'MAX_AMULET_PER_DAY', ...entry }];
+    expect(warningsOfEach([{}], null, { ...values, extraEnv })[0].includes(WARNING)).toBe(warned);
   });
 });

@@ -6,7 +6,7 @@ import { certificate } from '../support/certificate.js';
 import { folder, launch, until } from '../support/program.js';
 import { describeWith } from '../support/requirements.js';
 import { freePort, recorder, scene } from '../support/scene.js';
-import { envOf, podOf, render } from './chart.js';
+import { envOf, podOf, render, valuesOf } from './chart.js';
 
 /** Does the kubelet's part: variables, Secrets and mounts, with a scratch folder for the root. */
 function startPod(workload, sources) {
@@ -94,7 +94,7 @@ describeWith('helm')("the chart's environment", () => {
           .code,
       ).toBe(0);
     }
-    expect(billings.map((billing) => Number(s.world.deposit(billing)))).toEqual([1e6, 10_000]);
+    expect(billings.map((billing) => Number(s.world.deposit(billing)))).toEqual([20_000, 10_000]);
     expect(gateway.received).toHaveLength(2);
     gateway.received.forEach(({ url }, index) => {
       const [, job, namespace] = /^\/metrics\/job\/([^/]+)\/namespace\/([^/]+)$/.exec(url);
@@ -106,7 +106,9 @@ describeWith('helm')("the chart's environment", () => {
   test('runs the Deployment with its rules, private CA and secret file, and answers its probes', async () => {
     const tls = await certificate();
     const s = await scene({ tls, coins: [3e6], due: ['trial-1'] });
-    const gold = s.world.addBilling({ credentialId: 'kyc-gold', deposit: 5000, targetUsd: 1e6 });
+    const billing = { credentialId: 'kyc-gold', deposit: 2000, targetUsd: 1e6 };
+    const gold = s.world.addBilling({ ...billing, issuer: valuesOf('deployment').rules[1].match.issuer });
+    const namesake = s.world.addBilling(billing);
     const { of } = render('deployment', {
       settings: urlsOf(s),
       schedule: '* * * * * *',
@@ -119,7 +121,8 @@ describeWith('helm')("the chart's environment", () => {
       'auto-topup-files': { 'client-secret': s.env.OAUTH_CLIENT_SECRET },
     });
     await until(() => pod.output.stderr.includes('Run finished'));
-    expect([gold, s['trial-1']].map((billing) => Number(s.world.deposit(billing)))).toEqual([2e6, 250]);
+    const deposits = [gold, namesake, s['trial-1']].map((each) => Number(s.world.deposit(each)));
+    expect(deposits).toEqual([20_000, 2000, 250]);
 
     const [{ ports, livenessProbe, readinessProbe }] = podOf(deployment).spec.containers;
     for (const { path, port } of [

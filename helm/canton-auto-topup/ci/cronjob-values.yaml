@@ -1,4 +1,4 @@
-# The least that an installation needs: one CronJob for one party.
+# One hourly CronJob for one party. Choose your own amounts: docs/limits.md explains them.
 image:
   repository: registry.example.com/canton-auto-topup
 parties:
@@ -13,3 +13,8 @@ settings:
   ENABLE_CREDENTIAL_BILLING_TOPUP: true
   CREDENTIAL_BILLING_TOPUP_MIN_AMULET_BALANCE: 1000
   CREDENTIAL_BILLING_TOPUP_MAX_AMULET_BALANCE: 10000
+  # Without the next two, a counterparty that keeps emptying its deposit is paid again at every run.
+  TOPUP_COOLDOWN_HOURS: 72
+  MAX_AMULET_PER_DAY: 30000
+  # Sends no payment that your participant could not rehearse first.
+  REQUIRE_REHEARSAL: true

@@ -24,12 +24,20 @@ settings:
   COMMERCIAL_AGREEMENT_TOPUP_MIN_AMULET_BALANCE: 2000
   COMMERCIAL_AGREEMENT_TOPUP_MAX_AMULET_BALANCE: 15000
   WALLET_RESERVE_AMULET_BALANCE: 5000
+  # Without the next two, a counterparty that keeps emptying its deposit is paid again at every run.
+  TOPUP_COOLDOWN_HOURS: 72
+  MAX_AMULET_PER_DAY: 50000
+  # Sends no payment that your participant could not rehearse first.
+  REQUIRE_REHEARSAL: true
 rules:
   - match: { credentialId: 'trial-*' }
     skip: true
-  - match: { credentialId: kyc-gold }
-    min: 500000
-    max: 2000000
+  # Any issuer can choose this credentialId, so a rule that raises the maximum also names the issuer's whole id.
+  - match:
+      credentialId: kyc-gold
+      issuer: bank::12204f7c1d9e2b6a8035c7e1f4a9d2b8e6c0a3f5d7b1e9c4a2f6d8b0e3c5a7f9d1b2
+    min: 5000
+    max: 20000
 serviceMonitor:
   enabled: true
   labels: { release: prometheus }

@@ -11,6 +11,11 @@ settings:
   CREDENTIAL_BILLING_TOPUP_MAX_AMULET_BALANCE: 10000
   # The validator buys its traffic from its own wallet.
   WALLET_RESERVE_AMULET_BALANCE: 5000
+  # Without the next two, a counterparty that keeps emptying its deposit is paid again at every run.
+  TOPUP_COOLDOWN_HOURS: 72
+  MAX_AMULET_PER_DAY: 30000
+  # Sends no payment that your participant could not rehearse first.
+  REQUIRE_REHEARSAL: true
 extraEnv:
   - name: OAUTH_OIDC_CONF_URL
     valueFrom:

@@ -12,13 +12,20 @@ settings:
   CREDENTIAL_BILLING_TOPUP_MIN_AMULET_BALANCE: 1000
   CREDENTIAL_BILLING_TOPUP_MAX_AMULET_BALANCE: 10000
   PUSHGATEWAY_URL: http://pushgateway.monitoring:9091
+  # Without the next two, a counterparty that keeps emptying its deposit is paid again at every run.
+  # Each workload counts its own daily limit, so these two can lock 80,000 CC a day together.
+  TOPUP_COOLDOWN_HOURS: 72
+  MAX_AMULET_PER_DAY: 30000
+  # Sends no payment that your participant could not rehearse first.
+  REQUIRE_REHEARSAL: true
 workloads:
   - name: treasury
     parties:
       - acme::1220822b33ad87c148a0a20a5ba7cd5ebcaa68d36a18e7aad165554903f52ca82757
     existingSecret: auto-topup-treasury
     settings:
-      CREDENTIAL_BILLING_TOPUP_MAX_AMULET_BALANCE: 1000000
+      CREDENTIAL_BILLING_TOPUP_MAX_AMULET_BALANCE: 20000
+      MAX_AMULET_PER_DAY: 50000
   - name: funds
     parties:
       - funds::122009b1f5c3a7e44d0b8c2a6f1e3d5b7a9c0e2f4a6b8d0c1e3f5a7b9d1c3e5f7a9b

@@ -4,6 +4,27 @@
 {{- include "topup.scheduleWarnings" . }}
 {{- include "topup.monitoringWarnings" . }}
 {{- include "topup.guardWarnings" . }}
+{{- include "topup.spendingWarnings" . }}
+{{- end -}}
+
+{{/* MAX_AMULET_PER_RUN is no bound, since the next run may lock as much again. Only 0 is, which pauses top-ups. */}}
+{{- define "topup.spendingWarnings" -}}
+{{- $env := .workload.effective }}
+{{- $isPaused := include "topup.isZero" $env.MAX_AMULET_PER_RUN }}
+{{- if and (not $env.MAX_AMULET_PER_DAY) (not $isPaused) (include "topup.lacksCooldown" .workload) }}
+Nothing bounds spending: there is no daily limit, and not every contract has a cooldown. A counterparty that keeps emptying its deposit is paid again at every run. Set settings.MAX_AMULET_PER_DAY and settings.TOPUP_COOLDOWN_HOURS{{ include "topup.unlessElsewhere" . }}.
+{{- end }}
+{{- end -}}
+
+{{/* Takes a workload. Empty if every contract that can be paid has a cooldown. The first rule that matches wins. */}}
+{{- define "topup.lacksCooldown" -}}
+{{- $shared := .effective.TOPUP_COOLDOWN_HOURS | default "0" -}}
+{{- $allMatched := false -}}
+{{- range append (.rules | default list) (dict "match" dict) -}}
+  {{- $hours := include "topup.text" (dig "cooldownHours" $shared .) -}}
+  {{- if and (not $allMatched) (not .skip) (include "topup.isZero" $hours) }}true{{ end -}}
+  {{- $allMatched = or $allMatched (empty .match) -}}
+{{- end -}}
 {{- end -}}
 
 {{/* Where a guard may be lost before the chart sees it, or after. Helm replaces a whole list with that of a later file. */}}
@@ -32,7 +53,7 @@ extraEnv replaces your {{ $name }} with a value that Helm cannot read. If that v
 
 {{/* The end of a sentence about a setting that the values lack, since Helm does not see all that the pod reads. */}}
 {{- define "topup.unlessElsewhere" -}}
-{{- with .workload.existingSecret }}, unless the Secret {{ . }} sets it{{ end -}}
+{{- with .workload.existingSecret }}, unless the Secret {{ . }} takes care of that{{ end -}}
 {{- end -}}
 
 {{- define "topup.scheduleWarnings" -}}

@@ -84,3 +84,7 @@
 {{- define "topup.number" -}}
 {{- regexFind "^[0-9]+(\\.[0-9]+)?([eE][+-]?[0-9]+)?$" (default "" .) -}}
 {{- end -}}
+
+{{- define "topup.isZero" -}}
+{{- with include "topup.number" . }}{{ if eq (float64 .) 0.0 }}true{{ end }}{{ end -}}
+{{- end -}}
