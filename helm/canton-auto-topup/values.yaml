@@ -80,6 +80,8 @@ resources:
   limits:
     memory: 384Mi
 
+# Leaves runAsUser, runAsGroup and fsGroup out of podSecurityContext, so that the platform assigns them.
+openShift: false
 podSecurityContext:
   runAsNonRoot: true
   runAsUser: 65532
@@ -94,6 +96,10 @@ securityContext:
     drop: [ALL]
 
 serviceAccountName: ''
+# The program never calls Kubernetes. An injector such as Vault's needs the token to sign in.
+automountServiceAccountToken: false
+# Arguments for every command, helm test's too, such as [--dotenv, /vault/secrets/topup.env].
+extraArgs: []
 # Variables as a pod takes them, for every workload. Any setting can come from here, and wins over the other values.
 # An empty guard, such as DRY_RUN or a limit, is left out, so that it erases nothing.
 # If RUN_TIMEOUT_SECONDS comes by valueFrom, give it in settings too, for the CronJob's deadline.

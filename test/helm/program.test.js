@@ -3,7 +3,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ACME } from '../../src/sandbox/world.ts';
 import { certificate } from '../support/certificate.js';
-import { folder, launch, until } from '../support/program.js';
+import { file, folder, launch, until } from '../support/program.js';
 import { describeWith } from '../support/requirements.js';
 import { freePort, recorder, scene } from '../support/scene.js';
 import { envOf, podOf, render, valuesOf } from './chart.js';
@@ -75,6 +75,19 @@ describeWith('helm')("the chart's environment", () => {
     const doctor = await startPod(tests[0], secrets(s.env.OAUTH_CLIENT_SECRET)).done;
     expect([doctor.code, doctor.stdout, s.submissions()]).toEqual([0, expect.stringMatching(/^OK/), []]);
     const { code } = await startPod(of('CronJob')[0], secrets(s.env.OAUTH_CLIENT_SECRET)).done;
+    expect([code, s.world.deposit(s.gold)]).toEqual([0, '10000.0000000000']);
+  });
+
+  test("signs in with an env file, as Vault's injector writes one, and needs no Secret", async () => {
+    const s = await scene();
+    const lines = ['OAUTH_CLIENT_ID', 'OAUTH_CLIENT_SECRET'].map((name) => `${name}=${s.env[name]}`);
+    const { tests, of } = render('cronjob', {
+      settings: { ...urlsOf(s), OAUTH_CLIENT_ID: '' },
+      existingSecret: '',
+      extraArgs: ['--dotenv', file('topup.env', lines.join('\n'))],
+    });
+    expect((await startPod(tests[0], {}).done).code).toBe(0);
+    const { code } = await startPod(of('CronJob')[0], {}).done;
     expect([code, s.world.deposit(s.gold)]).toEqual([0, '10000.0000000000']);
   });
 

@@ -67,6 +67,8 @@ describeWith('helm')('the chart', () => {
     [{ rules: [{ match: {}, cooldownHours: 721 }] }, 'rules[0].cooldownHours must be from 0 to 720'],
     [{ parties: [] }, 'parties'],
     [{ existingSecret: '' }, 'existingSecret'],
+    [{ existingSecret: '', extraArgs: ['--dry-run'] }, 'existingSecret'],
+    [{ extraArgs: '--dotenv a.env' }, 'extraArgs'],
     [{ schedule: '0 0 0 * * *' }, 'five fields'],
     [{ existingSecret: '', settings: { OAUTH_CLIENT_ID: '' } }, 'settings.OAUTH_CLIENT_ID is required'],
     [{ networkPolicy: { enabled: true } }, 'egress'],

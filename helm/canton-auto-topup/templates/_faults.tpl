@@ -115,10 +115,10 @@ settings.TOPUP_RETRY_MIN_DELAY_MS is above settings.TOPUP_RETRY_MAX_DELAY_MS
 {{- $env := .workload.effective }}
 {{- $secret := .workload.existingSecret }}
 {{- if not $env.OAUTH_TOKEN_FILE }}
-  {{- if not $env.OAUTH_OIDC_CONF_URL }}
+  {{- if not (or $env.OAUTH_OIDC_CONF_URL .workload.readsEnvFile) }}
 settings.OAUTH_OIDC_CONF_URL is required: the identity provider's issuer URL or discovery document
   {{- end }}
-  {{- if not (or $secret $env.OAUTH_CLIENT_SECRET $env.OAUTH_CLIENT_SECRET_FILE $env.OAUTH_PRIVATE_KEY_FILE) }}
+  {{- if not (or $secret .workload.readsEnvFile $env.OAUTH_CLIENT_SECRET $env.OAUTH_CLIENT_SECRET_FILE $env.OAUTH_PRIVATE_KEY_FILE) }}
 existingSecret is required, with the key OAUTH_CLIENT_SECRET, unless extraEnv or a file gives the credential
   {{- end }}
   {{- if and $env.OAUTH_PRIVATE_KEY_FILE (hasPrefix "client_secret" (get $env "OAUTH_CLIENT_AUTH_METHOD")) }}
@@ -143,10 +143,11 @@ fileSecret is required: nothing else mounts {{ $file }}
 {{- end -}}
 
 {{/* Takes a workload. The settings that signing in needs and the values lack, as YAML. existingSecret may hold them. */}}
+{{/* So may an env file, which Helm can never check. */}}
 {{- define "topup.signInGaps" -}}
 {{- $env := .effective }}
 {{- $method := get $env "OAUTH_CLIENT_AUTH_METHOD" | lower }}
-{{- if not $env.OAUTH_TOKEN_FILE }}
+{{- if not (or $env.OAUTH_TOKEN_FILE .readsEnvFile) }}
   {{- if not $env.OAUTH_CLIENT_ID }}
 OAUTH_CLIENT_ID: the client that signs in
   {{- end }}

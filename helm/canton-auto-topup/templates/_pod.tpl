@@ -54,6 +54,11 @@
 {{- $command := .command | default (ternary "daemon" "run" (eq .workload.mode "Deployment")) -}}
 {{- $service := eq $command "daemon" -}}
 {{- $ca := $values.privateCa -}}
+{{- $args := list $command -}}
+{{- if and $values.jsonReport (not .command) }}{{ $args = append $args "--json" }}{{ end -}}
+{{- /* Setting the ids to null is not enough: Argo CD strips a null, and Helm 4 ignores one in a parent chart. */ -}}
+{{- $security := $values.podSecurityContext -}}
+{{- if and $values.openShift $security }}{{ $security = omit $security "runAsUser" "runAsGroup" "fsGroup" }}{{ end -}}
 
 {{- $volumes := list -}}
 {{- $annotations := deepCopy $values.podAnnotations -}}
@@ -89,10 +94,10 @@ metadata:
   {{- end }}
 spec:
   restartPolicy: {{ ternary "Always" "Never" $service }}
-  automountServiceAccountToken: false
+  automountServiceAccountToken: {{ $values.automountServiceAccountToken | default false }}
   enableServiceLinks: false
   terminationGracePeriodSeconds: 30
-  securityContext: {{- toYaml $values.podSecurityContext | nindent 4 }}
+  securityContext: {{- toYaml $security | nindent 4 }}
   {{- range $key := list "serviceAccountName" "nodeSelector" "tolerations" "affinity" "topologySpreadConstraints" "priorityClassName" }}
   {{- with get $values $key }}
   {{- toYaml (dict $key .) | nindent 2 }}
@@ -105,7 +110,7 @@ spec:
     - name: {{ include "topup.name" .root | quote }}
       image: {{ include "topup.image" .root | quote }}
       imagePullPolicy: {{ $values.image.pullPolicy }}
-      args: [{{ $command }}{{ if and $values.jsonReport (not .command) }}, --json{{ end }}]
+      args: {{ concat $args ($values.extraArgs | default list) | toJson }}
       terminationMessagePolicy: FallbackToLogsOnError
       securityContext: {{- toYaml $values.securityContext | nindent 8 }}
       resources: {{- toYaml .workload.resources | nindent 8 }}

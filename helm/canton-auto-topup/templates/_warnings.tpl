@@ -53,7 +53,10 @@ extraEnv replaces your {{ $name }} with a value that Helm cannot read. If that v
 
 {{/* The end of a sentence about a setting that the values lack, since Helm does not see all that the pod reads. */}}
 {{- define "topup.unlessElsewhere" -}}
-{{- with .workload.existingSecret }}, unless the Secret {{ . }} takes care of that{{ end -}}
+{{- $places := list -}}
+{{- with .workload.existingSecret }}{{ $places = append $places (print "the Secret " .) }}{{ end -}}
+{{- if .workload.readsEnvFile }}{{ $places = append $places "your env file" }}{{ end -}}
+{{- with $places }}, unless {{ join " or " . }} takes care of that{{ end -}}
 {{- end -}}
 
 {{- define "topup.scheduleWarnings" -}}

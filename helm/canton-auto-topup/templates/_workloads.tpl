@@ -21,6 +21,9 @@
       {{- $_ := set $effective .name (ternary (printf "$(%s)" .name) (.value | default "" | trim | trimAll `"'`) (not (empty .valueFrom))) -}}
     {{- end -}}
     {{- $_ := set $workload "effective" $effective -}}
+    {{- range $.Values.extraArgs -}}
+      {{- if regexMatch "^--dotenv(=|$)" . }}{{ $_ := set $workload "readsEnvFile" true }}{{ end -}}
+    {{- end -}}
     {{- /* Kubernetes keeps a CronJob's time, so no variable changes it. */ -}}
     {{- $own := ternary $effective dict (eq $workload.mode "Deployment") -}}
     {{- $_ := set $workload "runsAt" ($own.AUTO_TOPUP_CRON_SCHEDULE | default $workload.schedule | trimAll `"'`) -}}
