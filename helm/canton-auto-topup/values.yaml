@@ -69,6 +69,18 @@ cronJob:
   successfulJobsHistoryLimit: 3
   failedJobsHistoryLimit: 3
 
+# A volume on which a CronJob remembers its alerts, for settings.ALERT_REPEAT_HOURS. A Deployment needs none.
+# While the volume cannot be mounted, no run starts.
+alertState:
+  # Makes a claim for each CronJob. After an uninstall, Kubernetes keeps it until you delete the pod of helm test.
+  enabled: false
+  # Empty means the cluster's default.
+  storageClass: ''
+  # The file is tiny, but many providers have no smaller volume.
+  size: 1Gi
+  # Uses your claim instead. Each CronJob has its own file there, so several can share a ReadWriteMany claim.
+  existingClaim: ''
+
 # A Deployment's /metrics, /healthz and /readyz.
 httpPort: 8080
 

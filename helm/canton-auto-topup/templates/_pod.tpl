@@ -80,6 +80,10 @@
 {{- range $volumes -}}
   {{- $mounts = append $mounts (dict "name" .name "mountPath" (printf "/etc/canton-auto-topup/%s" .name) "readOnly" true) -}}
 {{- end -}}
+{{- with .workload.stateClaim -}}
+  {{- $volumes = append $volumes (dict "name" "alert-state" "persistentVolumeClaim" (dict "claimName" .)) -}}
+  {{- $mounts = append $mounts (dict "name" "alert-state" "mountPath" (include "topup.stateFolder" $)) -}}
+{{- end -}}
 
 {{- /* Charts differ on whether the global list holds names or objects. */ -}}
 {{- $pullSecrets := list -}}

@@ -3,6 +3,7 @@
 {{- define "topup.warnings" -}}
 {{- include "topup.scheduleWarnings" . }}
 {{- include "topup.monitoringWarnings" . }}
+{{- include "topup.alertStateWarnings" . }}
 {{- include "topup.guardWarnings" . }}
 {{- include "topup.spendingWarnings" . }}
 {{- end -}}
@@ -118,6 +119,22 @@ networkPolicy.ingressFrom is empty, so every scrape of the ServiceMonitor will f
 {{- end }}
 {{- if and $isService (include "topup.isLoopback" $workload.effective.HTTP_BIND_ADDRESS) }}
 HTTP_BIND_ADDRESS is a loopback address, so nothing outside the pod can reach its port. Scrapes will fail. The pod has no probes, so a stuck run will not restart it.
+{{- end }}
+{{- end -}}
+
+{{- define "topup.alertStateWarnings" -}}
+{{- $workload := .workload }}
+{{- $file := get $workload.effective "ALERT_STATE_FILE" }}
+{{- $repeats := not (include "topup.isZero" ($workload.effective.ALERT_REPEAT_HOURS | default "0")) }}
+{{- $folders := list }}
+{{- if $workload.stateClaim }}{{ $folders = append $folders (include "topup.stateFolder" .) }}{{ end }}
+{{- range .root.Values.extraVolumeMounts }}{{ if not .readOnly }}{{ $folders = append $folders (toString .mountPath) }}{{ end }}{{ end }}
+{{- $isKept := contains "$(" $file }}
+{{- range $folders }}{{ $isKept = or $isKept (hasPrefix (print (trimSuffix "/" .) "/") $file) }}{{ end }}
+{{- if and (eq $workload.mode "CronJob") $repeats (not $isKept) }}
+This CronJob has no ALERT_STATE_FILE in a writable volume, so every run will repeat its alert in spite of ALERT_REPEAT_HOURS. Set alertState.enabled, and leave ALERT_STATE_FILE to the chart.
+{{- else if and $workload.stateClaim (not $repeats) }}
+alertState does nothing without ALERT_REPEAT_HOURS. Set settings.ALERT_REPEAT_HOURS{{ include "topup.unlessElsewhere" . }}.
 {{- end }}
 {{- end -}}
 

@@ -7,11 +7,26 @@
     {{- range $key, $value := $entry -}}
       {{- $_ := set $workload $key $value -}}
     {{- end -}}
+
+    {{- /* A CronJob's name has at most 52 characters, and the entry's own part must survive the cut. */ -}}
+    {{- $fullname := include "topup.fullname" $ -}}
+    {{- with $entry.name -}}
+      {{- $fullname = printf "%s-%s" ($fullname | trunc (int (sub 51 (len .))) | trimSuffix "-" | trimSuffix ".") . -}}
+    {{- end -}}
+    {{- $_ := set $workload "fullname" $fullname -}}
+    {{- $_ := set $workload "name" ($entry.name | default "main") -}}
+
     {{- $settings := dict -}}
     {{- range $layer := list $.Values.settings ($entry.settings | default dict) -}}
       {{- range $key, $value := $layer -}}
         {{- $_ := set $settings $key (include "topup.text" $value) -}}
       {{- end -}}
+    {{- end -}}
+    {{- $state := $.Values.alertState | default dict -}}
+    {{- if and (eq $workload.mode "CronJob") (or $state.enabled $state.existingClaim) -}}
+      {{- $_ := set $workload "stateClaim" ($state.existingClaim | default (print $fullname "-alert-state")) -}}
+      {{- $file := printf "%s/%s.json" (include "topup.stateFolder" $) $fullname -}}
+      {{- $_ := set $settings "ALERT_STATE_FILE" ($settings.ALERT_STATE_FILE | default $file) -}}
     {{- end -}}
     {{- $_ := set $workload "settings" $settings -}}
 
@@ -28,18 +43,15 @@
     {{- $own := ternary $effective dict (eq $workload.mode "Deployment") -}}
     {{- $_ := set $workload "runsAt" ($own.AUTO_TOPUP_CRON_SCHEDULE | default $workload.schedule | trimAll `"'`) -}}
     {{- $_ := set $workload "runsIn" ($own.AUTO_TOPUP_CRON_TIMEZONE | default $workload.timeZone | trimAll `"' `) -}}
-
-    {{- /* A CronJob's name has at most 52 characters, and the entry's own part must survive the cut. */ -}}
-    {{- $fullname := include "topup.fullname" $ -}}
-    {{- with $entry.name -}}
-      {{- $fullname = printf "%s-%s" ($fullname | trunc (int (sub 51 (len .))) | trimSuffix "-" | trimSuffix ".") . -}}
-    {{- end -}}
-    {{- $_ := set $workload "fullname" $fullname -}}
-    {{- $_ := set $workload "name" ($entry.name | default "main") -}}
     {{- $all = append $all $workload -}}
   {{- end -}}
 {{- end -}}
 {{- toJson $all -}}
+{{- end -}}
+
+{{/* The program writes a new file beside the old one and renames it, so it needs the whole folder. */}}
+{{- define "topup.stateFolder" -}}
+/var/lib/canton-auto-topup
 {{- end -}}
 
 {{/* The settings that hold spending back. The program has the same list. */}}

@@ -22,5 +22,20 @@ spec:
       backoffLimit: {{ int64 $job.backoffLimit }}
       activeDeadlineSeconds: {{ add ($timeout | ceil | int64) $job.deadlineMarginSeconds }}
       template: {{- include "topup.pod" $scope | nindent 8 }}
+{{- if and .stateClaim (not $.Values.alertState.existingClaim) }}
+---
+apiVersion: v1
+kind: PersistentVolumeClaim
+metadata: {{- include "topup.metadata" (dict "root" $ "workload" $workload "name" .stateClaim) | nindent 2 }}
+spec:
+  accessModes: [ReadWriteOnce]
+  {{- with $.Values.alertState.storageClass }}
+  storageClassName: {{ quote . }}
+  {{- end }}
+  resources:
+    requests:
+      {{- /* An upgrade with --reuse-values brings no new defaults. */}}
+      storage: {{ $.Values.alertState.size | default "1Gi" }}
+{{- end }}
 {{- end }}
 {{- end }}
