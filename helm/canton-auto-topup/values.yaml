@@ -153,6 +153,7 @@ prometheusRule:
   minRunwayDays: 3
   # Must be less than LOCK_RENEWAL_DAYS minus the time between two runs.
   minLockDays: 3
+  # Counts only the coin above WALLET_RESERVE_AMULET_BALANCE.
   minWalletCc: 1000
 
 # The Grafana dashboard, as a ConfigMap that Grafana's sidecar picks up. One release in a cluster is enough.

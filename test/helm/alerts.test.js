@@ -40,10 +40,11 @@ describeWith('helm', 'promtool')('the alert rules', () => {
   });
 
   test('use only metrics that the program has', async () => {
-    const [s, gateway] = [await scene(), await recorder()];
+    // After the top-up this wallet is low, so the run has a warning to report.
+    const [s, gateway] = [await scene({ coins: [10_000] }), await recorder()];
     await s.run({ PUSHGATEWAY_URL: gateway.url });
     const used = new Set(rules().match(/canton_auto_topup_\w+/g));
-    expect(used.size).toBe(7);
+    expect(used.size).toBe(9);
     for (const name of used) expect(gateway.received[0].body).toContain(`# TYPE ${name} gauge`);
   });
 });

@@ -4,6 +4,7 @@
 {{- /* An upgrade with --reuse-values brings no new defaults. */}}
 {{- $lockDays := dig "minLockDays" 3 $limits }}
 {{- $runs := dig "unfinishedRuns" 3 $limits | int64 }}
+{{- $leastCoin := include "topup.text" $limits.minWalletCc }}
 {{- $runsWindow := mul $runs $window }}
 {{- /* Someone else chooses a contract's name, and a chat would read <!channel> in it as a mention. */}}
 {{- $contract := `{{ $labels.name | reReplaceAll "[<>@]" "_" }}` }}
@@ -71,15 +72,19 @@ spec:
             severity: critical
           annotations:
             summary: The lock of {{ $contract }} has not been renewed, and has less than {{ include "topup.text" $lockDays }} days left.
+        # The whole balance is never less than the coin above the reserve. It serves an image before 1.3, which has no other figure.
         - alert: CantonAutoTopupLowWallet
           expr: >-
-            max by (job, namespace, party) (last_over_time(canton_auto_topup_wallet_balance_cc{ {{- $own -}} }{{ $restart }}))
-            < {{ include "topup.text" $limits.minWalletCc }}
+            max by (job, namespace, party) (
+              last_over_time(canton_auto_topup_wallet_available_cc{ {{- $own -}} }{{ $restart }}) < {{ $leastCoin }}
+              or last_over_time(canton_auto_topup_wallet_balance_cc{ {{- $own -}} }{{ $restart }}) < {{ $leastCoin }}
+              or last_over_time(canton_auto_topup_warning{ {{- $own }}, code="wallet-low"}{{ $restart }})
+            )
           for: 15m
           labels:
             severity: warning
           annotations:
-            summary: The wallet of {{ `{{ $labels.party }}` }} has {{ `{{ $value | printf "%.0f" }}` }} CC.
+            summary: The wallet of {{ `{{ $labels.party }}` }} has less than {{ $leastCoin }} CC above its reserve, or too little for its largest top-up. Send it more coin.
         - alert: CantonAutoTopupContractBlocked
           expr: >-
             max by (job, namespace, party, kind, name, key, result)

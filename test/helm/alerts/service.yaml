@@ -51,7 +51,8 @@ tests:
         eval_time: 20m
         exp_alerts:
           - exp_labels: { severity: warning, job: canton-auto-topup, namespace: canton, party: p }
-            exp_annotations: { summary: The wallet of p has 999 CC. }
+            exp_annotations:
+              summary: The wallet of p has less than 1000 CC above its reserve, or too little for its largest top-up. Send it more coin.
       - alertname: CantonAutoTopupContractBlocked
         eval_time: 20m
         exp_alerts:
@@ -100,3 +101,35 @@ tests:
           - exp_labels: { severity: critical, job: canton-auto-topup, namespace: canton, name: quiet }
             exp_annotations:
               { summary: 'The lock of quiet has not been renewed, and has less than 3 days left.' }
+
+  - name: a wallet is low by its coin above the reserve, or by the warning, and fires once for both
+    interval: 5m
+    input_series:
+      - series: canton_auto_topup_wallet_balance_cc{job="canton-auto-topup", namespace="canton", party="at-reserve"}
+        values: 10999x9
+      - series: canton_auto_topup_wallet_available_cc{job="canton-auto-topup", namespace="canton", party="at-reserve"}
+        values: 999x9
+      - series: canton_auto_topup_wallet_available_cc{job="canton-auto-topup", namespace="canton", party="warned"}
+        values: 5000x9
+      - series: canton_auto_topup_warning{job="canton-auto-topup", namespace="canton", party="warned", code="wallet-low"}
+        values: 1x4 stale
+      - series: canton_auto_topup_wallet_available_cc{job="canton-auto-topup", namespace="canton", party="both"}
+        values: 0x9
+      - series: canton_auto_topup_warning{job="canton-auto-topup", namespace="canton", party="both", code="wallet-low"}
+        values: 1x9
+      - series: canton_auto_topup_wallet_available_cc{job="canton-auto-topup", namespace="canton", party="fine"}
+        values: 1000x9
+      - series: canton_auto_topup_warning{job="canton-auto-topup", namespace="canton", party="fine", code="stale-view"}
+        values: 1x9
+    promql_expr_test:
+      - expr: &low count by (party) (ALERTS{alertstate="firing", alertname="CantonAutoTopupLowWallet"})
+        eval_time: 20m
+        exp_samples:
+          - { labels: '{party="at-reserve"}', value: 1 }
+          - { labels: '{party="warned"}', value: 1 }
+          - { labels: '{party="both"}', value: 1 }
+      - expr: *low
+        eval_time: 40m
+        exp_samples:
+          - { labels: '{party="at-reserve"}', value: 1 }
+          - { labels: '{party="both"}', value: 1 }
