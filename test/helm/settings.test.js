@@ -18,6 +18,11 @@ describeWith('helm')('the chart', () => {
     expect(parse(of('ConfigMap')[0].data['rules.yaml'])).toEqual({ rules });
   });
 
+  test("passes on rules that match a contract's name, or a kind as the table writes it", () => {
+    const rules = ['billing', 'agreement'].map((kind) => ({ match: { kind, name: 'a*' }, skip: true }));
+    expect(parse(render('cronjob', { rules }).of('ConfigMap')[0].data['rules.yaml'])).toEqual({ rules });
+  });
+
   test('passes on the settings of the rehearsal and of repeated alerts', () => {
     const settings = {
       REQUIRE_REHEARSAL: 'true',
