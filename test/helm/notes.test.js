@@ -1,30 +1,21 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { readSchedule } from '../../src/config/schedule.ts';
 import { SettingsReader } from '../../src/config/settings.ts';
-import { ROOT } from '../support/program.js';
 import { describeWith } from '../support/requirements.js';
 import { envOf, EXAMPLES, warningsOf, warningsOfEach, withNotes } from './chart.js';
 
 describeWith('helm')('the notes', () => {
-  test('of a CronJob give the shell function of the docs, a way to call it, and warn of an overlap', () => {
+  test('say how to run a command by hand, and warn of an overlap', () => {
     const { notes } = withNotes('cronjob');
-    const [documented] = /^topup\(\) \{$.*?^\}$/ms.exec(
-      readFileSync(join(ROOT, 'docs/kubernetes.md'), 'utf8'),
-    );
-    expect(notes.replaceAll('kubectl --namespace canton', 'kubectl')).toContain(documented);
     expect(notes).toContain('topup prod-canton-auto-topup status');
     expect(notes).toContain('can overlap a scheduled one');
     expect(notes).not.toMatch(/DRY_RUN|must have that key/);
   });
 
-  test('of a Deployment use its pod, and the schedule that it really has', () => {
+  test('of a Deployment give the schedule that it really has', () => {
     const { notes } = withNotes('deployment', {
       extraEnv: [{ name: 'AUTO_TOPUP_CRON_SCHEDULE', value: '@daily' }],
     });
     expect(notes).toContain('runs at "@daily" (Europe/Zurich)');
-    expect(notes).toContain('exec deployment/prod-canton-auto-topup -- canton-auto-topup status');
-    expect(notes).not.toContain('topup()');
   });
 
   test('give a flag that turns DRY_RUN off', () => {

@@ -28,6 +28,12 @@
     {{- $list = append $list (dict "name" $name "value" $value) -}}
   {{- end -}}
 {{- end -}}
+{{- /* For topup.sh, whose commands do not get the container's arguments. */ -}}
+{{- with $values.extraArgs -}}
+  {{- $words := list -}}
+  {{- range . }}{{ $words = append $words (replace "'" `'\''` . | squote) }}{{ end -}}
+  {{- $extra = append $extra (dict "name" "CHART_EXTRA_ARGS" "value" (join " " $words)) -}}
+{{- end -}}
 {{- toYaml (concat $list $extra) -}}
 {{- end -}}
 
