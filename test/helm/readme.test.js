@@ -13,16 +13,23 @@ function leavesOf(value, path = []) {
 }
 
 const ROWS = [...read('README.md').matchAll(/^\| `([\w.]+)` +\| `(.*?)` +\| \S/gm)];
+/** Kubernetes' own fields, which one sentence lists. */
+const [SENTENCE] = /(?<=their defaults:).*?\.\n/s.exec(read('README.md'));
+const PASSED_ON = [...SENTENCE.matchAll(/`([\w.]+)`/g)].map(([, path]) => path);
+const isUnder = (path, parent) => `${path}.`.startsWith(`${parent}.`);
 
-test("the chart's README lists each value once, with its default", () => {
+test("the chart's README lists each value once, and each of the chart's own with its default", () => {
   const listed = ROWS.map(([, path, shown]) => [path, JSON.parse(shown)]);
-  expect(listed.sort()).toEqual(leavesOf(parse(read('values.yaml'))).sort());
+  const leaves = leavesOf(parse(read('values.yaml')));
+  const own = leaves.filter(([path]) => !PASSED_ON.some((name) => isUnder(path, name)));
+  expect(listed.sort()).toEqual(own.sort());
+  expect(PASSED_ON.filter((name) => !leaves.some(([path]) => isUnder(path, name)))).toEqual([]);
 });
 
 test('the schema takes no value that the README lacks', () => {
   const paths = Object.entries(JSON.parse(read('values.schema.json')).properties).flatMap(
     ([name, { properties }]) => (properties ? Object.keys(properties).map((key) => `${name}.${key}`) : name),
   );
-  const isListed = (path) => ROWS.some(([, listed]) => `${listed}.`.startsWith(`${path}.`));
+  const isListed = (path) => PASSED_ON.includes(path) || ROWS.some(([, listed]) => isUnder(listed, path));
   expect(paths.filter((path) => !isListed(path))).toEqual([]);
 });
