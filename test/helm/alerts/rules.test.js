@@ -1,10 +1,10 @@
 import { spawnSync } from 'node:child_process';
 import { copyFileSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { file, ROOT } from '../support/program.js';
-import { describeWith } from '../support/requirements.js';
-import { recorder, scene } from '../support/scene.js';
-import { render } from './chart.js';
+import { file, ROOT } from '../../support/program.js';
+import { describeWith } from '../../support/requirements.js';
+import { recorder, scene } from '../../support/scene.js';
+import { render } from '../chart.js';
 
 const PUSHING = {
   prometheusRule: { enabled: true },
@@ -21,7 +21,7 @@ describeWith('helm', 'promtool')('the alert rules', () => {
     ['pushed.yaml', 'cronjob', PUSHING],
   ])('fire as %s says, by promtool', (cases, example, values) => {
     const cwd = dirname(file('rules.json', rules(example, values)));
-    copyFileSync(new URL(`alerts/${cases}`, import.meta.url), join(cwd, cases));
+    copyFileSync(new URL(cases, import.meta.url), join(cwd, cases));
     const { status, stdout, stderr } = spawnSync('promtool', ['test', 'rules', cases], {
       cwd,
       encoding: 'utf8',
