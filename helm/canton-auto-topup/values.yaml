@@ -36,8 +36,13 @@ jsonReport: false
 settings: {}
 #   JSON_API_URL: http://participant:7575
 #   SP_API_URL: http://validator-app:5003/api/validator
+#   # Without the next two, nothing bounds what the runs spend together.
+#   TOPUP_COOLDOWN_HOURS: 72
+#   MAX_AMULET_PER_DAY: 30000
+#   REQUIRE_REHEARSAL: true
 
-# A Secret whose keys become variables: OAUTH_CLIENT_SECRET, and ALERT_WEBHOOK_URL and HEARTBEAT_URL if you use them.
+# A Secret whose keys become variables: OAUTH_CLIENT_SECRET, and ALERT_WEBHOOK_URL, HEARTBEAT_URL and
+# HEARTBEAT_FAIL_URL if you use them.
 existingSecret: ''
 # A Secret whose keys become files in /etc/canton-auto-topup/secret, for the *_FILE settings.
 fileSecret: ''
@@ -64,6 +69,18 @@ cronJob:
   successfulJobsHistoryLimit: 3
   failedJobsHistoryLimit: 3
 
+# A volume on which a CronJob remembers its alerts, for settings.ALERT_REPEAT_HOURS. A Deployment needs none.
+# While the volume cannot be mounted, no run starts.
+alertState:
+  # Makes a claim for each CronJob. After an uninstall, Kubernetes keeps it until you delete the pod of helm test.
+  enabled: false
+  # Empty means the cluster's default.
+  storageClass: ''
+  # The file is tiny, but many providers have no smaller volume.
+  size: 1Gi
+  # Uses your claim instead. Each CronJob has its own file there, so several can share a ReadWriteMany claim.
+  existingClaim: ''
+
 # A Deployment's /metrics, /healthz and /readyz.
 httpPort: 8080
 
@@ -75,6 +92,8 @@ resources:
   limits:
     memory: 384Mi
 
+# Leaves runAsUser, runAsGroup and fsGroup out of podSecurityContext, so that the platform assigns them.
+openShift: false
 podSecurityContext:
   runAsNonRoot: true
   runAsUser: 65532
@@ -89,7 +108,12 @@ securityContext:
     drop: [ALL]
 
 serviceAccountName: ''
+# The program never calls Kubernetes. An injector such as Vault's needs the token to sign in.
+automountServiceAccountToken: false
+# Arguments for every command, helm test's too, such as [--dotenv, /vault/secrets/topup.env].
+extraArgs: []
 # Variables as a pod takes them, for every workload. Any setting can come from here, and wins over the other values.
+# An empty guard, such as DRY_RUN or a limit, is left out, so that it erases nothing.
 # If RUN_TIMEOUT_SECONDS comes by valueFrom, give it in settings too, for the CronJob's deadline.
 extraEnv: []
 extraVolumes: []
@@ -129,6 +153,7 @@ prometheusRule:
   minRunwayDays: 3
   # Must be less than LOCK_RENEWAL_DAYS minus the time between two runs.
   minLockDays: 3
+  # Counts only the coin above WALLET_RESERVE_AMULET_BALANCE.
   minWalletCc: 1000
 
 # The Grafana dashboard, as a ConfigMap that Grafana's sidecar picks up. One release in a cluster is enough.

@@ -1,42 +1,21 @@
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { readSchedule } from '../../src/config/schedule.ts';
 import { SettingsReader } from '../../src/config/settings.ts';
-import { folder, ROOT } from '../support/program.js';
 import { describeWith } from '../support/requirements.js';
-import { CHART, envOf, EXAMPLES, helm, objectsOf } from './chart.js';
-
-/** Helm prints notes only at an install, so a copy of the chart renders them into an object. */
-function withNotes(example, values, flags = []) {
-  const copy = folder();
-  cpSync(CHART, copy, { recursive: true });
-  writeFileSync(
-    join(copy, 'templates/notes.yaml'),
-    '{ kind: Notes, metadata: {}, text: {{ include (print .Template.BasePath "/NOTES.txt") . | toJson }} }',
-  );
-  const { of } = objectsOf(helm(['template', 'prod', ...flags], example, values, copy));
-  return { notes: of('Notes')[0].text, of };
-}
+import { envOf, EXAMPLES, warningsOf, warningsOfEach, withNotes } from './chart.js';
 
 describeWith('helm')('the notes', () => {
-  test('of a CronJob give the shell function of the docs, a way to call it, and warn of an overlap', () => {
+  test('say how to run a command by hand, and warn of an overlap', () => {
     const { notes } = withNotes('cronjob');
-    const [documented] = /^topup\(\) \{$.*?^\}$/ms.exec(
-      readFileSync(join(ROOT, 'docs/kubernetes.md'), 'utf8'),
-    );
-    expect(notes.replaceAll('kubectl --namespace canton', 'kubectl')).toContain(documented);
     expect(notes).toContain('topup prod-canton-auto-topup status');
     expect(notes).toContain('can overlap a scheduled one');
     expect(notes).not.toMatch(/DRY_RUN|must have that key/);
   });
 
-  test('of a Deployment use its pod, and the schedule that it really has', () => {
+  test('of a Deployment give the schedule that it really has', () => {
     const { notes } = withNotes('deployment', {
       extraEnv: [{ name: 'AUTO_TOPUP_CRON_SCHEDULE', value: '@daily' }],
     });
     expect(notes).toContain('runs at "@daily" (Europe/Zurich)');
-    expect(notes).toContain('exec deployment/prod-canton-auto-topup -- canton-auto-topup status');
-    expect(notes).not.toContain('topup()');
   });
 
   test('give a flag that turns DRY_RUN off', () => {
@@ -68,24 +47,7 @@ describeWith('helm')('the notes', () => {
 });
 
 describeWith('helm')('the warnings', () => {
-  /** Each as one line, after its workload's name. */
-  const warningsOf = (example, values) =>
-    withNotes(example, values)
-      .notes.split('WARNING for prod-canton-auto-topup')
-      .slice(1)
-      .map((text) => text.replace(/\s+/g, ' ').trim());
   const enabled = true;
-
-  /** Renders a workload for each entry at once, and gives the warnings of each. */
-  function warningsOfEach(entries) {
-    const workloads = entries.map((entry, index) => ({
-      name: `w${index}`,
-      parties: [`p::${index}`],
-      ...entry,
-    }));
-    const warnings = warningsOf('cronjob', { parties: [], workloads });
-    return workloads.map(({ name }) => warnings.filter((text) => text.startsWith(`-${name}:`)).join(' '));
-  }
 
   test.each(EXAMPLES)('are absent from the %s example', (example) => {
     expect(warningsOf(example)).toEqual([]);

@@ -3,10 +3,10 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ACME } from '../../src/sandbox/world.ts';
 import { certificate } from '../support/certificate.js';
-import { folder, launch, until } from '../support/program.js';
+import { file, folder, launch, until } from '../support/program.js';
 import { describeWith } from '../support/requirements.js';
 import { freePort, recorder, scene } from '../support/scene.js';
-import { envOf, podOf, render } from './chart.js';
+import { envOf, podOf, render, valuesOf } from './chart.js';
 
 /** Does the kubelet's part: variables, Secrets and mounts, with a scratch folder for the root. */
 function startPod(workload, sources) {
@@ -45,6 +45,14 @@ describeWith('helm')("the chart's environment", () => {
     expect(stderr).not.toContain('is not a setting');
   });
 
+  test('locks nothing when extraEnv has an empty DRY_RUN over that of settings', async () => {
+    const s = await scene();
+    const values = { settings: { ...urlsOf(s), DRY_RUN: true }, extraEnv: [{ name: 'DRY_RUN', value: '' }] };
+    const [job] = render('cronjob', values).of('CronJob');
+    const { code } = await startPod(job, { 'auto-topup': secretOf(s) }).done;
+    expect([code, s.submissions()]).toEqual([0, []]);
+  });
+
   test('prints the JSON report with jsonReport, and leaves helm test readable', async () => {
     const s = await scene();
     const { of, tests } = render('cronjob', { settings: urlsOf(s), jsonReport: true });
@@ -70,6 +78,19 @@ describeWith('helm')("the chart's environment", () => {
     expect([code, s.world.deposit(s.gold)]).toEqual([0, '10000.0000000000']);
   });
 
+  test("signs in with an env file, as Vault's injector writes one, and needs no Secret", async () => {
+    const s = await scene();
+    const lines = ['OAUTH_CLIENT_ID', 'OAUTH_CLIENT_SECRET'].map((name) => `${name}=${s.env[name]}`);
+    const { tests, of } = render('cronjob', {
+      settings: { ...urlsOf(s), OAUTH_CLIENT_ID: '' },
+      existingSecret: '',
+      extraArgs: ['--dotenv', file('topup.env', lines.join('\n'))],
+    });
+    expect((await startPod(tests[0], {}).done).code).toBe(0);
+    const { code } = await startPod(of('CronJob')[0], {}).done;
+    expect([code, s.world.deposit(s.gold)]).toEqual([0, '10000.0000000000']);
+  });
+
   test('runs each of several workloads, and pushes under the labels that the alerts select', async () => {
     const [s, gateway] = [await scene({ coins: [2e6], due: [] }), await recorder()];
     const { of } = render('workloads', { settings: { ...urlsOf(s), PUSHGATEWAY_URL: `${gateway.url}/` } });
@@ -86,7 +107,7 @@ describeWith('helm')("the chart's environment", () => {
           .code,
       ).toBe(0);
     }
-    expect(billings.map((billing) => Number(s.world.deposit(billing)))).toEqual([1e6, 10_000]);
+    expect(billings.map((billing) => Number(s.world.deposit(billing)))).toEqual([20_000, 10_000]);
     expect(gateway.received).toHaveLength(2);
     gateway.received.forEach(({ url }, index) => {
       const [, job, namespace] = /^\/metrics\/job\/([^/]+)\/namespace\/([^/]+)$/.exec(url);
@@ -98,7 +119,9 @@ describeWith('helm')("the chart's environment", () => {
   test('runs the Deployment with its rules, private CA and secret file, and answers its probes', async () => {
     const tls = await certificate();
     const s = await scene({ tls, coins: [3e6], due: ['trial-1'] });
-    const gold = s.world.addBilling({ credentialId: 'kyc-gold', deposit: 5000, targetUsd: 1e6 });
+    const billing = { credentialId: 'kyc-gold', deposit: 2000, targetUsd: 1e6 };
+    const gold = s.world.addBilling({ ...billing, issuer: valuesOf('deployment').rules[1].match.issuer });
+    const namesake = s.world.addBilling(billing);
     const { of } = render('deployment', {
       settings: urlsOf(s),
       schedule: '* * * * * *',
@@ -111,7 +134,8 @@ describeWith('helm')("the chart's environment", () => {
       'auto-topup-files': { 'client-secret': s.env.OAUTH_CLIENT_SECRET },
     });
     await until(() => pod.output.stderr.includes('Run finished'));
-    expect([gold, s['trial-1']].map((billing) => Number(s.world.deposit(billing)))).toEqual([2e6, 250]);
+    const deposits = [gold, namesake, s['trial-1']].map((each) => Number(s.world.deposit(each)));
+    expect(deposits).toEqual([20_000, 2000, 250]);
 
     const [{ ports, livenessProbe, readinessProbe }] = podOf(deployment).spec.containers;
     for (const { path, port } of [

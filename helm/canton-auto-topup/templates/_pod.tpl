@@ -19,20 +19,20 @@
   {{- $group := printf "/metrics/job/%s/namespace/%s" .workload.fullname .root.Release.Namespace -}}
   {{- $_ := set $env "PUSHGATEWAY_URL" (print (trimSuffix "/" $env.PUSHGATEWAY_URL) $group) -}}
 {{- end -}}
-{{- /* The last of a name wins. Server-side apply refuses a name that comes twice. */ -}}
-{{- $extra := list -}}
+{{- $extra := include "topup.extraEnv" .root | fromJsonArray -}}
 {{- $taken := list -}}
-{{- range reverse ($values.extraEnv | default list) -}}
-  {{- if not (has .name $taken) -}}
-    {{- $extra = prepend $extra . -}}
-    {{- $taken = append $taken .name -}}
-  {{- end -}}
-{{- end -}}
+{{- range $extra }}{{ $taken = append $taken .name }}{{ end -}}
 {{- $list := list -}}
 {{- range $name, $value := $env -}}
   {{- if not (has $name $taken) -}}
     {{- $list = append $list (dict "name" $name "value" $value) -}}
   {{- end -}}
+{{- end -}}
+{{- /* For topup.sh, whose commands do not get the container's arguments. */ -}}
+{{- with $values.extraArgs -}}
+  {{- $words := list -}}
+  {{- range . }}{{ $words = append $words (replace "'" `'\''` . | squote) }}{{ end -}}
+  {{- $extra = append $extra (dict "name" "CHART_EXTRA_ARGS" "value" (join " " $words)) -}}
 {{- end -}}
 {{- toYaml (concat $list $extra) -}}
 {{- end -}}
@@ -60,6 +60,11 @@
 {{- $command := .command | default (ternary "daemon" "run" (eq .workload.mode "Deployment")) -}}
 {{- $service := eq $command "daemon" -}}
 {{- $ca := $values.privateCa -}}
+{{- $args := list $command -}}
+{{- if and $values.jsonReport (not .command) }}{{ $args = append $args "--json" }}{{ end -}}
+{{- /* Setting the ids to null is not enough: Argo CD strips a null, and Helm 4 ignores one in a parent chart. */ -}}
+{{- $security := $values.podSecurityContext -}}
+{{- if and $values.openShift $security }}{{ $security = omit $security "runAsUser" "runAsGroup" "fsGroup" }}{{ end -}}
 
 {{- $volumes := list -}}
 {{- $annotations := deepCopy $values.podAnnotations -}}
@@ -81,6 +86,10 @@
 {{- range $volumes -}}
   {{- $mounts = append $mounts (dict "name" .name "mountPath" (printf "/etc/canton-auto-topup/%s" .name) "readOnly" true) -}}
 {{- end -}}
+{{- with .workload.stateClaim -}}
+  {{- $volumes = append $volumes (dict "name" "alert-state" "persistentVolumeClaim" (dict "claimName" .)) -}}
+  {{- $mounts = append $mounts (dict "name" "alert-state" "mountPath" (include "topup.stateFolder" $)) -}}
+{{- end -}}
 
 {{- /* Charts differ on whether the global list holds names or objects. */ -}}
 {{- $pullSecrets := list -}}
@@ -95,10 +104,10 @@ metadata:
   {{- end }}
 spec:
   restartPolicy: {{ ternary "Always" "Never" $service }}
-  automountServiceAccountToken: false
+  automountServiceAccountToken: {{ $values.automountServiceAccountToken | default false }}
   enableServiceLinks: false
   terminationGracePeriodSeconds: 30
-  securityContext: {{- toYaml $values.podSecurityContext | nindent 4 }}
+  securityContext: {{- toYaml $security | nindent 4 }}
   {{- range $key := list "serviceAccountName" "nodeSelector" "tolerations" "affinity" "topologySpreadConstraints" "priorityClassName" }}
   {{- with get $values $key }}
   {{- toYaml (dict $key .) | nindent 2 }}
@@ -111,7 +120,7 @@ spec:
     - name: {{ include "topup.name" .root | quote }}
       image: {{ include "topup.image" .root | quote }}
       imagePullPolicy: {{ $values.image.pullPolicy }}
-      args: [{{ $command }}{{ if and $values.jsonReport (not .command) }}, --json{{ end }}]
+      args: {{ concat $args ($values.extraArgs | default list) | toJson }}
       terminationMessagePolicy: FallbackToLogsOnError
       securityContext: {{- toYaml $values.securityContext | nindent 8 }}
       resources: {{- toYaml .workload.resources | nindent 8 }}

@@ -7,24 +7,6 @@
     {{- range $key, $value := $entry -}}
       {{- $_ := set $workload $key $value -}}
     {{- end -}}
-    {{- $settings := dict -}}
-    {{- range $layer := list $.Values.settings ($entry.settings | default dict) -}}
-      {{- range $key, $value := $layer -}}
-        {{- $_ := set $settings $key (include "topup.text" $value) -}}
-      {{- end -}}
-    {{- end -}}
-    {{- $_ := set $workload "settings" $settings -}}
-
-    {{- /* The settings with extraEnv laid over them. A value that only the pod will know holds "$(". */ -}}
-    {{- $effective := deepCopy $settings -}}
-    {{- range $.Values.extraEnv -}}
-      {{- $_ := set $effective .name (ternary (printf "$(%s)" .name) (.value | default "" | trim | trimAll `"'`) (not (empty .valueFrom))) -}}
-    {{- end -}}
-    {{- $_ := set $workload "effective" $effective -}}
-    {{- /* Kubernetes keeps a CronJob's time, so no variable changes it. */ -}}
-    {{- $own := ternary $effective dict (eq $workload.mode "Deployment") -}}
-    {{- $_ := set $workload "runsAt" ($own.AUTO_TOPUP_CRON_SCHEDULE | default $workload.schedule | trimAll `"'`) -}}
-    {{- $_ := set $workload "runsIn" ($own.AUTO_TOPUP_CRON_TIMEZONE | default $workload.timeZone | trimAll `"' `) -}}
 
     {{- /* A CronJob's name has at most 52 characters, and the entry's own part must survive the cut. */ -}}
     {{- $fullname := include "topup.fullname" $ -}}
@@ -33,10 +15,76 @@
     {{- end -}}
     {{- $_ := set $workload "fullname" $fullname -}}
     {{- $_ := set $workload "name" ($entry.name | default "main") -}}
+
+    {{- $settings := dict -}}
+    {{- range $layer := list $.Values.settings ($entry.settings | default dict) -}}
+      {{- range $key, $value := $layer -}}
+        {{- $_ := set $settings $key (include "topup.text" $value) -}}
+      {{- end -}}
+    {{- end -}}
+    {{- $state := $.Values.alertState | default dict -}}
+    {{- if and (eq $workload.mode "CronJob") (or $state.enabled $state.existingClaim) -}}
+      {{- $_ := set $workload "stateClaim" ($state.existingClaim | default (print $fullname "-alert-state")) -}}
+      {{- $file := printf "%s/%s.json" (include "topup.stateFolder" $) $fullname -}}
+      {{- $_ := set $settings "ALERT_STATE_FILE" ($settings.ALERT_STATE_FILE | default $file) -}}
+    {{- end -}}
+    {{- $_ := set $workload "settings" $settings -}}
+
+    {{- /* The settings with extraEnv laid over them. A value that only the pod will know holds "$(". */ -}}
+    {{- $effective := deepCopy $settings -}}
+    {{- range include "topup.extraEnv" $ | fromJsonArray -}}
+      {{- $_ := set $effective .name (ternary (printf "$(%s)" .name) (.value | default "" | trim | trimAll `"'`) (not (empty .valueFrom))) -}}
+    {{- end -}}
+    {{- $_ := set $workload "effective" $effective -}}
+    {{- range $.Values.extraArgs -}}
+      {{- if regexMatch "^--dotenv(=|$)" . }}{{ $_ := set $workload "readsEnvFile" true }}{{ end -}}
+    {{- end -}}
+    {{- /* Kubernetes keeps a CronJob's time, so no variable changes it. */ -}}
+    {{- $own := ternary $effective dict (eq $workload.mode "Deployment") -}}
+    {{- $_ := set $workload "runsAt" ($own.AUTO_TOPUP_CRON_SCHEDULE | default $workload.schedule | trimAll `"'`) -}}
+    {{- $_ := set $workload "runsIn" ($own.AUTO_TOPUP_CRON_TIMEZONE | default $workload.timeZone | trimAll `"' `) -}}
     {{- $all = append $all $workload -}}
   {{- end -}}
 {{- end -}}
 {{- toJson $all -}}
+{{- end -}}
+
+{{/* The program writes a new file beside the old one and renames it, so it needs the whole folder. */}}
+{{- define "topup.stateFolder" -}}
+/var/lib/canton-auto-topup
+{{- end -}}
+
+{{/* The settings that hold spending back. The program has the same list. */}}
+{{- define "topup.guards" -}}
+- DRY_RUN
+- WALLET_RESERVE_AMULET_BALANCE
+- MAX_AMULET_PER_RUN
+- MAX_AMULET_PER_DAY
+- TOPUP_COOLDOWN_HOURS
+- TOPUP_RULES_FILE
+- REQUIRE_REHEARSAL
+- TOPUP_TOLERANCE_AMULET
+{{- end -}}
+
+{{/* Takes an entry of extraEnv. The program reads spaces, or quotes around nothing, as empty too. */}}
+{{- define "topup.isEmptyGuard" -}}
+{{- $isGuard := has .name (include "topup.guards" . | fromYamlArray) -}}
+{{- $isBlank := regexMatch `^[\s\v\p{Z}\x{FEFF}"']*$` (.value | default "") -}}
+{{- if and $isGuard $isBlank (not .valueFrom) }}true{{ end -}}
+{{- end -}}
+
+{{/* extraEnv as a JSON array. An empty guard is left out, since it would hide the one in settings or in existingSecret. */}}
+{{- define "topup.extraEnv" -}}
+{{- $kept := list -}}
+{{- $taken := list -}}
+{{- /* The last of a name wins. Server-side apply refuses a name that comes twice. */ -}}
+{{- range reverse (.Values.extraEnv | default list) -}}
+  {{- if not (or (has .name $taken) (include "topup.isEmptyGuard" .)) -}}
+    {{- $kept = prepend $kept . -}}
+    {{- $taken = append $taken .name -}}
+  {{- end -}}
+{{- end -}}
+{{- toJson $kept -}}
 {{- end -}}
 
 {{/* These take an effective setting. Each is empty unless the value is known, and of its sort. */}}
@@ -50,4 +98,8 @@
 
 {{- define "topup.number" -}}
 {{- regexFind "^[0-9]+(\\.[0-9]+)?([eE][+-]?[0-9]+)?$" (default "" .) -}}
+{{- end -}}
+
+{{- define "topup.isZero" -}}
+{{- with include "topup.number" . }}{{ if eq (float64 .) 0.0 }}true{{ end }}{{ end -}}
 {{- end -}}

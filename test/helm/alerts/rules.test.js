@@ -1,10 +1,10 @@
 import { spawnSync } from 'node:child_process';
 import { copyFileSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { file, ROOT } from '../support/program.js';
-import { describeWith } from '../support/requirements.js';
-import { recorder, scene } from '../support/scene.js';
-import { render } from './chart.js';
+import { file, ROOT } from '../../support/program.js';
+import { describeWith } from '../../support/requirements.js';
+import { recorder, scene } from '../../support/scene.js';
+import { render } from '../chart.js';
 
 const PUSHING = {
   prometheusRule: { enabled: true },
@@ -16,9 +16,9 @@ describeWith('helm', 'promtool')('the alert rules', () => {
     JSON.stringify(render(example, values).of('PrometheusRule')[0].spec);
 
   test.each([
-    ['alerts.yaml', 'deployment', {}],
-    ['alerts-restart.yaml', 'deployment', {}],
-    ['alerts-pushed.yaml', 'cronjob', PUSHING],
+    ['service.yaml', 'deployment', {}],
+    ['restart.yaml', 'deployment', {}],
+    ['pushed.yaml', 'cronjob', PUSHING],
   ])('fire as %s says, by promtool', (cases, example, values) => {
     const cwd = dirname(file('rules.json', rules(example, values)));
     copyFileSync(new URL(cases, import.meta.url), join(cwd, cases));
@@ -40,10 +40,11 @@ describeWith('helm', 'promtool')('the alert rules', () => {
   });
 
   test('use only metrics that the program has', async () => {
-    const [s, gateway] = [await scene(), await recorder()];
+    // After the top-up this wallet is low, so the run has a warning to report.
+    const [s, gateway] = [await scene({ coins: [10_000] }), await recorder()];
     await s.run({ PUSHGATEWAY_URL: gateway.url });
     const used = new Set(rules().match(/canton_auto_topup_\w+/g));
-    expect(used.size).toBe(7);
+    expect(used.size).toBe(9);
     for (const name of used) expect(gateway.received[0].body).toContain(`# TYPE ${name} gauge`);
   });
 });
