@@ -1,7 +1,8 @@
 // What each contract needs, by itself: a top-up, a renewal of its lock, a person, or nothing.
 import { type Contract, type Deposit, type Holdings, isDeposit } from './deposit.ts';
-import { blocked, type DueInput, judgeAmount, nextBill, type Verdict } from './due.ts';
+import { blocked, ceilingOf, type DueInput, judgeAmount, type Verdict } from './due.ts';
 import { coinIsGone, DAY_MS, lockEnding, lockEndOf, renewalLowers } from './locks.ts';
+import { billBeyond } from './next-bill.ts';
 import { obstacleTo } from './obstacles.ts';
 import { type Limits, limitsFor, type Policy, ruleFor } from './policy.ts';
 import type { Risk } from './reasons.ts';
@@ -38,7 +39,7 @@ export function assess(contract: Contract, holdings: Holdings, input: AssessInpu
   const { verdict = byAmount, renewal, risk } = judgeLock(contract, byAmount, holdings, input);
   const risks = [
     risk,
-    byAmount.state === 'healthy' && limits ? shortOfNextBill(contract, limits, input) : undefined,
+    limits && byAmount.state !== 'blocked' ? billBeyondCeiling(contract, limits, input) : undefined,
     contract.unbalanced ? ({ code: 'totals-unbalanced' } as const) : undefined,
   ];
   return { contract, limits, verdict, renewal, risks: risks.filter((each) => each !== undefined) };
@@ -48,11 +49,12 @@ export function assess(contract: Contract, holdings: Holdings, input: AssessInpu
 export const hasLapsed = ({ verdict }: Assessment): boolean =>
   verdict.state === 'blocked' && verdict.reason.code === 'coin-gone';
 
-/** As after a renewal, which ends a billing's Failure and adds nothing. The next Failure makes it due. */
-function shortOfNextBill(deposit: Deposit, { max }: Limits, { round, now }: AssessInput): Risk | undefined {
-  if (!round || deposit.kind !== 'CredentialBilling') return undefined;
-  const bill = nextBill(deposit, max, round.price, now);
-  return deposit.locked.below(bill) ? { code: 'next-bill-too-large', bill } : undefined;
+/** No top-up can keep this bill from failing. */
+function billBeyondCeiling(deposit: Deposit, limits: Limits, { round, now }: AssessInput): Risk | undefined {
+  if (!round) return undefined;
+  const ceiling = ceilingOf(deposit, limits, round.price);
+  const bill = billBeyond(ceiling.atLeast(deposit.locked), deposit, round.price, now);
+  return bill && { code: 'next-bill-too-large', bill, setBy: ceiling.below(limits.max) ? 'cap' : 'maximum' };
 }
 
 /** What a lock that ends soon changes in the assessment. */

@@ -1,6 +1,7 @@
 // Whether a deposit is due, and how far it may be filled. The wallet and the limits on spending play no part in this.
 import { type Cc, DUST, NO_CC, type Price, toCc } from './amount.ts';
 import type { Contract, Deposit, Holdings } from './deposit.ts';
+import { billBeyond, billToProvideFor } from './next-bill.ts';
 import { obstacleTo } from './obstacles.ts';
 import type { Limits } from './policy.ts';
 import { roundingSlack } from './raise.ts';
@@ -13,6 +14,8 @@ export interface Due {
   readonly ceiling: Cc;
   /** The least that a partial top-up must reach. */
   readonly floor: Cc;
+  /** Present when it is due for no other cause than this. */
+  readonly unpaidBill?: Cc | undefined;
 }
 
 export type Verdict =
@@ -29,8 +32,6 @@ export interface DueInput {
   readonly begun?: ReadonlySet<Contract>;
 }
 
-const MINUTES_PER_DAY = 1440;
-
 export const blocked = (reason: VerdictReason | LockEnding): Verdict => ({ state: 'blocked', reason });
 
 export function judgeAmount(deposit: Deposit, limits: Limits, holdings: Holdings, input: DueInput): Verdict {
@@ -38,7 +39,8 @@ export function judgeAmount(deposit: Deposit, limits: Limits, holdings: Holdings
   const { locked, accrued, failing } = deposit;
   const begun = input.begun?.has(deposit) ?? false;
   const belowMinimum = locked.minus(accrued).below(limits.min);
-  const needsCoin = belowMinimum || failing || begun;
+  const unpaidBill = round && billBeyond(locked, deposit, round.price, now);
+  const needsCoin = belowMinimum || failing || begun || unpaidBill !== undefined;
   if (!needsCoin) return { state: 'healthy' };
   if (accrued.above(limits.max)) return blocked({ code: 'fees-above-maximum', accrued, max: limits.max });
   if (!round) return { state: 'unpriced' };
@@ -46,14 +48,20 @@ export function judgeAmount(deposit: Deposit, limits: Limits, holdings: Holdings
   const ceiling = ceilingOf(deposit, limits, round.price);
   if (isAtCeiling(deposit, ceiling, round.price)) return verdictAtCeiling(deposit, limits, round.price);
 
-  const bill = nextBill(deposit, ceiling, round.price, now);
+  const bill = billToProvideFor(deposit, ceiling, round.price, now);
   const lowCap = capBelowMinimum(deposit, limits, round.price);
   if (lowCap && !begun && canWait(deposit, ceiling, bill)) return { state: 'capped', reason: lowCap };
 
   const obstacle = obstacleTo(deposit, holdings, round, 1);
   if (obstacle) return blocked(obstacle);
-  const floor = limits.min.atLeast(failing ? bill : NO_CC).plus(accrued);
-  return { state: 'due', deposit, ceiling, floor: floor.atMost(ceiling) };
+  const floor = limits.min.atLeast(bill).plus(accrued).atMost(ceiling);
+  return {
+    state: 'due',
+    deposit,
+    ceiling,
+    floor,
+    unpaidBill: belowMinimum || failing ? undefined : unpaidBill,
+  };
 }
 
 /** The maximum, or a billing's own cap if that is lower. */
@@ -93,13 +101,4 @@ function canWait({ locked, failing }: Deposit, cap: Cc, bill: Cc): boolean {
   const nearItsCap = !locked.below(cap.scale(9, 10));
   const canPayBill = !failing && !locked.below(bill);
   return nearItsCap && canPayBill;
-}
-
-export function nextBill({ fee }: Deposit, ceiling: Cc, price: Price, now: number): Cc {
-  if (!fee) return NO_CC;
-  const period = toCc(fee.perDay.scale(fee.periodMinutes, MINUTES_PER_DAY), price);
-  const periodsOwed = Math.ceil((now - (fee.billedUntil ?? now)) / (fee.periodMinutes * 60_000));
-  const arrears = period.scale(Math.max(1, periodsOwed));
-  // Arrears that even a full deposit could not pay are no reason to spend traffic.
-  return arrears.above(ceiling) ? period : arrears;
 }

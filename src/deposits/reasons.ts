@@ -42,7 +42,7 @@ export interface LockEnding {
 export type Risk =
   | LockEnding
   | { readonly code: 'lock-unreadable' }
-  | { readonly code: 'next-bill-too-large'; readonly bill: Cc }
+  | { readonly code: 'next-bill-too-large'; readonly bill: Cc; readonly setBy: 'cap' | 'maximum' }
   | { readonly code: 'totals-unbalanced' };
 
 /** What a deposit still needs from the wallet, after any steps that it does get. */

@@ -27,6 +27,8 @@ export interface ContractOutcome {
   readonly after: Cc | undefined;
   readonly added: Cc;
   readonly limits: Limits | undefined;
+  /** Present when it is due only because it cannot pay this bill. */
+  readonly unpaidBill: Cc | undefined;
   readonly runwayBefore: number | undefined;
   readonly runwayAfter: number | undefined;
   /** As on the ledger, also in a dry run. */

@@ -94,10 +94,11 @@ function explanations(
 }
 
 /** Only where the row does not show it. */
-function whyPlanned({ contract, result, renewed }: ContractOutcome): string {
+function whyPlanned({ contract, result, renewed, unpaidBill }: ContractOutcome): string {
   if (result !== 'planned') return '';
   if (renewed) return 'Its lock would be renewed.';
   if (!isDeposit(contract)) return '';
+  if (unpaidBill) return `It cannot pay its next bill of ${exact(unpaidBill)} CC.`;
   if (contract.failing) return 'Its billing is in Failure until it is topped up.';
   return contract.accrued.positive ? `Accrued fees take ${exact(contract.accrued)} CC of the deposit.` : '';
 }

@@ -44,6 +44,7 @@ export function logDecision(log: Logger, decision: Decision): void {
     deposit ? `deposit ${inCc(deposit.locked)}` : 'unreadable',
     deposit?.accrued.positive && `accrued fees ${inCc(deposit.accrued)}`,
     deposit?.failing && 'billing in Failure',
+    verdict.state === 'due' && verdict.unpaidBill && `next bill ${inCc(verdict.unpaidBill)}`,
     renewal && `locked until ${inUtc(renewal.lockEndsAt)}`,
     limits && `minimum ${inCc(limits.min)}, maximum ${inCc(limits.max)}`,
   ];

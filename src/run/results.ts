@@ -80,6 +80,7 @@ function contractOutcome(
     after: isDeposit(current) ? current.locked.plus(previewed) : undefined,
     added,
     limits: decision?.limits,
+    unpaidBill: decision?.verdict.state === 'due' ? decision.verdict.unpaidBill : undefined,
     runwayBefore: runway(first, NO_CC),
     runwayAfter: runway(current, previewed),
     lockEndsAt: tracked.lockEndsAt,

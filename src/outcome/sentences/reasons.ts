@@ -9,6 +9,8 @@ import { describeIncompleteHistory, describeLastTopUp } from './history.ts';
 import { describeCoinGone, describeLockEnding } from './locks.ts';
 import { describeCooldown, describeShortage, isShortage } from './shortfalls.ts';
 
+const CEILING_SETTING = { cap: 'depositTargetAmountUsd', maximum: 'the maximum' };
+
 /** A contract's reasons as one text. `subject` is its name, unless that stands just before. */
 export function explain(reasons: readonly Reason[], subject = 'It'): string {
   return sentencesFor(reasons, subject).filter(Boolean).join(' ');
@@ -31,7 +33,7 @@ function sentenceFor(reason: Reason, subject: string, shortages: readonly Shorta
     case 'failure-at-ceiling':
       return (
         `Its billing is in Failure at its ceiling of ${inCc(reason.ceiling)}. ` +
-        `Raise ${reason.setBy === 'cap' ? 'depositTargetAmountUsd' : 'the maximum'}.`
+        `Raise ${CEILING_SETTING[reason.setBy]}.`
       );
     case 'cap-below-minimum':
       return (
@@ -41,7 +43,7 @@ function sentenceFor(reason: Reason, subject: string, shortages: readonly Shorta
     case 'full-but-owing':
       return 'It is at its maximum, and accrued fees leave less than the minimum.';
     case 'next-bill-too-large':
-      return `It cannot pay its next bill of ${inCc(reason.bill)}. Raise the minimum, or it is topped up once that bill has failed.`;
+      return `It cannot pay its next bill of ${inCc(reason.bill)}, even when it is full. Raise ${CEILING_SETTING[reason.setBy]}.`;
     case 'totals-unbalanced':
       return (
         'Its totals do not add up, as after a flush, so version 0.4.1 of its package cannot bill it. ' +

@@ -8,7 +8,7 @@ export function describeWarning(warning: Warning): string {
     case 'unreadable-holding':
       return warning.defect;
     case 'scan-proxy-down':
-      return `The scan proxy is unavailable, but nothing more is due. ${warning.fault.message}`;
+      return `The scan proxy is unavailable, but nothing more is due, as far as is known without a price. ${warning.fault.message}`;
     case 'unused-rules': {
       const places = listed(warning.places);
       const subject =
