@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { narrowScope } from '../auth/claims.ts';
+import type { Contract } from '../deposits/deposit.ts';
 import { asFault, type Fault } from '../net/fault.ts';
 import { printable } from '../text/printable.ts';
 import type { Api, Call } from './api.ts';
@@ -7,19 +8,21 @@ import { type Completion, Completions } from './commands/completions.ts';
 import { prepare, type Prepared } from './commands/prepare.ts';
 import { type Receipt, receiptOf, replySchema } from './commands/receipt.ts';
 import { submissionBody, type TopUpCommand } from './commands/top-up-command.ts';
-import { offsetValue } from './daml-values.ts';
+import { lenient, offsetValue, timeValue } from './daml-values.ts';
 import { DISCONNECTED } from './errors/classes.ts';
 import { explainDenial, explainDeniedRead, forPayer, reclassed, type Right } from './errors/faults.ts';
 import { meaningOf } from './errors/meanings.ts';
 import { lacksActAs, olderThanAmulet } from './errors/sentences.ts';
 import { ActiveContracts, type Query } from './state/active-contracts.ts';
-import type { HoldingsBuilder } from './state/holdings-builder.ts';
-import { packageOfKind } from './templates.ts';
+import { CREDENTIAL, CredentialSearch } from './state/credentials.ts';
+import { HoldingsBuilder } from './state/holdings-builder.ts';
+import { packageOfKind, templatesFor } from './templates.ts';
 
 /** The Date header has whole seconds and a way to travel, so a smaller difference means nothing. */
 const CLOCK_TOLERANCE_MS = 3000;
 
-const endSchema = z.object({ offset: offsetValue });
+const recordTimeSchema = z.object({ synchronizerId: z.string(), recordTime: lenient(timeValue) });
+const endSchema = z.object({ offset: offsetValue, synchronizerTimes: lenient(z.array(recordTimeSchema)) });
 const synchronizerSchema = z.object({ synchronizerId: z.string(), permission: z.optional(z.string()) });
 const synchronizersSchema = z.object({ connectedSynchronizers: z.nullish(z.array(synchronizerSchema)) });
 const rightSchema = z.object({
@@ -40,6 +43,7 @@ export type Answer = { readonly receipt: Receipt } | { readonly fault: Fault; re
 export class Ledger {
   /** How far the participant's clock is ahead of this machine's; undefined until it has said. */
   clockSkewMs: number | undefined;
+  private recordTimes: readonly z.output<typeof recordTimeSchema>[] = [];
   private readonly activeContracts: ActiveContracts;
   private readonly completionReader: Completions;
 
@@ -64,19 +68,48 @@ export class Ledger {
   }
 
   async end(signal: AbortSignal): Promise<number> {
-    const request = (token: string): Promise<{ offset: number }> =>
+    const request = (token: string): Promise<z.output<typeof endSchema>> =>
       this.timed({ path: '/v2/state/ledger-end', signal }, endSchema, token);
     try {
-      return (await this.api.persist(request, signal)).offset;
+      const { offset, synchronizerTimes = [] } = await this.api.persist(request, signal);
+      this.recordTimes = synchronizerTimes;
+      return offset;
     } catch (error) {
       throw explainDenial(error, "The token's subject is not an active user of the participant.");
     }
   }
 
+  /** When the participant last processed anything on a synchronizer, as of `end`. Canton tells it from 3.6 on. */
+  lastRecordTime(synchronizerId: string): number | undefined {
+    // An id may end in its protocol version, and the versions before an upgrade stay listed.
+    const own = this.recordTimes.filter((each) => each.synchronizerId.startsWith(synchronizerId));
+    const times = own.flatMap(({ recordTime }) => recordTime ?? []);
+    return times.length > 0 ? Math.max(...times) : undefined;
+  }
+
   holdings(query: Query, needed: Right = 'actAs'): Promise<HoldingsBuilder> {
-    return this.activeContracts.read(query).catch((error: unknown) => {
-      throw explainDeniedRead(error, query.party, needed);
-    });
+    const { party, kinds, signal } = query;
+    const read = {
+      ...query,
+      templates: templatesFor(kinds),
+      newCollector: () => new HoldingsBuilder(party, kinds),
+    };
+    return this.api
+      .persist((token) => this.activeContracts.read(read, token), signal)
+      .catch((error: unknown) => {
+        throw explainDeniedRead(error, party, needed);
+      });
+  }
+
+  /** Those of a party's billings whose credential it does not hold. No payment depends on it, so it is not retried. */
+  async withoutCredential(billings: readonly Contract[], query: Omit<Query, 'kinds'>): Promise<Contract[]> {
+    const read = {
+      ...query,
+      templates: [CREDENTIAL] as const,
+      newCollector: () => new CredentialSearch(billings),
+    };
+    const search = await this.api.signedIn((token) => this.activeContracts.read(read, token), query.signal);
+    return search.billingsWithout();
   }
 
   /** Submits once. `signal` prevents a request that has not left yet; `cutOff` abandons one that has. */

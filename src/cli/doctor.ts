@@ -4,6 +4,7 @@ import { EXIT, worstExit } from '../outcome/exit-codes.ts';
 import { describeGuards } from '../report/guards.ts';
 import { jsonOf } from '../report/json.ts';
 import { startDeadline } from '../run/deadline.ts';
+import { Lookout } from '../run/lookout.ts';
 import { type Colour, layoutFor } from '../text/layout.ts';
 import { printable } from '../text/printable.ts';
 import { environmentFor, type Flags, start } from './app.ts';
@@ -47,7 +48,7 @@ async function* examine(flags: Flags): AsyncGenerator<[name: string, Finding]> {
   if (!app) return;
 
   const { signal, release } = startDeadline(app.config.runTimeoutMs, app.interrupt);
-  yield* runChecks({ ...app, signal, found: {} });
+  yield* runChecks({ ...app, signal, lookout: new Lookout({ ...app, signal }), found: {} });
   const { pushgatewayUrl } = app.config;
   if (pushgatewayUrl && !signal.aborted) yield ['Pushgateway', await checkPushgateway(pushgatewayUrl, app)];
   release();

@@ -1,9 +1,9 @@
 import * as connections from './connections.ts';
 import { checkContracts, checkPackages } from './contracts.ts';
 import { type Doctor, failure, type Finding } from './findings.ts';
-import * as holdings from './holdings.ts';
 import { checkHistory, checkLimit } from './limits.ts';
 import { checkRehearsals, listUnchecked } from './rehearsal.ts';
+import * as holdings from './holdings.ts';
 import * as rights from './rights.ts';
 
 type Check = (doctor: Doctor) => Finding[] | Promise<Finding[]>;
@@ -24,12 +24,14 @@ const CHECKS: readonly (readonly [string, Check, string?])[] = [
   ['round', connections.checkRound],
   ['synchronizer', rights.checkCoinSynchronizer],
   ['clock', connections.checkClock],
+  ['ledger', connections.checkProgress],
   ['history', checkHistory],
   ['plan', holdings.makePlan],
   ['UserService', holdings.checkUserServices],
   ['wallet', holdings.checkWallets],
   ['run limit', (doctor) => checkLimit('MAX_AMULET_PER_RUN', doctor.config.policy.runLimit, doctor)],
   ['daily limit', (doctor) => checkLimit('MAX_AMULET_PER_DAY', doctor.config.policy.dailyLimit, doctor)],
+  ['credential', holdings.checkCredentials],
   ['caps', holdings.checkCaps],
   ['locks', holdings.checkLocks],
   ['contract', holdings.checkEachContract],

@@ -4,6 +4,7 @@ import { NO_OPEN_ROUND } from '../canton/scan-proxy.ts';
 import { chooseRound } from '../deposits/round.ts';
 import { asFault, passingStop } from '../net/fault.ts';
 import { shown } from '../net/http.ts';
+import { describeWarning, withWarningCodes } from '../outcome/sentences/warnings.ts';
 import { printable } from '../text/printable.ts';
 import { type Doctor, type Finding, needs, ok, warn } from './findings.ts';
 
@@ -56,6 +57,11 @@ export function checkClock({ network }: Doctor): Finding[] {
   if (skew === 0) return [ok("agrees with the participant's")];
   const off = `${Math.round(Math.abs(skew) / 1000)} s ${skew < 0 ? 'ahead of' : 'behind'}`;
   return [warn(`${off} the participant's. Synchronise both with NTP.`)];
+}
+
+export function checkProgress({ lookout }: Doctor): Finding[] {
+  const stale = lookout.staleView();
+  return stale ? [warn(withWarningCodes(describeWarning(stale), [stale]))] : [];
 }
 
 export async function checkRules({ config, network, signal, found }: Doctor): Promise<Finding[]> {

@@ -21,6 +21,7 @@ export async function checkContracts(doctor: Doctor): Promise<Finding[]> {
     try {
       const holdings = await reader.read(party, offset, signal);
       (found.holdings ??= []).push(holdings);
+      doctor.lookout.noteRead(holdings, holdings.synchronizerIds, offset);
       found.kinds = reader.kinds;
       const text = `${shortParty(party)} pays for ${holdings.contracts.length}`;
       findings.push(holdings.contracts.length > 0 ? ok(text) : warn(`${text}. Is ISSUER right?`));

@@ -7,6 +7,7 @@ import type { RecentHistory } from '../deposits/limits/recent-history.ts';
 import type { Decision } from '../deposits/plan.ts';
 import { asFault, type Fault } from '../net/fault.ts';
 import { EXIT, exitFor } from '../outcome/exit-codes.ts';
+import type { Lookout } from '../run/lookout.ts';
 
 export interface Finding {
   readonly status: 'ok' | 'warn' | 'skip' | 'fail';
@@ -20,6 +21,7 @@ export interface Doctor {
   readonly network: Network;
   readonly log: Logger;
   readonly signal: AbortSignal;
+  readonly lookout: Lookout;
   readonly found: Partial<{
     provider: true;
     token: string;

@@ -1,17 +1,18 @@
 // The checks of what the parties have: services, wallets, caps and locks.
-import { type Cc, inCc, NO_CC, sum } from '../deposits/amount.ts';
+import { inCc, NO_CC, sum } from '../deposits/amount.ts';
 import { balanceOf, isDeposit, label } from '../deposits/deposit.ts';
-import { capBelowMinimum, ceilingOf } from '../deposits/due.ts';
+import { capBelowMinimum } from '../deposits/due.ts';
+import { walletLow } from '../deposits/early-warnings.ts';
 import { lastsUntilPersonActs } from '../deposits/funding/shortages.ts';
 import { NO_HISTORY } from '../deposits/limits/recent-history.ts';
 import { lockEndOf } from '../deposits/locks.ts';
 import { missingUserService, obstacleTo } from '../deposits/obstacles.ts';
 import { type Decision, plan } from '../deposits/plan.ts';
 import type { Obstacle } from '../deposits/reasons.ts';
-import type { Round } from '../deposits/round.ts';
 import { groupAlike } from '../outcome/grouping.ts';
 import type { Reason } from '../outcome/reasons.ts';
 import { explain } from '../outcome/sentences/reasons.ts';
+import { describeWarning, withWarningCodes } from '../outcome/sentences/warnings.ts';
 import { shortParty } from '../text/printable.ts';
 import { inUtc } from '../text/time.ts';
 import { type Doctor, fail, type Finding, needs, ok, warn } from './findings.ts';
@@ -54,18 +55,6 @@ export function checkUserServices(doctor: Doctor): Finding[] {
     : missing;
 }
 
-/** The least that the dearest deposit will need once it is due: from its minimum to its ceiling. */
-export function dearestTopUp(
-  decisions: readonly Decision[],
-  round: Round | undefined,
-): { name: string; needs: Cc } | undefined {
-  const topUps = decisions.flatMap(({ contract, limits, verdict }) => {
-    if (!round || !limits || !isDeposit(contract) || verdict.state === 'blocked') return [];
-    return { name: label(contract), needs: ceilingOf(contract, limits, round.price).minus(limits.min) };
-  });
-  return topUps.sort((a, b) => b.needs.compare(a.needs))[0];
-}
-
 export function checkWallets({ config, found: { decisions = [], holdings = [], round } }: Doctor): Finding[] {
   const { reserve } = config.policy;
   return holdings.map(({ party, coins }) => {
@@ -76,11 +65,14 @@ export function checkWallets({ config, found: { decisions = [], holdings = [], r
     const text = `${shortParty(party)} has ${inCc(balance)}${kept}${needed}`;
     const lasting = own.find(({ shortfall }) => shortfall.some(lastsUntilPersonActs));
     const short = lasting ?? own.find(({ shortfall }) => shortfall.length > 0);
-    if (short) return (lasting ? fail : warn)(`${text}. ${explain(short.shortfall, label(short.contract))}`);
-    const enough = balance.minus(reserve).above(dearestTopUp(own, round)?.needs.atLeast(NO_CC) ?? NO_CC);
-    return enough
-      ? ok(text)
-      : warn(`${text}. That will not cover the next top-up. Send coin before a deposit falls due.`);
+    const after = balance.minus(sum(own.flatMap(({ steps }) => steps).map(({ cost }) => cost)));
+    const low = round && walletLow({ party, after }, own, reserve, round.price);
+    const troubles = [
+      short && explain(short.shortfall, label(short.contract)),
+      low && withWarningCodes(describeWarning(low), [low]),
+    ].filter(Boolean);
+    if (troubles.length === 0) return ok(text);
+    return (lasting ? fail : warn)(`${text}. ${troubles.join(' ')}`);
   });
 }
 
@@ -127,8 +119,25 @@ export function checkEachContract(doctor: Doctor): Finding[] {
     const { contract, risks } = decision;
     const reason = blockage(decision, doctor.found);
     // A missing UserService has a check of its own.
-    if (reason && reason.code !== 'no-user-service')
-      return fail(`${label(contract)}: ${explain([reason, ...risks])}`);
-    return risks.length > 0 ? warn(`${label(contract)}: ${explain(risks)}`) : [];
+    const isBlocked = reason !== undefined && reason.code !== 'no-user-service';
+    const reasons = isBlocked ? [reason, ...risks] : risks;
+    if (reasons.length === 0) return [];
+    return (isBlocked ? fail : warn)(withWarningCodes(`${label(contract)}: ${explain(reasons)}`, reasons));
   });
+}
+
+export async function checkCredentials({ lookout, found: { decisions = [] } }: Doctor): Promise<Finding[]> {
+  await lookout.finish();
+  const billings = decisions
+    .map(({ contract }) => contract)
+    .filter(({ kind }) => kind === 'CredentialBilling');
+  const revoked = billings.flatMap((contract) => {
+    const reason = lookout.credentialRevoked(contract);
+    return reason ? warn(withWarningCodes(`${label(contract)}: ${explain([reason])}`, [reason])) : [];
+  });
+  const unread = [...lookout.unchecked].map((party) =>
+    needs(`a read of the credentials of ${shortParty(party)}`),
+  );
+  const findings = [...revoked, ...unread];
+  return billings.length > 0 && findings.length === 0 ? [ok('every billing has its credential')] : findings;
 }

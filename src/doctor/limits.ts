@@ -1,12 +1,12 @@
 // Whether the spending limits are set, can be counted, and leave room for a top-up.
 import { type Cc, inCc } from '../deposits/amount.ts';
+import { largestTopUp } from '../deposits/early-warnings.ts';
 import { cooldownOf } from '../deposits/limits/cooldown.ts';
 import { incompleteHistory } from '../deposits/limits/coverage.ts';
 import { RecentTopUps } from '../history/recent-top-ups.ts';
 import { groupAlike } from '../outcome/grouping.ts';
 import { explain } from '../outcome/sentences/reasons.ts';
 import { type Doctor, fail, failure, type Finding, needs, ok, warn } from './findings.ts';
-import { dearestTopUp } from './holdings.ts';
 
 const UNBOUNDED =
   'Nothing bounds spending across runs: an operator that raises its fee can take a full top-up at every run. ' +
@@ -41,7 +41,8 @@ export async function checkHistory(doctor: Doctor): Promise<Finding[]> {
 
 /** Whether a limit leaves room for the dearest top-up. */
 export function checkLimit(name: string, limit: Cc | undefined, { config, found }: Doctor): Finding[] {
-  const dearest = dearestTopUp(found.decisions ?? [], found.round);
+  const payable = (found.decisions ?? []).filter(({ verdict }) => verdict.state !== 'blocked');
+  const dearest = found.round && largestTopUp(payable, found.round.price);
   if (!limit || !dearest?.needs.above(limit)) return [];
   const text =
     `${name} is ${inCc(limit)}, but a top-up of ${dearest.name} takes at least ` +

@@ -68,10 +68,13 @@ export interface Outcome {
   readonly contracts: readonly ContractOutcome[];
   /** The sum of what the contracts gained. */
   readonly locked: Cc;
+  readonly reserve: Cc;
   readonly dailyLimit: Cc | undefined;
   /** What counts against that limit now. It is known only when a top-up was due, since history is read only then. */
   readonly lockedInDay: Cc | undefined;
   readonly warnings: readonly Warning[];
+  /** Early warnings that could not be looked for, so that their absence says nothing. */
+  readonly unchecked: readonly { readonly party: string; readonly code: string }[];
   readonly problems: readonly Problem[];
   /** Why the run failed as a whole. */
   readonly error: Fault | undefined;

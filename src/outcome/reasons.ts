@@ -1,6 +1,7 @@
 // Every reason that a contract can have, and every warning that concerns no single contract.
 import type { Deviation } from '../deposits/check.ts';
 import type { Kind } from '../deposits/deposit.ts';
+import type { StaleView, WalletLow } from '../deposits/early-warnings.ts';
 import type { PlanReason } from '../deposits/reasons.ts';
 import { Fault } from '../net/fault.ts';
 
@@ -9,6 +10,11 @@ export interface NotRehearsed {
   readonly fault: Fault;
   /** By REQUIRE_REHEARSAL, so that nothing was submitted. */
   readonly required: boolean;
+}
+
+export interface CredentialRevoked {
+  readonly code: 'credential-revoked';
+  readonly issuer: string;
 }
 
 /** What only a run can find out, beyond what its plan says. */
@@ -20,16 +26,23 @@ export type RunReason =
   | { readonly code: 'replaced' }
   | { readonly code: 'unchecked-commit' }
   | NotRehearsed
+  | CredentialRevoked
   /** The commit for another contract of its kind, `name`, did harm. */
   | { readonly code: 'after-harm'; readonly kind: Kind; readonly name: string };
 
 export type Reason = PlanReason | Deviation | RunReason;
 
 export type Warning =
+  | WalletLow
+  | StaleView
   | { readonly code: 'no-contracts'; readonly party: string; readonly kinds: readonly Kind[] }
   | { readonly code: 'unreadable-holding'; readonly party: string; readonly defect: string }
   | { readonly code: 'scan-proxy-down'; readonly party?: undefined; readonly fault: Fault }
   | { readonly code: 'unused-rules'; readonly party?: undefined; readonly places: readonly string[] };
+
+/** Each announces a trouble that has stopped nothing yet. They are shown with their code, and can raise an alert. */
+export const isEarlyWarning = ({ code }: Reason | Warning): boolean =>
+  ['wallet-low', 'credential-revoked', 'stale-view', 'lock-ending'].includes(code);
 
 export const faultReason = (fault: Fault, earlier = false): Reason => ({ code: 'fault', fault, earlier });
 

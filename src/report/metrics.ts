@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { Counter, Gauge, Registry } from 'prom-client';
+import { NO_CC } from '../deposits/amount.ts';
 import { EXIT } from '../outcome/exit-codes.ts';
 import { type ContractOutcome, type Outcome, resultCounts } from '../outcome/outcome.ts';
 import { codeOf } from '../outcome/reasons.ts';
@@ -85,7 +86,7 @@ export class Metrics {
     return this.registry.metrics();
   }
 
-  private recordHoldings({ contracts, wallets, dryRun }: Outcome): void {
+  private recordHoldings({ contracts, wallets, reserve, dryRun }: Outcome): void {
     const [amount, runway] = dryRun
       ? (['before', 'runwayBefore'] as const)
       : (['after', 'runwayAfter'] as const);
@@ -100,6 +101,10 @@ export class Metrics {
     );
     const counts = resultCounts(contracts).map(([result, count]): Sample => [{ result }, count]);
     const balances = wallets.map((wallet): Sample => [{ party: wallet.party }, wallet[amount].approximate()]);
+    const spendable = wallets.map((wallet): Sample => [
+      { party: wallet.party },
+      wallet[amount].minus(reserve).atLeast(NO_CC).approximate(),
+    ]);
     const deposits = each((row) => (row.lapsed ? undefined : row[amount]?.approximate()));
     const minima = each((row) => row.limits?.min.approximate());
     const maxima = each((row) => row.limits?.max.approximate());
@@ -112,6 +117,7 @@ export class Metrics {
     this.set('contract_reason', 'Always 1, for each reason that the last run gave for a contract.', reasons);
     if (!dryRun) this.set('last_run_contracts', 'Contracts of the last run, by result.', counts);
     this.set('wallet_balance_cc', 'Unlocked coin of a party.', balances);
+    this.set('wallet_available_cc', 'Unlocked coin of a party above its reserve.', spendable);
   }
 
   private set(name: string, help: string, samples: readonly Sample[]): void {

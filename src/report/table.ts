@@ -11,8 +11,9 @@ import {
   type Outcome,
   type WalletOutcome,
 } from '../outcome/outcome.ts';
-import type { Reason } from '../outcome/reasons.ts';
+import { isEarlyWarning, type Reason } from '../outcome/reasons.ts';
 import { explain } from '../outcome/sentences/reasons.ts';
+import { describeWarning, withWarningCodes } from '../outcome/sentences/warnings.ts';
 import { type Layout, layoutFor, type Screen } from '../text/layout.ts';
 import { printable, shortParty } from '../text/printable.ts';
 import { columnsFor, lockMatters } from './columns.ts';
@@ -30,6 +31,9 @@ export async function tableReport(
 ): Promise<string> {
   const { contracts, wallets } = outcome;
   const faults = allProblems(outcome).map((problem) => `Error: ${describeProblem(problem)}`);
+  const warnings = outcome.warnings
+    .filter(isEarlyWarning)
+    .map((warning) => withWarningCodes(`Warning: ${describeWarning(warning)}`, [warning]));
   const foreign = contracts.flatMap(({ contract, reasons }) => [label(contract), explain(reasons)]);
   const layout = await layoutFor([...foreign, ...faults, guards ?? ''], screen);
 
@@ -59,6 +63,7 @@ export async function tableReport(
     ...(guards ? [layout.wrap(`Guards: ${guards}.`)] : []),
     ...sections,
     ...shared.map((text) => layout.wrap(text)),
+    ...warnings.map((warning) => layout.wrap(warning).map((text) => layout.paint('yellow', text))),
     ...faults.map((fault) => layout.wrap(fault).map((text) => layout.paint('red', text))),
     ...(wallets.length > 0 ? [totals(outcome, layout)] : []),
   ];
@@ -83,7 +88,11 @@ function explanations(
   const shared: string[] = [];
   for (const same of groupAlike(rows, factsOf)) {
     const [first] = same;
-    const text = explain(reasonsOf(first), label(first.contract)) || whyPlanned(first);
+    const reasons = reasonsOf(first);
+    const text = withWarningCodes(
+      `${whyPlanned(first)} ${explain(reasons, label(first.contract))}`.trim(),
+      reasons,
+    );
     if (same.length === 1) notes.set(first, text);
     else if (text) shared.push(describeResult(same, text));
   }

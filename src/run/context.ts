@@ -3,6 +3,7 @@ import type { Network } from '../canton/network.ts';
 import type { Config } from '../config/config.ts';
 import type { RecentTopUps } from '../history/recent-top-ups.ts';
 import type { Deadline } from './deadline.ts';
+import type { Lookout } from './lookout.ts';
 import type { RunRecord } from './record/record.ts';
 import type { Rehearser } from './rehearsal/rehearser.ts';
 
@@ -27,4 +28,5 @@ export interface RunContext extends RunOptions, Deadline {
   readonly record: RunRecord;
   readonly recent: RecentTopUps;
   readonly rehearser: Rehearser;
+  readonly lookout: Lookout;
 }

@@ -9,7 +9,7 @@ import type { Fault } from '../net/fault.ts';
 import { EXIT, RESULTS } from '../outcome/exit-codes.ts';
 import { describeResult } from '../outcome/grouping.ts';
 import { allProblems, countResults, describeProblem, type Outcome } from '../outcome/outcome.ts';
-import { codeOf } from '../outcome/reasons.ts';
+import { codeOf, isEarlyWarning } from '../outcome/reasons.ts';
 import { describeWarning } from '../outcome/sentences/warnings.ts';
 import { printable } from '../text/printable.ts';
 import { inUtc } from '../text/time.ts';
@@ -104,8 +104,11 @@ export function logRetry(
 
 export function logOutcome(outcome: Outcome, { log, contractLog }: RunOptions): void {
   const { contracts, warnings, exitCode, retries, dryRun, locked } = outcome;
-  for (const warning of warnings)
-    log.warn({ party: warning.party, code: warning.code }, describeWarning(warning));
+  for (const warning of warnings) {
+    const { party, code } = warning;
+    // The table has the early warnings too.
+    (isEarlyWarning(warning) ? contractLog : log).warn({ party, code }, describeWarning(warning));
+  }
   for (const row of contracts) {
     const { contract, result } = row;
     const codes = row.reasons.map(codeOf);

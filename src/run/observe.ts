@@ -60,12 +60,13 @@ export class Observer {
   }
 
   private async readParty(party: string): Promise<Holdings | undefined> {
-    const { record, signal } = this.context;
+    const { record, lookout, signal } = this.context;
     try {
       const holdings = await this.reader.read(party, this.offset, signal);
       if (!record.wallets.has(party))
         for (const defect of holdings.defects)
           record.recordWarning({ code: 'unreadable-holding', party, defect });
+      lookout.noteRead(holdings, holdings.synchronizerIds, this.offset);
       return holdings;
     } catch (error) {
       const fault = asFault(error);

@@ -7,7 +7,6 @@ import { incompleteHistory } from '../deposits/limits/coverage.ts';
 import { type HistoryInput, totalOf } from '../deposits/limits/recent-history.ts';
 import { paymentsInDay } from '../deposits/limits/spending-limits.ts';
 import { lockEnding } from '../deposits/locks.ts';
-import { ruleFor } from '../deposits/policy.ts';
 import type { Fault } from '../net/fault.ts';
 import { EXIT, exitFor, RESULTS, worstExit } from '../outcome/exit-codes.ts';
 import {
@@ -17,10 +16,11 @@ import {
   type Problem,
   type WalletOutcome,
 } from '../outcome/outcome.ts';
-import type { Reason, Warning } from '../outcome/reasons.ts';
+import type { Reason } from '../outcome/reasons.ts';
 import type { RunContext } from './context.ts';
 import { judge, type Judgement } from './contract-result.ts';
 import { type TrackedContract, updateIdsOf } from './record/tracked-contract.ts';
+import { uncheckedWarnings, warningsOf } from './warnings.ts';
 
 export function outcomeOf(context: RunContext, startedAt: number): Outcome {
   const { config, network, dryRun, record, recent } = context;
@@ -32,17 +32,20 @@ export function outcomeOf(context: RunContext, startedAt: number): Outcome {
   );
   const exitCode = exitCodeOf(contracts, context);
   const error = errorOf(context);
+  const wallets = walletOutcomes(context);
   const dayIsKnown = policy.dailyLimit !== undefined && past.history.payments !== undefined;
   return {
     exitCode,
     dryRun,
     retries: { used: record.retries.used, budget: record.retries.size },
-    wallets: walletOutcomes(context),
+    wallets,
     contracts,
     locked: sum(contracts.map(({ added }) => added.atLeast(NO_CC))),
+    reserve: policy.reserve,
     dailyLimit: policy.dailyLimit,
     lockedInDay: dayIsKnown ? totalOf(paymentsInDay(past.history, past.now)) : undefined,
-    warnings: [...record.warnings, ...unusedRules(context)],
+    warnings: warningsOf(wallets, context),
+    unchecked: uncheckedWarnings(context),
     problems: [...record.problems.filter(({ fault }) => fault !== error), ...historyProblems(context)],
     error: exitCode === EXIT.done ? undefined : error,
     trafficBytes: trafficOf(record.contracts),
@@ -95,7 +98,7 @@ function withWarnings(
   { result, reasons }: Judgement,
   { current, decision, remarks }: TrackedContract,
   past: HistoryInput,
-  { dryRun }: RunContext,
+  { dryRun, lookout }: RunContext,
 ): Reason[] {
   const missedRenewal = result === 'failed' || result === 'blocked' ? decision?.renewal : undefined;
   return [
@@ -104,6 +107,7 @@ function withWarnings(
     ...remarks,
     missedRenewal && lockEnding(missedRenewal.lockEndsAt, past.now, 'not-submitted'),
     ...(decision?.risks ?? []),
+    lookout.credentialRevoked(current),
     decision?.verdict.state === 'due' ? incompleteHistory(cooldownOf(current, past.policy), past) : undefined,
   ].filter((reason) => reason !== undefined);
 }
@@ -144,15 +148,6 @@ function historyProblems({ record, recent }: RunContext): Problem[] {
   const held = record.contracts.filter(({ decision }) => decision?.lacksHistory);
   const faults = new Set(held.flatMap(({ current }) => recent.faultFor(current.party, current) ?? []));
   return [...faults].map((fault) => ({ party: undefined, fault }));
-}
-
-function unusedRules({ config, record }: RunContext): Warning[] {
-  const { rules } = config.policy;
-  const sawEveryContract = record.problems.length === 0 && !record.stop;
-  if (!sawEveryContract) return [];
-  const used = new Set(record.contracts.map(({ current }) => ruleFor(current, rules)));
-  const places = rules.filter((rule) => !used.has(rule)).map(({ place }) => place);
-  return places.length > 0 ? [{ code: 'unused-rules', places }] : [];
 }
 
 function trafficOf(contracts: readonly TrackedContract[]): number | undefined {

@@ -4,6 +4,7 @@ import type { Outcome } from '../outcome/outcome.ts';
 import type { RunContext, RunOptions } from './context.ts';
 import { startDeadline } from './deadline.ts';
 import { logOutcome } from './log-lines.ts';
+import { Lookout } from './lookout.ts';
 import { nextAction } from './next-action.ts';
 import { Observer } from './observe.ts';
 import { RunRecord } from './record/record.ts';
@@ -31,6 +32,7 @@ export async function run(options: RunOptions): Promise<Outcome> {
     rehearser: new Rehearser({ ...options, ...deadline }, config.policy.requireRehearsal),
     record,
     recent: new RecentTopUps(options),
+    lookout: new Lookout({ ...options, ...deadline }),
   };
   const [observer, preview, waits] = [new Observer(context), new Preview(context), new Waits(context)];
   try {
@@ -38,7 +40,7 @@ export async function run(options: RunOptions): Promise<Outcome> {
   } catch (error) {
     record.recordStop(waits.explain(asFault(error)));
   }
-  await settleAtEnd(context);
+  await Promise.all([settleAtEnd(context), context.lookout.finish()]);
   context.release();
 
   if (observer.scanFault && !record.stop) noteUnneededScanProxy(observer.scanFault, context);

@@ -6,13 +6,18 @@ import { party } from './templates.ts';
 
 const PAST_DAYS = 28;
 const EARLIER_RUN = 'auto-topup-earlier';
+const REISSUED = 'registrar';
 
-/** A top-up of each kind, a healthy deposit, a capped one, a renewal and a retry. Returns the settings for it. */
+/** A top-up of each kind, a healthy deposit, a capped one, a renewal, a warning and a retry. Returns its settings. */
 export function demoScene(sandbox: Sandbox): Record<string, string> {
   const { world } = sandbox;
   const contested = livePast(sandbox);
+  let reissued: Contract | undefined;
   sandbox.participant.commitMs = 300;
+  world.revokeCredential(REISSUED);
   sandbox.intercept('submit', (pass, { body }) => {
+    // The issuer replaces the credential during the first run, so that a user can also see a warning end.
+    reissued ??= world.addCredential(REISSUED);
     // The operator bills between the read and the submission.
     if (body.includes(contested.id)) world.bill(contested, '13.09');
     return pass();

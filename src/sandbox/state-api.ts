@@ -1,6 +1,6 @@
 // The routes under /v2/state.
 import * as z from 'zod/mini';
-import { activeEntry } from './events.ts';
+import { activeEntry, synchronizerTime } from './events.ts';
 import { type Ledger, limited } from './ledger.ts';
 import type { Participant } from './participant.ts';
 import { cantonError, ok, Rejection, type Reply, type Request, unknownRoute } from './replies.ts';
@@ -26,7 +26,9 @@ export class StateApi {
 
   end(request: Request): Reply {
     this.ledger.authorize(request, 'read', []);
-    return ok({ offset: this.store.offset });
+    const { offset } = this.store;
+    const times = [synchronizerTime(this.store.updateAt(offset)?.time ?? this.store.now())];
+    return ok({ offset, ...(this.ledger.since(6) && { synchronizerTimes: times }) });
   }
 
   synchronizers(request: Request): Reply {

@@ -38,6 +38,7 @@ export interface Payloads {
     rewardConfig?: object;
   };
   UserService: { operator: string; user: string; dso: string };
+  Credential: { issuer: string; holder: string; id: string; description: string; claims: object[] };
   CredentialBilling: {
     operator: string;
     issuer: string;
@@ -74,6 +75,7 @@ const PLACES: Record<Template, readonly [packageName: string, module: string]> =
   AmuletRules: ['splice-amulet', 'Splice.AmuletRules'],
   OpenMiningRound: ['splice-amulet', 'Splice.Round'],
   UserService: ['utility-credential-app-v0', 'Utility.Credential.App.V0.Service.User'],
+  Credential: ['utility-credential-v0', 'Utility.Credential.V0.Credential'],
   CredentialBilling: ['utility-credential-app-v0', 'Utility.Credential.App.V0.Model.Billing'],
   CommercialAgreement: ['utility-commercials-v0', 'Utility.Commercials.V0.Model.CommercialAgreement'],
 };
@@ -104,6 +106,7 @@ const STAKEHOLDERS: { [T in Template]: (payload: Payloads[T]) => string[] } = {
   AmuletRules: ({ dso }) => [dso],
   OpenMiningRound: ({ dso }) => [dso],
   UserService: ({ operator, user }) => [operator, user],
+  Credential: ({ issuer, holder }) => [issuer, holder],
   CredentialBilling: ({ operator, issuer, holder }) => [operator, issuer, holder],
   CommercialAgreement: ({ operator, user }) => [operator, user],
 };

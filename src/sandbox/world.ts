@@ -51,10 +51,26 @@ export class World {
     return this.store.create('UserService', { operator, user, dso: DSO });
   }
 
+  addCredential(id: string, holder = ACME, issuer = ISSUER): Contract<'Credential'> {
+    const claims = [{ subject: holder, property: 'holds', value: id }];
+    return this.store.create('Credential', { issuer, holder, id, description: id, claims });
+  }
+
+  /** The billing goes on without it. */
+  revokeCredential(id: string, holder = ACME): void {
+    const held = this.store.active(['Credential']).filter(({ payload }) => payload.holder === holder);
+    this.store.commit(
+      held.filter(({ payload }) => payload.id === id),
+      [],
+    );
+  }
+
+  /** With the credential that it pays for. */
   addBilling(terms: BillingTerms): Holder {
     const { credentialId, party: holder = ACME, operator = OPERATOR, issuer = ISSUER, dso = DSO } = terms;
     const billedUntil = new Date(this.store.now() - (terms.daysUnbilled ?? 0) * DAY_MS).toISOString();
     const zero = normal(0);
+    this.addCredential(credentialId, holder, issuer);
     return this.store.create('CredentialBilling', {
       operator,
       issuer,

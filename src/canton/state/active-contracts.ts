@@ -4,10 +4,11 @@ import { Fault } from '../../net/fault.ts';
 import { malformed, validated } from '../../net/http.ts';
 import { shortParty } from '../../text/printable.ts';
 import type { Api } from '../api.ts';
-import { offsetValue } from '../daml-values.ts';
-import { createdEventSchema, HoldingsBuilder } from './holdings-builder.ts';
+import { lenient, offsetValue } from '../daml-values.ts';
 import { isMissingRoute, isTimeout } from '../errors/meanings.ts';
-import { eventFormatFor, templatesFor } from '../templates.ts';
+import type { TemplateId } from '../kinds/kind.ts';
+import { eventFormatFor } from '../templates.ts';
+import { type CreatedEvent, createdEventSchema } from './holdings-builder.ts';
 
 const MAX_ENTRIES_PER_PARTY = 200_000;
 
@@ -16,7 +17,8 @@ const PAGE_SIZE = 500;
 
 const PATH = '/v2/state/active-contracts';
 
-const active = z.object({ JsActiveContract: z.optional(z.object({ createdEvent: createdEventSchema })) });
+const contractSchema = z.object({ createdEvent: createdEventSchema, synchronizerId: lenient(z.string()) });
+const active = z.object({ JsActiveContract: z.optional(contractSchema) });
 const entrySchema = z.object({ contractEntry: z.nullish(active) });
 const listSchema = z.array(z.unknown());
 const pageSchema = z.object({
@@ -32,6 +34,17 @@ export interface Query {
   readonly signal: AbortSignal;
 }
 
+/** Keeps what it needs of each contract, so that a large read is never held whole. */
+export interface Collector {
+  add(event: CreatedEvent, synchronizerId: string | undefined): void;
+}
+
+interface Read<C extends Collector> extends Omit<Query, 'kinds'> {
+  readonly templates: readonly TemplateId[];
+  /** A read that starts again needs an empty one. */
+  readonly newCollector: () => C;
+}
+
 /** Before 3.4.6, Canton wants a top-level `verbose`, which 3.6 and later refuse. */
 interface Way {
   readonly by: 'list' | 'pages' | 'stream';
@@ -44,40 +57,38 @@ interface Way {
  * `limit` and `stream_idle_timeout_ms` are never sent: both cut the answer short without a sign.
  */
 export class ActiveContracts {
-  /** What worked last for each party, so that a large wallet is not refused twice. */
+  /** What worked last for each party and its templates, so that a large wallet is not refused twice. */
   private readonly ways = new Map<string, Way>();
 
   constructor(private readonly api: Api) {}
 
-  read(query: Query): Promise<HoldingsBuilder> {
-    return this.api.persist(async (token) => {
-      let way = this.ways.get(query.party) ?? { by: 'list', legacy: false };
-      this.ways.delete(query.party);
-      for (;;) {
-        try {
-          const holdings = await this.readBy(way, query, token);
-          this.ways.set(query.party, way);
-          return holdings;
-        } catch (error) {
-          const next: Way | undefined = error instanceof Fault ? fallback(way, error) : undefined;
-          if (!next) throw error;
-          way = next;
-        }
+  async read<C extends Collector>(read: Read<C>, token: string): Promise<C> {
+    const key = [read.party, ...read.templates].join();
+    let way = this.ways.get(key) ?? { by: 'list', legacy: false };
+    this.ways.delete(key);
+    for (;;) {
+      try {
+        const collected = await this.readBy(way, read, token);
+        this.ways.set(key, way);
+        return collected;
+      } catch (error) {
+        const next: Way | undefined = error instanceof Fault ? fallback(way, error) : undefined;
+        if (!next) throw error;
+        way = next;
       }
-    }, query.signal);
+    }
   }
 
-  private async readBy(way: Way, query: Query, token: string): Promise<HoldingsBuilder> {
-    const { party, kinds, offset, signal } = query;
-    const holdings = new HoldingsBuilder(party, kinds);
+  private async readBy<C extends Collector>(way: Way, read: Read<C>, token: string): Promise<C> {
+    const { party, templates, offset, signal } = read;
+    const collector = read.newCollector();
     let count = 0;
     const take = (entry: unknown): void => {
       if (++count > MAX_ENTRIES_PER_PARTY) throw tooMany(party);
-      const event = validated(entrySchema, entry, this.api.name).contractEntry?.JsActiveContract
-        ?.createdEvent;
-      if (event) holdings.add(event);
+      const contract = validated(entrySchema, entry, this.api.name).contractEntry?.JsActiveContract;
+      if (contract) collector.add(contract.createdEvent, contract.synchronizerId);
     };
-    const request = { activeAtOffset: offset, eventFormat: eventFormatFor(party, templatesFor(kinds)) };
+    const request = { activeAtOffset: offset, eventFormat: eventFormatFor(party, templates) };
     const call = { path: PATH, body: way.legacy ? { ...request, verbose: false } : request, signal };
 
     if (way.by === 'list') (await this.api.json(call, listSchema, token)).forEach(take);
@@ -95,7 +106,7 @@ export class ActiveContracts {
         if (pageToken) pageTokens.add(pageToken);
       }
     }
-    return holdings;
+    return collector;
   }
 }
 

@@ -41,6 +41,8 @@ export class HoldingsBuilder implements Holdings {
   readonly userServices: UserService[] = [];
   /** Coins, locks and services that could not be read. */
   readonly defects: string[] = [];
+  /** Those that its deposits are on. */
+  readonly synchronizerIds = new Set<string>();
   private readonly seen = new Set<string>();
 
   constructor(
@@ -48,7 +50,7 @@ export class HoldingsBuilder implements Holdings {
     private readonly kinds: readonly Kind[],
   ) {}
 
-  add(event: CreatedEvent): void {
+  add(event: CreatedEvent, synchronizerId?: string): void {
     const { contractId, createArgument } = event;
     // A contract is listed once for each synchronizer on which it is active.
     if (this.seen.has(contractId)) return;
@@ -73,6 +75,7 @@ export class HoldingsBuilder implements Holdings {
       const kind = kindOf(event);
       const contract = kind && this.kinds.includes(kind) && contractOf(this.party, kind, event);
       if (contract) this.contracts.push(contract);
+      if (contract && synchronizerId) this.synchronizerIds.add(synchronizerId);
     }
   }
 

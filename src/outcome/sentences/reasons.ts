@@ -64,6 +64,11 @@ function sentenceFor(reason: Reason, subject: string, shortages: readonly Shorta
       return describeCoinGone(reason);
     case 'lock-ending':
       return describeLockEnding(reason);
+    case 'credential-revoked':
+      return (
+        `Its credential from ${shortParty(reason.issuer)} seems to be revoked, so it may pay for nothing. ` +
+        'Ask the issuer. To end the bills and free the deposit, exercise UserService_CancelCredentialBilling.'
+      );
     case 'lock-unreadable':
       return 'The end of its lock cannot be read, so it is not renewed. Upgrade this tool.';
 

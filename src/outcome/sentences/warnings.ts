@@ -1,8 +1,25 @@
+import { inCc } from '../../deposits/amount.ts';
 import { listed, shortParty } from '../../text/printable.ts';
-import type { Warning } from '../reasons.ts';
+import { inUtc } from '../../text/time.ts';
+import { isEarlyWarning, type Reason, type Warning } from '../reasons.ts';
+
+/** For a person, who looks an early warning up by its code. */
+export function withWarningCodes(text: string, facts: readonly (Reason | Warning)[]): string {
+  return [text, ...facts.filter(isEarlyWarning).map(({ code }) => `[${code}]`)].join(' ');
+}
 
 export function describeWarning(warning: Warning): string {
   switch (warning.code) {
+    case 'wallet-low':
+      return (
+        `${shortParty(warning.party)} is left with ${inCc(warning.available)} to spend. That will not cover the next ` +
+        `top-up of ${warning.name}, which takes ${inCc(warning.needs, 'up')} or more. Send coin before it falls due.`
+      );
+    case 'stale-view':
+      return (
+        `The participant has processed nothing on the deposits' synchronizer since ${inUtc(warning.recordTime)}, ` +
+        'so they may be lower than it shows. Check that it is connected and catching up.'
+      );
     case 'no-contracts':
       return `${shortParty(warning.party)} pays for no ${warning.kinds.join(' or ')}. Is ISSUER right?`;
     case 'unreadable-holding':

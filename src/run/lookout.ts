@@ -1,0 +1,66 @@
+// Looks for what a party's holdings do not show: a credential that is gone, and a participant that has stopped.
+import type { Logger } from 'pino';
+import type { Network } from '../canton/network.ts';
+import type { Config } from '../config/config.ts';
+import type { Contract, Holdings } from '../deposits/deposit.ts';
+import { type StaleView, staleView } from '../deposits/early-warnings.ts';
+import { ruleFor } from '../deposits/policy.ts';
+import { asFault } from '../net/fault.ts';
+import type { CredentialRevoked } from '../outcome/reasons.ts';
+import { shortParty } from '../text/printable.ts';
+
+interface LookoutContext {
+  readonly config: Config;
+  readonly network: Network;
+  readonly log: Logger;
+  readonly signal: AbortSignal;
+}
+
+export class Lookout {
+  /** The parties whose credentials could not be read. */
+  readonly unchecked = new Set<string>();
+  private readonly searches = new Map<string, Promise<void>>();
+  private readonly revoked = new Set<string>();
+  private readonly synchronizerIds = new Set<string>();
+
+  constructor(private readonly context: LookoutContext) {}
+
+  /** After a party's first read, starts the search for its credentials. No top-up waits for that. */
+  noteRead({ party, contracts }: Holdings, synchronizerIds: Iterable<string>, offset: number): void {
+    for (const id of synchronizerIds) this.synchronizerIds.add(id);
+    if (this.searches.has(party)) return;
+    const { rules } = this.context.config.policy;
+    const billings = contracts.filter(
+      (each) => each.issuer !== undefined && each.credentialId !== undefined && !ruleFor(each, rules)?.skip,
+    );
+    if (billings.length > 0) this.searches.set(party, this.search(party, billings, offset));
+  }
+
+  async finish(): Promise<void> {
+    await Promise.all(this.searches.values());
+  }
+
+  credentialRevoked({ party, lineage, issuer = '' }: Contract): CredentialRevoked | undefined {
+    return this.revoked.has(party + lineage) ? { code: 'credential-revoked', issuer } : undefined;
+  }
+
+  staleView(): StaleView | undefined {
+    const { ledger } = this.context.network;
+    return staleView(
+      [...this.synchronizerIds].flatMap((id) => ledger.lastRecordTime(id) ?? []),
+      ledger.now(),
+    );
+  }
+
+  private async search(party: string, billings: readonly Contract[], offset: number): Promise<void> {
+    const { network, log, signal } = this.context;
+    try {
+      const revoked = await network.ledger.withoutCredential(billings, { party, offset, signal });
+      for (const { lineage } of revoked) this.revoked.add(party + lineage);
+    } catch (error) {
+      this.unchecked.add(party);
+      const text = `The credentials of ${shortParty(party)} cannot be read, so a revoked one goes unnoticed.`;
+      if (!signal.aborted) log.warn({ party }, `${text} ${asFault(error).message}`);
+    }
+  }
+}

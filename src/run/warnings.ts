@@ -1,0 +1,42 @@
+// The warnings of a run that concern no single contract.
+
+import { type WalletLow, walletLow } from '../deposits/early-warnings.ts';
+import { ruleFor } from '../deposits/policy.ts';
+import type { Outcome, WalletOutcome } from '../outcome/outcome.ts';
+import type { Warning } from '../outcome/reasons.ts';
+import type { RunContext } from './context.ts';
+
+export function warningsOf(wallets: readonly WalletOutcome[], context: RunContext): Warning[] {
+  const { record, lookout } = context;
+  const found = [
+    ...record.warnings,
+    unusedRules(context),
+    lookout.staleView(),
+    ...lowWallets(wallets, context),
+  ];
+  return found.filter((warning) => warning !== undefined);
+}
+
+export function uncheckedWarnings({ record, lookout }: RunContext): Outcome['unchecked'] {
+  const unpriced = record.price ? [] : [...record.wallets.keys()];
+  return [
+    ...unpriced.map((party) => ({ party, code: 'wallet-low' })),
+    ...[...lookout.unchecked].map((party) => ({ party, code: 'credential-revoked' })),
+  ];
+}
+
+function lowWallets(wallets: readonly WalletOutcome[], { config, record }: RunContext): WalletLow[] {
+  const { price } = record;
+  if (!price) return [];
+  const decisions = record.contracts.flatMap(({ decision }) => decision ?? []);
+  return wallets.flatMap((wallet) => walletLow(wallet, decisions, config.policy.reserve, price) ?? []);
+}
+
+function unusedRules({ config, record }: RunContext): Warning | undefined {
+  const { rules } = config.policy;
+  const sawEveryContract = record.problems.length === 0 && !record.stop;
+  if (!sawEveryContract) return undefined;
+  const used = new Set(record.contracts.map(({ current }) => ruleFor(current, rules)));
+  const places = rules.filter((rule) => !used.has(rule)).map(({ place }) => place);
+  return places.length > 0 ? { code: 'unused-rules', places } : undefined;
+}
