@@ -1,4 +1,4 @@
-import { Command, CommanderError, InvalidArgumentError } from 'commander';
+import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import type { Mode } from '../config/config.ts';
 import { EXIT } from '../outcome/exit-codes.ts';
@@ -6,7 +6,7 @@ import { refusalReport } from '../report/json.ts';
 import { messageOf, printable } from '../text/printable.ts';
 import { type App, environmentFor, type Flags, start } from './app.ts';
 import { HELP_STYLE, helpText } from './help.ts';
-import type { HistoryFlags } from './history.ts';
+import { addHistoryOptions, type HistoryFlags } from './history-options.ts';
 import { logGuards, runCommand, statusCommand } from './run.ts';
 
 /** Starts a command that needs valid settings. */
@@ -40,11 +40,6 @@ async function runOrServe(app: App, flags: Flags): Promise<number> {
 }
 
 const gather = (value: string, earlier: string[] = []): string[] => [...earlier, value];
-
-function wholeDays(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= 3650) return Number(text);
-  throw new InvalidArgumentError('Write a whole number from 1 to 3650.');
-}
 
 async function dispatch(): Promise<number> {
   let exitCode: number = EXIT.done;
@@ -81,13 +76,11 @@ async function dispatch(): Promise<number> {
   command('doctor', 'check each connection, rehearse a top-up, and say what to fix', async (flags) =>
     (await import('./doctor.ts')).doctorCommand(flags),
   ).option('--test-alerts', 'also send a test message to ALERT_WEBHOOK_URL');
-  command('history', 'show what each deposit was paid and charged, and how long it lasts', async (given) => {
-    const flags = given as HistoryFlags;
-    if (flags.json && flags.csv) program.error('error: give --json or --csv, not both');
-    return withApp('once', flags, (await import('./history.ts')).historyCommand);
-  })
-    .option('--days <number>', 'how far to look back, up to 3650', wholeDays, 30)
-    .option('--csv', 'print every entry as CSV');
+  addHistoryOptions(
+    command('history', 'show what each deposit was paid and charged, and how long it lasts', async (flags) =>
+      withApp('history', flags as HistoryFlags, (await import('./history.ts')).historyCommand),
+    ),
+  );
   command('sandbox', 'keep a simulated network running, and print an env file for it', async () =>
     (await import('./sandbox.ts')).sandboxCommand(),
   );

@@ -1,6 +1,7 @@
 import { inCc } from '../deposits/amount.ts';
 import type { Kind } from '../deposits/deposit.ts';
 import type { Limits, Policy } from '../deposits/policy.ts';
+import { forHistory } from './history-settings.ts';
 import { readSchedule, type Schedule } from './schedule.ts';
 import { type Environment, firstFew, SettingsReader } from './settings.ts';
 import { readSignIn, type SignIn } from './sign-in.ts';
@@ -34,7 +35,7 @@ export interface Config {
 }
 
 /** `configured` leaves the choice to APP_EXECUTION_MODE_SCRIPT. */
-export type Mode = 'once' | 'service' | 'configured';
+export type Mode = 'once' | 'service' | 'configured' | 'history';
 
 export const KIND_SETTINGS = {
   CredentialBilling: 'CREDENTIAL_BILLING',
@@ -52,7 +53,7 @@ export async function readConfig(
   mode: Mode,
   places?: Environment,
 ): Promise<{ config: Config | undefined; faults: string[]; warnings: string[] }> {
-  const settings = new SettingsReader(environment, places);
+  const settings = new SettingsReader(mode === 'history' ? forHistory(environment) : environment, places);
   const script = settings.get('APP_EXECUTION_MODE_SCRIPT');
   const service = mode === 'configured' ? !script : mode === 'service';
   const parties = settings.require('ISSUER', 'the id of the party that pays');

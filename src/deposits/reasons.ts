@@ -1,7 +1,7 @@
 // Why a contract gets less than a full top-up, or needs attention. Each reason is a code and its figures.
 import type { Cc } from './amount.ts';
 import type { Deposit } from './deposit.ts';
-import type { LastTopUp } from './limits/recent-history.ts';
+import type { LastTopUp, LateStart } from './limits/recent-history.ts';
 
 /** No transfer can be made for the deposit, however much coin there is. */
 export type Obstacle =
@@ -109,6 +109,7 @@ export interface Repeat {
 export interface HistoryIncomplete {
   readonly code: 'history-incomplete';
   readonly limits: readonly ('cooldown' | 'daily-limit')[];
+  readonly cause: LateStart['cause'];
 }
 
 export type PlanReason = VerdictReason | Risk | ShortfallReason | Repeat | HistoryIncomplete;

@@ -34,7 +34,9 @@ export async function checkHistory(doctor: Doctor): Promise<Finding[]> {
   );
   const input = { policy, history, now: network.ledger.now() };
   const incomplete = wanted.flatMap((each) => incompleteHistory(each, input) ?? []);
-  const warnings = groupAlike(incomplete, (reason) => reason).map(([first]) => warn(explain([first])));
+  const warnings = groupAlike(incomplete, (reason) => reason).map(([first]) =>
+    warn(`${first.code}: ${explain([first])}`),
+  );
   const findings = [...[...faults].map((fault) => failure(fault)), ...warnings];
   return findings.length > 0 ? findings : [ok('covers the periods of the limits that are set')];
 }

@@ -1,113 +1,125 @@
-// Sums up each contract's changes, and works out how long its deposit and its wallet last at that rate.
-import { type Cc, NO_CC, sumIfKnown } from '../deposits/amount.ts';
-import { type Change, chargeOf, netOf } from '../deposits/change.ts';
-import { balanceOf, type Contract, type Holdings, isDeposit } from '../deposits/deposit.ts';
-import { coinIsGone, DAY_MS } from '../deposits/locks.ts';
+// Sums up each contract's changes over a period.
+import { type Cc, NO_CC, toUsd, type Usd, usd } from '../deposits/amount.ts';
+import {
+  type Change,
+  changesFees,
+  chargeOf,
+  isAtHand,
+  mayCharge,
+  netOf,
+  type Version,
+} from '../deposits/change.ts';
+import type { Contract } from '../deposits/deposit.ts';
+import { DAY_MS } from '../deposits/locks.ts';
 import { type Entry, entryOf } from './entries.ts';
+import type { Period } from './period.ts';
 
-/** One contract over the period. Deposits are net of accrued fees. */
+/** What a contract was charged from a time to the end of its account. */
+export interface Stretch {
+  readonly from: number;
+  readonly charged: Cc | undefined;
+  readonly startsAt: 'new-fees' | 'missing-version';
+}
+
+/** One contract over the period. Deposits are net of accrued fees. A sum is undefined if an amount in it is unknown. */
 export interface Account {
   /** Its newest version. */
   readonly contract: Contract;
   /** Newest first. */
   readonly entries: Entry[];
-  /** Both are undefined where the amount of a change cannot be read. */
   toppedUp: Cc | undefined;
   charged: Cc | undefined;
+  chargedUsd: Usd | undefined;
+  /** Its version at the end of the period. */
+  last: Version;
   /** The deposit before its first entry, and the time from which the history shows all that happened to it. */
   start: Cc | undefined;
   from: number | undefined;
+  /** Set where only the last part of the period tells the rate. */
+  lastStretch?: Stretch;
+  /** Its fees changed too late in the period for a rate of their own. */
+  feesJustChanged?: true;
 }
 
-export interface RatedAccount extends Readonly<Account> {
-  readonly from: number;
-  /** When it ended, or now. */
-  readonly to: number;
-  readonly ended: boolean;
-  /** Undefined where it cannot be read, or its coin is gone. */
-  readonly deposit: Cc | undefined;
-  /** Undefined over less than a day. */
-  readonly chargedPerDay: Cc | undefined;
-  readonly runwayDays: number | undefined;
-}
+export const NO_USD = usd('0');
 
-export interface Period {
-  readonly since: number;
-  /** Later than `since` where pruning may have cut the period short. */
-  readonly completeFrom: number;
-  readonly now: number;
+/** When the contract ended, or else the period. */
+export function endOf({ entries: [newest] }: Account, { until }: Period): number {
+  return newest?.event === 'closed' ? newest.time : until;
 }
-
-export interface Wallet {
-  readonly party: string;
-  readonly balance: Cc;
-  /** Of the contracts that go on. Undefined if one of them has been charged, but has no rate. */
-  readonly chargedPerDay: Cc | undefined;
-  /** How long the coin above the reserve pays for that. */
-  readonly runwayDays: number | undefined;
-}
-
-const daysOf = (amount: Cc | undefined, perDay: Cc | undefined): number | undefined =>
-  amount && perDay?.positive ? Math.max(0, amount.approximate() / perDay.approximate()) : undefined;
 
 /** One party's accounts. */
 export class Accounts {
   private readonly byId = new Map<string, Account>();
 
-  constructor(private readonly holdings: Holdings) {
-    for (const contract of holdings.contracts) this.open(contract);
+  constructor(
+    active: readonly Contract[],
+    private readonly period: Period,
+  ) {
+    for (const contract of active) this.open(contract, contract);
+  }
+
+  /** Without the contracts that were opened after the period. */
+  all(): Account[] {
+    return [...this.byId.values()].filter(({ last, entries }) => last !== undefined || entries.length > 0);
   }
 
   /** Takes each contract's changes newest first. */
   add(change: Change): void {
     const { contractId, time, before, after } = change;
     const newest = after ?? before;
-    const account = this.byId.get(contractId) ?? (newest && this.open(newest));
+    const account = this.byId.get(contractId) ?? (isAtHand(newest) ? this.open(newest, after) : undefined);
     if (!account) return;
-    const entry = entryOf(change, account.contract);
-    account.entries.push(entry);
-    account.toppedUp =
-      entry.change && account.toppedUp?.plus(entry.event === 'top-up' ? entry.change : NO_CC);
-    account.charged = entry.change && account.charged?.plus(chargeOf(change));
+    if (this.period.isOver && time >= this.period.until) account.last = before;
+    else this.enter(account, change);
     account.start = netOf(before);
     // Nothing happened to a version while it lived, whatever has been pruned.
-    account.from = before ? before.createdAt : time;
+    account.from = isAtHand(before) ? before.createdAt : time;
   }
 
-  /** Shortest runway first, and ended contracts last. */
-  rated({ since, completeFrom, now }: Period): RatedAccount[] {
-    const accounts = [...this.byId.values()].map((account) => {
-      const { contract, charged, entries } = account;
-      const closing = entries[0]?.event === 'closed' ? entries[0] : undefined;
-      const [from, to] = [Math.max(since, account.from ?? completeFrom), closing?.time ?? now];
-      const chargedPerDay = to - from >= DAY_MS ? charged?.scale(DAY_MS, to - from) : undefined;
-      const lapsed = !closing && isDeposit(contract) && coinIsGone(contract, this.holdings);
-      const deposit = lapsed ? undefined : netOf(closing ? undefined : contract);
-      const runwayDays = closing ? undefined : daysOf(lapsed ? NO_CC : deposit, chargedPerDay);
-      return { ...account, from, to, ended: closing !== undefined, deposit, chargedPerDay, runwayDays };
-    });
-    // Infinity minus Infinity is NaN, which falls through like a tie.
-    return accounts.sort(
-      (a, b) =>
-        Number(a.ended) - Number(b.ended) || (a.runwayDays ?? Infinity) - (b.runwayDays ?? Infinity) || 0,
-    );
+  private enter(account: Account, change: Change): void {
+    const entry = entryOf(change, account.contract);
+    account.entries.push(entry);
+    this.markStretch(account, change);
+    const { toppedUp, charged } = amountsOf(entry, change);
+    const chargedUsd = charged?.positive ? entry.price && toUsd(charged, entry.price) : charged && NO_USD;
+    account.toppedUp = toppedUp && account.toppedUp?.plus(toppedUp);
+    account.charged = charged && account.charged?.plus(charged);
+    account.chargedUsd = chargedUsd && account.chargedUsd?.plus(chargedUsd);
   }
 
-  wallet(accounts: readonly RatedAccount[], reserve: Cc): Wallet {
-    const { party, coins, contracts } = this.holdings;
-    // Only the scan proxy knows the network's DSO. A contract may name another, whose coin the party hardly has.
-    const dsos = new Set(contracts.filter(isDeposit).map(({ dso }) => dso));
-    const balances = [...dsos].map((dso) => balanceOf(coins, dso)).sort((a, b) => b.compare(a));
-    const balance = balances[0] ?? balanceOf(coins, undefined);
-    const paying = accounts.filter(({ ended, charged }) => !ended && charged?.positive !== false);
-    const chargedPerDay = sumIfKnown(paying.map((each) => each.chargedPerDay));
-    return { party, balance, chargedPerDay, runwayDays: daysOf(balance.minus(reserve), chargedPerDay) };
+  /** Comes before the change is added to the sums, which then hold just what followed it. */
+  private markStretch(account: Account, change: Change): void {
+    if (account.lastStretch) return;
+    const since = { from: change.time, charged: account.charged };
+    if (change.before === 'missing') account.lastStretch = { ...since, startsAt: 'missing-version' };
+    if (!changesFees(change)) return;
+    if (endOf(account, this.period) - change.time < DAY_MS) account.feesJustChanged = true;
+    else account.lastStretch = { ...since, startsAt: 'new-fees' };
   }
 
-  private open(contract: Contract): Account {
-    const start = { start: netOf(contract), from: contract.createdAt };
-    const account = { contract, entries: [], toppedUp: NO_CC, charged: NO_CC, ...start };
+  private open(contract: Contract, last: Version): Account {
+    const sums = { toppedUp: NO_CC, charged: NO_CC, chargedUsd: NO_USD };
+    const account = {
+      contract,
+      entries: [],
+      ...sums,
+      last,
+      start: netOf(contract),
+      from: contract.createdAt,
+    };
     this.byId.set(contract.contractId, account);
     return account;
   }
+}
+
+/** A missing version costs only the sum that its choice is for. Under a package that cannot be read, neither is sure. */
+function amountsOf(entry: Entry, change: Change): Record<'toppedUp' | 'charged', Cc | undefined> {
+  if (entry.change)
+    return { toppedUp: entry.event === 'top-up' ? entry.change : NO_CC, charged: chargeOf(change) };
+  if (change.before !== 'missing') return { toppedUp: undefined, charged: undefined };
+  return {
+    toppedUp: change.purpose === 'top-up' ? undefined : NO_CC,
+    charged: mayCharge(change) ? undefined : NO_CC,
+  };
 }

@@ -1,5 +1,5 @@
-import type { Cc } from '../deposits/amount.ts';
-import { type Change, changedTerms, differenceOf, netOf } from '../deposits/change.ts';
+import type { Cc, Price } from '../deposits/amount.ts';
+import { type Change, changedTerms, differenceOf, netOf, priceOf, type Purpose } from '../deposits/change.ts';
 import { type Contract, isDeposit } from '../deposits/deposit.ts';
 import { describeTerms } from '../outcome/sentences/terms.ts';
 
@@ -11,9 +11,11 @@ export interface Entry extends Pick<Change, 'recency' | 'time' | 'updateId' | 'a
   /** Its newest version. */
   readonly contract: Contract;
   readonly event: Event;
-  /** Both are net of accrued fees, and undefined where a version cannot be read. */
+  /** Both are net of accrued fees, and undefined where a version is missing or cannot be read. */
   readonly change: Cc | undefined;
   readonly deposit: Cc | undefined;
+  /** Of the round that the transaction itself used. */
+  readonly price: Price | undefined;
   readonly note: string | undefined;
 }
 
@@ -31,6 +33,7 @@ export function entryOf(change: Change, contract: Contract): Entry {
     event,
     change: difference,
     deposit: netOf(after),
+    price: priceOf(change),
     note,
   };
 }
@@ -39,9 +42,16 @@ export function entryOf(change: Change, contract: Contract): Entry {
 function eventOf({ before, after, purpose }: Change, difference: Cc | undefined, newTerms: boolean): Event {
   if (!before) return 'opened';
   if (!after) return 'closed';
+  if (before === 'missing' && isDeposit(after)) return eventByPurpose(purpose, after.failing);
   if (!difference || !isDeposit(after)) return 'other';
   const { positive: rose, negative: fell } = difference;
-  if (purpose === 'top-up' && !fell) return rose ? 'top-up' : 'renewal';
+  const relocks = purpose === 'top-up' || purpose === 'renewal';
+  if (relocks && !fell) return rose ? 'top-up' : 'renewal';
   if (purpose === 'bill' && !rose) return after.failing && !fell ? 'failed-bill' : 'bill';
   return newTerms && !rose && !fell ? 'terms-changed' : 'other';
+}
+
+function eventByPurpose(purpose: Purpose | undefined, failing: boolean): Event {
+  if (purpose === 'bill') return failing ? 'failed-bill' : 'bill';
+  return purpose === 'top-up' || purpose === 'renewal' ? purpose : 'other';
 }

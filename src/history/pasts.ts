@@ -1,10 +1,10 @@
 // Sums a contract's changes up into what the limits need of its past.
 import { type Cc, NO_CC } from '../deposits/amount.ts';
-import { type Change, changedTerms, chargeOf } from '../deposits/change.ts';
-import { isDeposit } from '../deposits/deposit.ts';
+import { type Change, changedTerms, chargeOf, isReadable } from '../deposits/change.ts';
 import type { NewTerms, Past, TopUp } from '../deposits/limits/recent-history.ts';
 import type { Fault } from '../net/fault.ts';
 import { unreadableTopUp } from '../outcome/sentences/faults.ts';
+import { unknownTopUp } from '../outcome/sentences/history.ts';
 
 /** Of the changes of terms, the newest that are kept for a message. */
 const MAX_NEW_TERMS = 3;
@@ -28,25 +28,32 @@ export type Pasts = Map<string, ContractPast>;
 
 const emptyPast = (): ContractPast => ({ topUps: [], newTerms: [], charged: NO_CC });
 
-/** Takes each contract's changes newest first. */
-export function addChange(pasts: Pasts, change: Change): void {
-  const { contractId, time, before } = change;
+/** Only this program's own top-ups count against a limit. This tells without the amount. */
+export function mayCount({ automatic, purpose }: Change): boolean {
+  return automatic && purpose !== 'renewal';
+}
+
+/** Takes each contract's changes newest first. A fault says why the version before a change is missing. */
+export function addChange(pasts: Pasts, change: Change, lookupFault?: Fault): void {
+  const { contractId, consumedId, time } = change;
   const past = pasts.get(contractId) ?? emptyPast();
   pasts.set(contractId, past);
-  past.earliestId = before?.contractId;
+  past.earliestId = consumedId;
   const changes = changedTerms(change);
   if (changes.length > 0 && past.newTerms.length < MAX_NEW_TERMS) past.newTerms.push({ time, changes });
   if (past.topUps.length === 0) past.charged = past.charged.plus(chargeOf(change));
-  if (change.automatic) addOwnTopUp(past, change);
+  if (change.automatic) addOwnTopUp(past, change, lookupFault);
 }
 
-function addOwnTopUp(past: ContractPast, { time, before, after }: Change): void {
+function addOwnTopUp(past: ContractPast, change: Change, lookupFault?: Fault): void {
+  const { time, before, after } = change;
   if (!after) return;
-  if (before && isDeposit(before) && isDeposit(after)) {
+  if (isReadable(before) && isReadable(after)) {
     const added = after.locked.minus(before.locked);
     if (added.positive) past.topUps.push({ time, added, before });
-  } else {
-    past.unreadable ??= { time, fault: unreadableTopUp(after, time) };
+  } else if (mayCount(change)) {
+    const fault = lookupFault ? unknownTopUp(after, time, lookupFault) : unreadableTopUp(after, time);
+    past.unreadable ??= { time, fault };
   }
 }
 

@@ -2,7 +2,9 @@
 import type { Logger } from 'pino';
 import type { Network } from '../canton/network.ts';
 import type { Query } from '../canton/state/active-contracts.ts';
+import type { Lookup } from '../canton/updates/earlier-versions.ts';
 import type { Config } from '../config/config.ts';
+import type { Change } from '../deposits/change.ts';
 import type { Contract, Holdings } from '../deposits/deposit.ts';
 import { type Cooldown, cooldownOf } from '../deposits/limits/cooldown.ts';
 import {
@@ -16,7 +18,7 @@ import {
 } from '../deposits/limits/recent-history.ts';
 import { asFault, type Fault, passingStop } from '../net/fault.ts';
 import { shortParty } from '../text/printable.ts';
-import { addChange, joinPasts, type Pasts, type UnreadableTopUp } from './pasts.ts';
+import { addChange, joinPasts, mayCount, type Pasts, type UnreadableTopUp } from './pasts.ts';
 
 /** One party's history, up to `offset`. `contracts` are the versions that were active there. */
 interface PartyRead extends PartyHistory {
@@ -132,22 +134,27 @@ export class RecentTopUps {
     const ago = (period: number): number => network.ledger.now() - periodMs(period);
     const hoursNeeded = earlier?.hours ?? hours;
     const newer: Pasts = new Map();
-    const completeFrom = await network.history.read({
+    const neededSince = ago(hoursNeeded);
+    const contracts = ledger.holdings.find((each) => each.party === party)?.contracts ?? [];
+    const lateStart = await network.history.read({
       ...ledger,
       party,
+      contracts,
       after: earlier,
       since: ago(Math.max(hoursNeeded, REPEAT_HOURS)),
-      neededSince: ago(hoursNeeded),
+      neededSince,
       bestEffort: hoursNeeded === 0,
-      worthLookup: earlier ? undefined : ({ purpose, after }) => purpose !== 'bill' && after !== undefined,
-      onChange: (change) => addChange(newer, change),
+      // A later read is joined to the earlier one by each contract's first change, so none may be left out.
+      lookupFor: (change) =>
+        earlier ? 'needed' : lookupFor(change, hoursNeeded > 0 ? neededSince : Infinity),
+      onChange: (change, lookupFault) => addChange(newer, change, lookupFault),
     });
     const pasts = earlier ? joinPasts(newer, earlier.pasts) : newer;
     return {
       hours: hoursNeeded,
-      completeFrom: earlier?.completeFrom ?? completeFrom,
+      lateStart: earlier?.lateStart ?? lateStart,
       offset: ledger.offset,
-      contracts: ledger.holdings.find((each) => each.party === party)?.contracts ?? [],
+      contracts,
       pasts,
       unreadable: [...pasts.values()].flatMap((past) => past.unreadable ?? []),
     };
@@ -161,4 +168,10 @@ export class RecentTopUps {
     if (hours === 0)
       this.context.log.info(`${unreadable}, so a repeated top-up gets no warning. ${fault.message}`);
   }
+}
+
+/** What no limit counts serves only a message. A bill that no top-up in the period precedes is in no message either. */
+function lookupFor(change: Change, countedSince: number): Lookup {
+  if (change.purpose === 'bill' || !change.after) return 'skipped';
+  return mayCount(change) && change.time >= countedSince ? 'needed' : 'optional';
 }

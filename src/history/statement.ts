@@ -1,14 +1,22 @@
 // Reads what the ledger did to every party's deposits over a period. It needs only the right to read.
 import type { Network } from '../canton/network.ts';
 import { PartyReader } from '../canton/state/party-reader.ts';
+import { isLostForGood } from '../canton/updates/earlier-versions.ts';
 import type { Config } from '../config/config.ts';
 import type { Cc } from '../deposits/amount.ts';
-import { DAY_MS } from '../deposits/locks.ts';
+import type { LateStart } from '../deposits/limits/recent-history.ts';
 import { asFault, type Fault } from '../net/fault.ts';
 import { exitFor, worstExit } from '../outcome/exit-codes.ts';
 import type { Problem } from '../outcome/outcome.ts';
-import { Accounts, type Period, type RatedAccount, type Wallet } from './accounts.ts';
+import { Accounts } from './accounts.ts';
 import type { Entry } from './entries.ts';
+import { type Period, periodOf, type WantedPeriod } from './period.ts';
+import { rateAll, type RatedAccount, type Wallet, walletOf } from './runways.ts';
+
+export interface StatementWarning extends LateStart {
+  readonly code: 'history-incomplete';
+  readonly party: string;
+}
 
 /** A party that could not be read to the end is among the problems, and nowhere else. */
 export interface Statement extends Period {
@@ -18,21 +26,27 @@ export interface Statement extends Period {
   readonly entries: readonly Entry[];
   readonly accounts: readonly RatedAccount[];
   readonly wallets: readonly Wallet[];
+  readonly warnings: readonly StatementWarning[];
   readonly problems: readonly Problem[];
   /** Why nothing could be read. */
   readonly error: Fault | undefined;
 }
 
-export interface StatementOptions {
+export type StatementOptions = WantedPeriod & {
   readonly config: Config;
   readonly network: Network;
-  readonly days: number;
   readonly signal: AbortSignal;
-  readonly onProgress: (transactions: number, reached: number) => void;
-}
+  /** By default, all that are configured. */
+  readonly parties?: readonly string[];
+  /** Without them, every amount in USD is unknown. */
+  readonly withPrices?: boolean;
+  readonly onProgress?: (transactions: number, reached: number) => void;
+};
+
+type PartyStatement = Pick<Statement, 'accounts' | 'wallets' | 'warnings'>;
 
 export async function readStatement(options: StatementOptions): Promise<Statement> {
-  const { config, network, days, signal, onProgress } = options;
+  const { config, network, signal, parties = config.parties } = options;
   const { limits, reserve } = config.policy;
   const problems: Problem[] = [];
   const fail = (party: string | undefined, error: unknown): undefined =>
@@ -44,38 +58,64 @@ export async function readStatement(options: StatementOptions): Promise<Statemen
     'readAs',
   );
   const offset = await network.ledger.end(signal).catch((error: unknown) => fail(undefined, error));
-  const now = network.ledger.now();
-  const since = now - days * DAY_MS;
+  const period = periodOf(options, network.ledger.now());
 
-  const read: { accounts: RatedAccount[]; wallet: Wallet; completeFrom: number }[] = [];
-  async function readParty(party: string, offset: number): Promise<void> {
-    const all = new Accounts(await reader.read(party, offset, signal));
-    const query = { party, kinds: reader.kinds, offset, since, signal, onProgress };
-    const completeFrom = Math.min(
-      now,
-      await network.history.read({ ...query, onChange: (each) => all.add(each) }),
-    );
-    const accounts = all.rated({ since, completeFrom, now });
-    read.push({ accounts, wallet: all.wallet(accounts, reserve), completeFrom });
-  }
-  for (const party of config.parties) {
-    if (offset !== undefined) await readParty(party, offset).catch((error: unknown) => fail(party, error));
+  const read: PartyStatement[] = [];
+  for (const party of parties) {
+    if (offset === undefined) break;
+    try {
+      read.push(await readParty(party, { reader, offset, period }, options));
+    } catch (error) {
+      fail(party, error);
+    }
   }
 
   const accounts = read.flatMap((each) => each.accounts);
   const error = read.length === 0 ? problems.at(-1)?.fault : undefined;
   return {
+    ...period,
     exitCode: worstExit(problems.map(({ fault }) => exitFor(fault))),
-    since,
-    completeFrom: Math.max(since, ...read.map((each) => each.completeFrom)),
-    now,
     reserve,
     entries: accounts
       .flatMap((each) => each.entries)
       .sort((a, b) => a.time - b.time || b.recency - a.recency),
     accounts,
-    wallets: read.map((each) => each.wallet),
+    wallets: read.flatMap((each) => each.wallets),
+    warnings: read.flatMap((each) => each.warnings),
     problems: problems.filter(({ fault }) => fault !== error),
     error,
+  };
+}
+
+async function readParty(
+  party: string,
+  { reader, offset, period }: { reader: PartyReader; offset: number; period: Period },
+  { config, network, signal, withPrices, onProgress }: StatementOptions,
+): Promise<PartyStatement> {
+  const holdings = await reader.read(party, offset, signal);
+  const sums = new Accounts(holdings.contracts, period);
+  const lateStart = await network.history.read({
+    party,
+    kinds: reader.kinds,
+    offset,
+    contracts: holdings.contracts,
+    since: period.since,
+    withPrices,
+    signal,
+    onProgress,
+    onChange(change, lookupFault) {
+      // A later try may give the whole statement, so none with a gap is given now.
+      if (lookupFault && !isLostForGood(lookupFault)) throw lookupFault;
+      sums.add(change);
+    },
+  });
+  const accounts = rateAll(sums.all(), holdings, {
+    ...period,
+    completeFrom: lateStart?.time ?? period.since,
+  });
+  return {
+    accounts,
+    wallets: [walletOf(holdings, accounts, config.policy.reserve, period)],
+    warnings: lateStart ? [{ code: 'history-incomplete', party, ...lateStart }] : [],
   };
 }

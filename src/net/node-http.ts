@@ -155,7 +155,7 @@ function collect(url: URL, reply: http.IncomingMessage, { succeed, fail }: Excha
   reply.on('error', fail);
   reply.on('data', (chunk: Buffer) => {
     size += chunk.length;
-    if (size > MAX_REPLY_BYTES) fail(tooLarge(url));
+    if (size > MAX_REPLY_BYTES) fail(tooLarge(url, Buffer.concat(chunks, 4096).toString()));
     else chunks.push(chunk);
   });
   reply.on('end', () => {

@@ -1,8 +1,9 @@
 // Amounts and days as a table shows them.
-import type { Cc } from '../deposits/amount.ts';
+import type { Cc, Usd } from '../deposits/amount.ts';
 
 const grouped = (digits: string): string => digits.replace(/\B(?=(\d{3})+(?!\d))/g, ',');
-export const exact = (amount: Cc | undefined): string => (amount ? grouped(amount.value.toFixed(2)) : '?');
+export const exact = (amount: Cc | Usd | undefined): string =>
+  amount ? grouped(amount.value.toFixed(2)) : '?';
 
 /** At most five characters, for a figure too long for its column. */
 function compact(value: number): string {

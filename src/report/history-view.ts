@@ -1,12 +1,14 @@
 // A statement for a person: each contract's sums, rate and chart, and then what was more than routine.
-import { type Cc, NO_CC, sumIfKnown } from '../deposits/amount.ts';
+import { type Cc, NO_CC, sumIfKnown, type Usd } from '../deposits/amount.ts';
 import { type Contract, label } from '../deposits/deposit.ts';
-import type { RatedAccount, Wallet } from '../history/accounts.ts';
+import { NO_USD } from '../history/accounts.ts';
 import type { Entry } from '../history/entries.ts';
+import type { RatedAccount, Wallet } from '../history/runways.ts';
 import type { Statement } from '../history/statement.ts';
 import { allProblems, describeProblem } from '../outcome/outcome.ts';
+import { describeLateStart } from '../outcome/sentences/history.ts';
 import { layoutFor, type Screen } from '../text/layout.ts';
-import { printable, shortParty } from '../text/printable.ts';
+import { listed, printable, shortParty } from '../text/printable.ts';
 import { inUtc } from '../text/time.ts';
 import { days, exact, figure } from './figures.ts';
 import { type Column, gridFor } from './grid.ts';
@@ -16,10 +18,9 @@ const CHART_CELLS = 10;
 const BARS = '▁▂▃▄▅▆▇█';
 /** With more events than this, the summary would scroll off a terminal. */
 const MANY_EVENTS = 30;
-const NEW_TERMS = "Terms changed in this period, so today's rate may differ. Try fewer --days.";
 
 export async function* historyView(statement: Statement, wide: Screen): AsyncGenerator<string> {
-  const { since, completeFrom, accounts, wallets, entries } = statement;
+  const { accounts, wallets, entries, warnings } = statement;
   const screen = { ...wide, columns: Math.min(wide.columns, WIDTH) };
   const faults = allProblems(statement).map((problem) => `Error: ${describeProblem(problem)}`);
   const events = entries.filter((entry) => !isRoutine(entry));
@@ -36,25 +37,20 @@ export async function* historyView(statement: Statement, wide: Screen): AsyncGen
   for (const fault of faults) yield layout.paint('red', block(fault));
   if (wallets.length === 0) return;
   if (faults.length > 0) yield block('What follows leaves that out.');
-  yield block(`Since ${inUtc(since)}. Amounts are in CC, net of accrued fees.`);
-  if (completeFrom > since)
-    yield layout.paint(
-      'yellow',
-      block(
-        `The participant has pruned its history, so anything before ${inUtc(completeFrom)} may be missing.`,
-      ),
-    );
+  yield block(`${periodLine(statement)} Amounts are in CC, net of accrued fees.`);
+  for (const warning of warnings)
+    yield layout.paint('yellow', block(`${warning.code}: ${describeLateStart(warning)}`));
 
   for (const wallet of wallets) {
     const own = accounts.filter(({ contract }) => contract.party === wallet.party);
-    const total = (key: 'toppedUp' | 'charged'): string => exact(sumIfKnown(own.map((each) => each[key])));
-    yield `\n${layout.paint('bold', block(walletLine(wallet, statement.reserve)))}`;
-    if (own.some(hasNewTerms)) yield layout.paint('yellow', block(NEW_TERMS));
+    yield `\n${layout.paint('bold', block(walletLine(wallet, statement)))}`;
+    for (const note of notesOnRates(own)) yield layout.paint('yellow', block(note));
     if (own.length > 0) yield `${grid.header}\n`;
     for (const row of own)
       yield `${grid.line(row)}\n${alike.has(row.contract) ? `    ${idOf(row.contract)}\n` : ''}`;
-    yield block(`In all, ${total('toppedUp')} CC was topped up and ${total('charged')} CC was charged.`);
+    yield block(`In all, ${totals(own)}`);
   }
+  if (wallets.length > 1) yield `\n${block(`For all parties, ${totals(accounts)}`)}`;
 
   yield '\n';
   const hidden = screen.terminal ? Math.max(0, events.length - MANY_EVENTS) : 0;
@@ -76,12 +72,43 @@ export async function* historyView(statement: Statement, wide: Screen): AsyncGen
   );
 }
 
-const hasNewTerms = ({ ended, entries }: RatedAccount): boolean =>
-  !ended && entries.some(({ event }) => event === 'terms-changed');
+function periodLine({ since, until, isOver }: Statement): string {
+  return isOver
+    ? `From ${inUtc(since)} to ${inUtc(until)}, with each deposit as it was then.`
+    : `Since ${inUtc(since)}.`;
+}
+
+function totals(accounts: readonly RatedAccount[]): string {
+  const inCc = (key: 'toppedUp' | 'charged'): string => exact(sumIfKnown(accounts.map((each) => each[key])));
+  const inUsd = accounts.reduce<Usd | undefined>(
+    (sum, { chargedUsd }) => chargedUsd && sum?.plus(chargedUsd),
+    NO_USD,
+  );
+  const cost = inUsd ? `${exact(inUsd)} USD` : 'unknown in USD';
+  return `${inCc('toppedUp')} CC was topped up and ${inCc('charged')} CC was charged (${cost}).`;
+}
+
+function notesOnRates(accounts: readonly RatedAccount[]): string[] {
+  const namesOf = (test: (account: RatedAccount) => boolean): string =>
+    listed(
+      accounts.filter((account) => !account.ended && test(account)).map(({ contract }) => label(contract)),
+    );
+  const changed = namesOf(
+    ({ lastStretch, feesJustChanged }) => lastStretch?.startsAt === 'new-fees' && !feesJustChanged,
+  );
+  const justChanged = namesOf(({ feesJustChanged }) => feesJustChanged === true);
+  return [
+    changed && `The fees of ${changed} changed, so PER DAY is measured since then.`,
+    justChanged &&
+      `The fees of ${justChanged} changed in the last day, which is too short to measure the new rate.`,
+  ].filter(Boolean);
+}
 
 const isRoutine = ({ event, note }: Entry): boolean => (event === 'bill' || event === 'renewal') && !note;
 
-function walletLine({ party, balance, chargedPerDay, runwayDays }: Wallet, reserve: Cc): string {
+function walletLine(wallet: Wallet, { reserve, isOver }: Statement): string {
+  const { party, balance, chargedPerDay, runwayDays } = wallet;
+  if (isOver) return `${shortParty(party)}: wallet ${exact(balance)} CC today.`;
   const what = reserve.positive ? 'the coin above its reserve' : 'it';
   const noRate = chargedPerDay
     ? 'No charges were measured.'
@@ -109,15 +136,15 @@ function columnsFor(statement: Statement): Column<RatedAccount>[] {
       givesWay: 1,
       cell: (row) => (row.ended ? 'ended' : figure(row.deposit)),
     },
-    { title: 'DAYS', right: true, cell: (row) => days(row.runwayDays) },
+    { title: 'DAYS', right: true, cell: (row) => (statement.isOver ? '' : days(row.runwayDays)) },
     { title: 'OVER TIME', givesWay: 2, cell: (row) => chart(row, statement), colour: () => 'cyan' },
   ];
 }
 
 /** Each cell is the lowest that the deposit was in its part of the period, so that a drain shows even if it was refilled. */
-function chart({ entries, start, from, to }: RatedAccount, { since, now }: Statement): string {
+function chart({ entries, start, from, to }: RatedAccount, { since, until: end }: Statement): string {
   const cellOf = (time: number): number =>
-    Math.min(CHART_CELLS - 1, Math.floor(((time - since) / (now - since)) * CHART_CELLS));
+    Math.min(CHART_CELLS - 1, Math.floor(((time - since) / (end - since)) * CHART_CELLS));
   const lowest = Array<number>(CHART_CELLS).fill(Infinity);
   let [until, peak] = [to, 0];
   const hold = (deposit: Cc | undefined, time: number): void => {

@@ -2,7 +2,7 @@
 import { DAY_MS, depositOf, type Holder, lockedIdsOf, lockMsOf } from './choices.ts';
 import { divide, format, multiply, normal, parse, total } from './decimal.ts';
 import { damlFailure } from './replies.ts';
-import type { Contract, Store } from './store.ts';
+import type { Action, Contract, Store } from './store.ts';
 import { amulet, statusOf } from './templates.ts';
 
 function locksOf(store: Store, holder: Holder): Contract<'LockedAmulet'>[] {
@@ -10,10 +10,32 @@ function locksOf(store: Store, holder: Holder): Contract<'LockedAmulet'>[] {
 }
 
 /** Replaces a contract by a version with other fields, and moves no coin. */
-export function amend(store: Store, holder: Holder, choice: string, changes: object): void {
+export function amend(
+  store: Store,
+  holder: Holder,
+  choice: string,
+  changes: object,
+  details: Action = {},
+): void {
   store.commit([holder], [store.draft(holder.template, { ...holder.payload, ...changes }, holder)], {
     choice,
+    ...details,
   });
+}
+
+/** Finding the round takes a pass over every contract, and a long history has many bills. */
+const currentRounds = new WeakMap<Store, Contract<'OpenMiningRound'> | undefined>();
+
+function currentRound(store: Store): Contract<'OpenMiningRound'> | undefined {
+  const known = currentRounds.get(store);
+  if (!known || !store.isActive(known)) currentRounds.set(store, store.active(['OpenMiningRound'])[1]);
+  return currentRounds.get(store);
+}
+
+/** Every bill names the round whose price it takes, even one that fails or only accrues. */
+function billArgument(store: Store, { template }: Holder): object {
+  const context = { openMiningRound: currentRound(store)?.id };
+  return template === 'CredentialBilling' ? { appTransferContext: context } : { transferContext: context };
 }
 
 const BILLS = {
@@ -29,6 +51,7 @@ export function takeFee(
   fee: bigint,
   changes: object = {},
   choice = BILLS[holder.template],
+  details: Action = { argument: billArgument(store, holder) },
 ): bigint {
   const locks = locksOf(store, holder);
   const [first] = locks;
@@ -53,7 +76,7 @@ export function takeFee(
         }
       : { lockedAmuletCids: [lock.id], currentLockedAmuletAmountCc: rest };
   const successor = store.draft(holder.template, { ...holder.payload, ...deposit, ...changes }, holder);
-  store.commit([holder, ...locks], [lock, successor], { choice });
+  store.commit([holder, ...locks], [lock, successor], { choice, ...details });
   return fee;
 }
 
@@ -63,7 +86,7 @@ export function billDue(store: Store, holder: Holder): bigint {
     holder.template === 'CredentialBilling'
       ? ['billingState', holder.payload.params, holder.payload.billingState]
       : ['baseFeeBillingState', holder.payload.utilityFees.baseFee, holder.payload.baseFeeBillingState];
-  const round = store.active(['OpenMiningRound'])[1];
+  const round = currentRound(store);
   if (!terms || !state || !round || Date.parse(state.billedUntil) > store.now()) return 0n;
 
   const [since, periodMinutes] = [Date.parse(state.billedUntil), Number(terms.billingPeriodMinutes)];
@@ -72,7 +95,13 @@ export function billDue(store: Store, holder: Holder): bigint {
   const fee = divide(usd, parse(round.payload.amuletPrice));
   if (!addsUp(holder)) throw damlFailure('Non-zero balance total');
   if (fee > depositOf(holder)) {
-    amend(store, holder, BILLS[holder.template], { [field]: { ...state, status: statusOf(true) } });
+    amend(
+      store,
+      holder,
+      BILLS[holder.template],
+      { [field]: { ...state, status: statusOf(true) } },
+      { argument: billArgument(store, holder) },
+    );
     return 0n;
   }
   const billed = {
@@ -90,34 +119,32 @@ function addsUp(holder: Holder): boolean {
   return total(held.map(parse)) === parse(state.totalDistributedCc) + parse(state.totalUserDepositCc);
 }
 
-/** A fee per use. Up to the threshold it is only noted, and the lock stays. Above it, all that has accrued is paid. */
+/**
+ * A fee per use. Up to the threshold it is only noted, and the lock stays. Above it, all that has accrued is paid.
+ * `migrationId` is the operator's free text, which the argument, the result and the new version each hold.
+ */
 export function accrue(
   store: Store,
   agreement: Contract<'CommercialAgreement'>,
   fee: bigint,
   threshold?: bigint,
+  migrationId?: string,
 ): bigint {
   const { accruedFeesCc, credentialFeeBillingState: state } = agreement.payload;
   const accrued = parse(accruedFeesCc ?? '0') + fee;
-  const billed = state && {
-    ...state,
-    status: statusOf(false),
-    lastBilledAt: new Date(store.now()).toISOString(),
+  const fails = accrued > depositOf(agreement);
+  const billed = { lastBilledAt: new Date(store.now()).toISOString(), migrationId };
+  const credentialFeeBillingState = state && { ...state, status: statusOf(fails), ...(!fails && billed) };
+  const details = {
+    argument: { ...billArgument(store, agreement), currentMigrationId: migrationId },
+    choiceResult: { credentialFeeBillingState },
   };
-  if (accrued > depositOf(agreement)) {
-    amend(store, agreement, PER_USE, {
-      credentialFeeBillingState: state && { ...state, status: statusOf(true) },
-    });
-  } else if (threshold !== undefined && accrued > threshold) {
-    return takeFee(
-      store,
-      agreement,
-      accrued,
-      { accruedFeesCc: format(0n), credentialFeeBillingState: billed },
-      PER_USE,
-    );
-  } else
-    amend(store, agreement, PER_USE, { accruedFeesCc: format(accrued), credentialFeeBillingState: billed });
+  if (!fails && threshold !== undefined && accrued > threshold) {
+    const paidOut = { accruedFeesCc: format(0n), credentialFeeBillingState };
+    return takeFee(store, agreement, accrued, paidOut, PER_USE, details);
+  }
+  const changes = { credentialFeeBillingState, ...(!fails && { accruedFeesCc: format(accrued) }) };
+  amend(store, agreement, PER_USE, changes, details);
   return 0n;
 }
 

@@ -62,7 +62,8 @@ export interface View extends Filter {
   readonly exercises?: boolean;
 }
 
-function eventsOf({ consumed, created, choice = 'Archive', argument = {} }: Update, view: View): object[] {
+function eventsOf(update: Update, view: View): object[] {
+  const { consumed, created, choice = 'Archive', argument = {}, choiceResult = {} } = update;
   const nodes = consumed.length + created.length;
   const ends = consumed.map((contract, nodeId) => {
     const event = { ...archivedEvent(contract, view.parties), nodeId };
@@ -76,7 +77,7 @@ function eventsOf({ consumed, created, choice = 'Archive', argument = {} }: Upda
       actingParties: contract.stakeholders,
       consuming: true,
       lastDescendantNodeId: own ? nodes - 1 : nodeId,
-      exerciseResult: {},
+      exerciseResult: own ? choiceResult : {},
       acsDelta: true,
     };
     return { ExercisedEvent: { ...event, ...exercise } };

@@ -19,7 +19,7 @@ export class Sandbox extends Router {
   readonly scan = new Scan(this.store, this.identity);
   readonly world = new World(this.store);
   private readonly state = new StateApi(this.store, this.participant, this.ledger);
-  private readonly history = new HistoryApi(this.store, this.ledger);
+  readonly history = new HistoryApi(this.store, this.ledger);
   private readonly commands = new CommandApi(this.store, this.participant, this.ledger);
 
   private readonly handlers: Record<Route, (request: Request) => Reply | Promise<Reply>> = {

@@ -18,6 +18,7 @@ export interface Action {
   /** The choice that consumed the billing or agreement, or `Archive` where another contract's choice replaced it. */
   readonly choice?: string;
   readonly argument?: unknown;
+  readonly choiceResult?: unknown;
   readonly commandId?: string;
   readonly actAs?: readonly string[];
   readonly trafficBytes?: number;

@@ -139,11 +139,17 @@ export class World {
   }
 
   /** Charges the agreement's own fee for each use, and pays out once more than `threshold` has accrued. */
-  billUses(agreement: Contract<'CommercialAgreement'>, uses: number, threshold: Figure = 0): void {
+  billUses(
+    agreement: Contract<'CommercialAgreement'>,
+    uses: number,
+    threshold: Figure = 0,
+    migrationId?: string,
+  ): void {
     const current = this.store.current(agreement);
     const price = this.store.active(['OpenMiningRound'])[1]?.payload.amuletPrice ?? '1';
     const each = divide(parse(current.payload.utilityFees.credentialBillingFeeUsd), parse(price));
-    this.supply -= accrue(this.store, current, multiply(each, parse(String(uses))), parse(String(threshold)));
+    const fee = multiply(each, parse(String(uses)));
+    this.supply -= accrue(this.store, current, fee, parse(String(threshold)), migrationId);
   }
 
   changeTerms(holder: Holder, terms: NewTerms): void {

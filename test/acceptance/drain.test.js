@@ -101,6 +101,39 @@ describe(`a drain on ${LEDGER}`, () => {
     ]);
   });
 
+  test('history gives each of its bills in USD, at the price of its own round', async () => {
+    const s = await drained();
+    await s.billAndRun();
+    await s.replaceRounds({ price: '0.25' });
+    await s.billAndRun();
+    await s.billUses(s.agreement, 1, 1000);
+    const { report } = await s.command(['history', '--json']);
+    const priced = report.entries.map(({ event, priceUsd, changeUsd }) => [event, priceUsd, changeUsd]);
+    // The contract rounds the coin for each use, so 15 uses at 100 USD are not quite 1,500 USD.
+    expect(priced).toEqual([
+      ['opened', null, null],
+      ['terms-changed', null, null],
+      ['bill', '0.1528110000', '-1500.0000000001'],
+      ['top-up', '0.1528110000', '1500.0000000001'],
+      ['bill', '0.2500000000', '-1500.0000000000'],
+      ['bill', '0.2500000000', '-100.0000000000'],
+    ]);
+    expect(report.contracts).toMatchObject([{ chargedUsd: '3100.0000000001' }]);
+    expect((await s.command(['history'])).stdout).toMatch(/\(3,100\.00\sUSD\)/);
+  });
+
+  test("an operator's 40 bills with a long text block nothing, and are all in the history", async () => {
+    const s = await stage();
+    const agreement = await s.addAgreement({ deposit: 5000 });
+    for (let bills = 0; bills < 40; bills++) await s.billUses(agreement, 1, 1000, 'x'.repeat(300_000));
+    const billing = await s.addBilling({ credentialId: 'gold', deposit: 250 });
+    const run = await s.run({ TOPUP_COOLDOWN_HOURS: '72', MAX_AMULET_PER_DAY: '20000' });
+    expect([run.code, run.codes('gold'), await s.deposits(billing)]).toEqual([0, [], [FULL]]);
+    const { code, report } = await s.command(['history', '--json']);
+    const bills = report.entries.filter(({ event }) => event === 'bill');
+    expect([code, report.complete, bills.length]).toEqual([0, true, 40]);
+  });
+
   test("a billing's cooldown outlasts new terms, and a top-up by hand starts none", async () => {
     const s = await stage();
     const billing = await s.addBilling({ credentialId: 'gold', deposit: 250, daysUnbilled: 0.5 });

@@ -24,7 +24,12 @@ const outline = ({ events }) =>
       : 'created';
   });
 
-const keysOf = (value) => Object.keys(value).sort().join(' ');
+/** Canton 3.6 adds `transactionHash`. */
+const keysOf = (value) =>
+  Object.keys(value)
+    .filter((key) => key !== 'transactionHash')
+    .sort()
+    .join(' ');
 
 test(`the history routes of ${LEDGER} answer as the program expects`, async () => {
   const s = await stage();
@@ -73,6 +78,12 @@ test(`the history routes of ${LEDGER} answer as the program expects`, async () =
   ]);
   expect(created.createdAt).toBe(topUp.effectiveAt);
 
+  const smaller = await s.ask(PAGES, {
+    ...request,
+    maxPageSize: 2,
+    endOffsetInclusive: first.lowestPageOffsetExclusive,
+  });
+  expect(smaller.updates).toEqual(last.updates.slice(0, 2));
   const newer = await s.ask(PAGES, { ...request, beginOffsetExclusive: transactions[2].offset });
   expect([newer.updates.length, newer.nextPageToken]).toEqual([2, null]);
   for (const change of [{ endOffsetInclusive: offset - 1 }, { maxPageSize: 3 }]) {

@@ -2,28 +2,12 @@
 import { amend } from '../../src/sandbox/bills.ts';
 import { party } from '../../src/sandbox/templates.ts';
 import { ACME, OPERATOR } from '../../src/sandbox/world.ts';
+import { busy, COOLDOWN, edited, failsAfterFirstPage, pageSizes } from '../support/history.js';
 import { BAD_GATEWAY, never } from '../support/interceptors.js';
 import { file } from '../support/program.js';
 import { FULL, scene } from '../support/scene.js';
 
-const COOLDOWN = { TOPUP_COOLDOWN_HOURS: '72' };
-
-/** `gold` was filled an hour ago, and `bills` have emptied it since. Its version before that is a week old. */
-async function busy(bills) {
-  const s = await scene();
-  s.pass(168);
-  s.world.topUp(s.gold, 10_000, 'auto-topup-earlier');
-  for (let count = 0; count < bills; count++) s.world.bill(s.gold, 9500 / bills);
-  s.pass(1);
-  return s;
-}
-
-const edited = (change) => async (pass) => {
-  const reply = await pass();
-  return { ...reply, body: change(reply.body) };
-};
-
-test('history is read only when a top-up is due, and a quiet one takes two requests', async () => {
+test('history is read only when a top-up is due, and a quiet one takes one request', async () => {
   const s = await scene();
   const settings = { ...COOLDOWN, MAX_AMULET_PER_DAY: '20000' };
   const routes = async () => {
@@ -34,7 +18,7 @@ test('history is read only when a top-up is due, and a quiet one takes two reque
       .sort()
       .join(' ');
   };
-  expect(await routes()).toBe('discovery end history list pruned rounds rules submit token');
+  expect(await routes()).toBe('discovery end history list rounds rules submit token');
   s.pass(25 * 24);
   expect(await routes()).toBe('discovery end list rounds rules submit token');
   expect(await routes()).toBe('discovery end list rounds token');
@@ -43,8 +27,8 @@ test('history is read only when a top-up is due, and a quiet one takes two reque
 test('a top-up is found behind several pages; without a limit, only one page is read', async () => {
   const s = await busy(1250);
   expect((await s.run(COOLDOWN)).contract('gold').reason).toMatch(/cooldown.*by 9750 CC.*charged 9500 CC/);
-  expect(s.sandbox.requests('history')).toHaveLength(3);
-  expect([(await s.run()).code, s.sandbox.requests('history').length]).toEqual([0, 4]);
+  expect(pageSizes(s)).toEqual([20, 100, 500, 500, 500]);
+  expect([(await s.run()).code, pageSizes(s).slice(5)]).toEqual([0, [100]]);
 });
 
 test('the version before the period is looked up, and a failed look-up is no "none"', async () => {
@@ -56,13 +40,21 @@ test('the version before the period is looked up, and a failed look-up is no "no
 });
 
 test.each([
-  ['its second page fails', (pass, { body }) => (body.includes('pageToken') ? BAD_GATEWAY : pass())],
-  ['a page has no list', edited(() => ({}))],
-  ['it comes oldest first', edited((page) => ({ ...page, updates: page.updates.toReversed() }))],
-  ['its pages go in a circle', () => ({ status: 200, body: { updates: [], nextPageToken: 'AAAA' } })],
-])('no top-up under a limit is made when %s', async (_, interceptor) => {
+  ['its second page fails', failsAfterFirstPage],
+  ['a page has no list', () => edited(() => ({}))],
+  ['it comes oldest first', () => edited((page) => ({ ...page, updates: page.updates.toReversed() }))],
+  [
+    'its pages go in a circle',
+    () =>
+      edited((page) => ({
+        ...page,
+        updates: [],
+        lowestPageOffsetExclusive: page.highestPageOffsetInclusive,
+      })),
+  ],
+])('no top-up under a limit is made when %s', async (_, interceptorFor) => {
   const s = await busy(625);
-  s.sandbox.intercept('history', interceptor);
+  s.sandbox.intercept('history', interceptorFor(s));
   const run = await s.run(COOLDOWN);
   expect([run.code, run.results, s.submissions()]).toEqual([1, { gold: 'failed' }, []]);
   expect(run.report.problems).toMatchObject([
@@ -123,7 +115,7 @@ describe('a top-up whose amount cannot be read', () => {
 test('a page from before the period of the limits may fail, since only the warning needs it', async () => {
   const s = await busy(625);
   s.pass(48);
-  s.sandbox.intercept('history', (pass, { body }) => (body.includes('pageToken') ? BAD_GATEWAY : pass()));
+  s.sandbox.intercept('history', failsAfterFirstPage(s));
   expect((await s.run({ MAX_AMULET_PER_DAY: '50000' })).results).toEqual({ gold: 'topped-up' });
 });
 
@@ -133,12 +125,11 @@ test('a contract keeps its cooldown when a successor is made before its plain Ar
   s.sandbox.intercept(
     'history',
     edited((page) => {
-      const copy = structuredClone(page);
-      const { events } = copy.updates[0].update.Transaction.value;
+      const { events } = page.updates[0].update.Transaction.value;
       const [{ CreatedEvent }, { ExercisedEvent }] = events.reverse();
       CreatedEvent.nodeId = 1;
       Object.assign(ExercisedEvent, { nodeId: 2, lastDescendantNodeId: 2 });
-      return copy;
+      return page;
     }),
   );
   expect([(await s.run(COOLDOWN)).results, s.submissions()]).toEqual([{ gold: 'underfunded' }, []]);

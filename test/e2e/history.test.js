@@ -1,32 +1,11 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { parse as parseCsv } from 'csv-parse/sync';
-import stringWidth from 'string-width';
 import { amend } from '../../src/sandbox/bills.ts';
 import { party } from '../../src/sandbox/templates.ts';
 import { ACME, OPERATOR } from '../../src/sandbox/world.ts';
-import { BAD_GATEWAY } from '../support/interceptors.js';
-import { BIN, folder } from '../support/program.js';
+import { failsAfterFirstPage, json, steady } from '../support/history.js';
 import { scene } from '../support/scene.js';
 
-const HEADER = 'time,party,kind,name,event,automatic,change,deposit,note,updateId';
-
-const json = (s, args = [], settings) => s.command(['history', '--json', ...args], settings);
 const outline = ({ report }) =>
   report.entries.map(({ event, change, deposit }) => `${event} ${Number(change)} ${Number(deposit)}`);
-
-/** An agreement that was opened 40 days ago, is charged 100 CC a day, and was topped up 10 days ago. */
-async function steady() {
-  const s = await scene({ coins: [50_000], due: [] });
-  const agreement = s.world.addAgreement({ deposit: 5000 });
-  s.pass(12);
-  for (let day = 1; day <= 40; day++) {
-    s.world.bill(agreement, 100);
-    if (day === 30) s.world.topUp(agreement, 10_000, 'auto-topup-earlier');
-    s.pass(day === 40 ? 12 : 24);
-  }
-  return { ...s, agreement };
-}
 
 test('sums up the period, and gives the rate and the runways', async () => {
   const s = await steady();
@@ -66,10 +45,11 @@ test('the view is a summary that lists what is more than routine', async () => {
     .toBe(`Since YYYY-MM-DD hh:mm UTC. Amounts are in CC, net of accrued fees.
 
 acme::122082…: wallet 42,000.00 CC. At 100.00 CC a day, it lasts 420 days.
-Terms changed in this period, so today's rate may differ. Try fewer --days.
+The fees of utility::122057… changed in the last day, which is too short to
+measure the new rate.
 CONTRACT          TOPPED UP   CHARGED  PER DAY   DEPOSIT  DAYS  OVER TIME
 utility::122057…   8,000.00  2,000.00   100.00  9,000.00  90.0  ▃▃▂▂▂█████
-In all, 8,000.00 CC was topped up and 2,000.00 CC was charged.
+In all, 8,000.00 CC was topped up and 2,000.00 CC was charged (305.62 USD).
 
 YYYY-MM-DD hh:mm  utility::122057…: topped up by 8,000.00 CC to 10,000.00 CC.
 YYYY-MM-DD hh:mm  utility::122057…: new terms: fee per use from 0.1 USD to 2
@@ -151,88 +131,8 @@ test('says that pruning has cut the period short, and measures the rate over wha
   expect([code, report.complete, report.entries.length]).toEqual([0, false, 2]);
   expect(Number(report.contracts[0].chargedPerDay)).toBeCloseTo(200 / 2.5, 0);
   expect(logs.at(-1).msg).toMatch(/pruned/);
-  expect((await s.command(['history'])).stdout).toMatch(/has pruned its history, so anything before 20/);
+  expect((await s.command(['history'])).stdout).toMatch(/has pruned its history, so anything before\s20/);
   expect((await json(s, ['--days', '1'])).report.complete).toBe(true);
-});
-
-describe('a name that an issuer chose', () => {
-  const NAMES = [
-    '=SUM(1,2)',
-    '+1',
-    '-1',
-    '@cmd',
-    ' =1',
-    '\t=1',
-    '007',
-    'a;=1',
-    'say "hi",\nthen',
-    '金'.repeat(70),
-    '\u001b[2J',
-  ];
-
-  async function hostile() {
-    const s = await scene({ due: [] });
-    for (const credentialId of NAMES)
-      s.world.bill(s.world.addBilling({ credentialId, deposit: 12_345_678 }), '12.5');
-    return s;
-  }
-
-  test('stays text in the CSV, beside amounts that stay numbers', async () => {
-    const { stdout } = await (await hostile()).command(['history', '--csv']);
-    const rows = parseCsv(stdout, { bom: true, columns: true }).filter(({ event }) => event === 'bill');
-    expect([stdout.split('\n')[0], stdout.split('\n').length]).toEqual([
-      `\uFEFF${HEADER}`,
-      2 * NAMES.length + 2,
-    ]);
-    expect(rows.map(({ name }) => name)).toEqual([
-      "'=SUM(1,2)",
-      "'+1",
-      "'-1",
-      "'@cmd",
-      "' =1",
-      "'\\u0009=1",
-      "'007",
-      'a;=1',
-      'say "hi",\\u000athen',
-      NAMES[9],
-      "'\\u001b[2J",
-    ]);
-    expect(stdout).toContain('"a;=1",bill,false,-12.5000000000,12345665.5000000000,,1220');
-  });
-
-  test('is exact in the JSON, and keeps the view within 80 columns', async () => {
-    const s = await hostile();
-    expect((await json(s)).report.contracts.map(({ name }) => name)).toEqual(NAMES);
-    const { stdout } = await s.command(['history']);
-    expect(stdout).not.toContain('\u001b');
-    expect(Math.max(...stdout.split('\n').map((line) => stringWidth(line)))).toBeLessThanOrEqual(80);
-  });
-});
-
-test('a reader that goes away ends the output quietly', async () => {
-  const s = await scene();
-  for (let count = 0; count < 1500; count++) s.world.bill(s.gold, '0.01');
-  const child = spawn(process.execPath, [BIN, 'history', '--csv'], {
-    env: { ...s.env, LOG_LEVEL: 'error' },
-    cwd: folder(),
-  });
-  let stderr = '';
-  child.stderr.on('data', (text) => (stderr += text));
-  const [start] = await once(child.stdout, 'data');
-  child.stdout.destroy();
-  expect([(await once(child, 'close'))[0], stderr, String(start).split('\n')[0]]).toEqual([0, '', HEADER]);
-});
-
-test.each([
-  ['--days', '0'],
-  ['--days', '3651'],
-  ['--days', '1.5'],
-  ['--days', 'week'],
-  ['--json', '--csv'],
-])('%s %s is exit 2, and nothing is contacted', async (...args) => {
-  const s = await scene();
-  const { code, stderr } = await s.command(['history', ...args]);
-  expect([code, stderr, s.sandbox.exchanges]).toEqual([2, expect.stringMatching(/1 to 3650|not both/), []]);
 });
 
 test('a participant without the route is exit 3, and the message names Canton 3.5', async () => {
@@ -244,7 +144,7 @@ test('a participant without the route is exit 3, and the message names Canton 3.
 test('a read that fails half way prints nothing of its result, in any form', async () => {
   const s = await scene();
   for (let count = 0; count < 600; count++) s.world.bill(s.gold, '0.01');
-  s.sandbox.intercept('history', (pass, { body }) => (body.includes('pageToken') ? BAD_GATEWAY : pass()));
+  s.sandbox.intercept('history', failsAfterFirstPage(s));
   const [view, csv, asJson] = await Promise.all(
     [[], ['--csv'], ['--json']].map((args) => s.command(['history', ...args])),
   );

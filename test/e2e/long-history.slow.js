@@ -1,4 +1,18 @@
+import { idByPackage, packageName } from '../../src/sandbox/templates.ts';
 import { scene } from '../support/scene.js';
+
+/** A billing that another party pays for. It counts, and leaves no entry. */
+const events = [
+  {
+    CreatedEvent: {
+      contractId: 'c',
+      nodeId: 0,
+      templateId: idByPackage('CredentialBilling'),
+      packageName: packageName('CredentialBilling'),
+      createArgument: { holder: 'other' },
+    },
+  },
+];
 
 /** A history of this many transactions, each within the last hour. It is made up, since the sandbox would hold it all. */
 function endless(s, count) {
@@ -7,18 +21,18 @@ function endless(s, count) {
     s.sandbox.serve('list', { ...request, body: request.body.replace('1000000', s.sandbox.store.offset) }),
   );
   s.sandbox.intercept('history', (_, { body }) => {
-    const done = Number(JSON.parse(body).pageToken ?? 0);
-    const length = Math.min(2000, count - done);
+    const { endOffsetInclusive, maxPageSize } = JSON.parse(body);
+    const done = 1_000_000 - endOffsetInclusive;
+    const length = Math.min(maxPageSize, count - done);
     const recordTime = new Date().toISOString();
     const updates = Array.from({ length }, (_, index) => ({
       update: {
-        Transaction: { value: { updateId: 'u', offset: 1_000_000 - done - index, recordTime, events: [] } },
+        Transaction: { value: { updateId: 'u', offset: 1_000_000 - done - index, recordTime, events } },
       },
     }));
-    return {
-      status: 200,
-      body: { updates, nextPageToken: done + length < count ? String(done + length) : null },
-    };
+    const more = done + length < count;
+    const lowestPageOffsetExclusive = more ? endOffsetInclusive - length : 0;
+    return { status: 200, body: { updates, lowestPageOffsetExclusive, nextPageToken: more ? 'AAAA' : null } };
   });
 }
 

@@ -39,7 +39,7 @@ describeWithFolder('OPENAPI_DIR')('requests follow the OpenAPI description', () 
   test.each([
     ['3.3', '3.3.0-SNAPSHOT', ['stream'], ['page', 'user']],
     ['3.4', '3.4.11', ['stream', 'user'], ['page']],
-    ['3.5', '3.5.10', ['page', 'user', 'history', 'pruned'], []],
+    ['3.5', '3.5.10', ['page', 'user', 'history'], []],
   ])('of Canton %s', async (line, version, special, probes) => {
     const s = await scene({ version, coins: Array(510).fill(10_000) });
     s.world.addAgreement({ deposit: 0 });

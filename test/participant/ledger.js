@@ -78,7 +78,7 @@ export async function participantLedger({ right }) {
   const feeReceivers = [operator, issuer, dso, payer];
 
   /** Charges the agreement's fee for each use, and pays out once more than `threshold` has accrued. */
-  async function billUses(agreement, uses, threshold = 0) {
+  async function billUses(agreement, uses, threshold = 0, currentMigrationId) {
     const contract = await current(agreement);
     const { feeReceiver, credentialFeeBillingState } = contract.createArgument;
     const [preapproval] = await act(create('TransferPreapproval', payloads.preapproval(dso, feeReceiver)));
@@ -89,6 +89,7 @@ export async function participantLedger({ right }) {
         numberOfBillings: String(uses),
         currentLedgerOffset: String(Number(credentialFeeBillingState.lastBilledOffset) + 1),
         payoutThresholdCc: String(threshold),
+        currentMigrationId,
       }),
     );
   }

@@ -1,12 +1,12 @@
 // Follows each contract backwards through its versions, and turns transactions into changes.
 import type { Change } from '../../deposits/change.ts';
-import type { Kind } from '../../deposits/deposit.ts';
+import type { Contract, Kind } from '../../deposits/deposit.ts';
 import { Fault } from '../../net/fault.ts';
 import { malformed } from '../../net/http.ts';
 import { shortParty } from '../../text/printable.ts';
 import { contractOf } from '../state/holdings-builder.ts';
 import { COMMAND_ID_PREFIX } from '../commands/top-up-command.ts';
-import { successionsIn, type Transaction } from './transactions.ts';
+import { importOf, type Succession, successionsIn, type Transaction } from './transactions.ts';
 
 const MAX_TRANSACTIONS = 500_000;
 
@@ -16,6 +16,8 @@ export type OpenChange = Change & { readonly kind: Kind };
 export interface Span {
   readonly party: string;
   readonly offset: number;
+  /** The versions that are active at `offset`. */
+  readonly contracts: readonly Contract[];
   readonly since: number;
   /** Gets each change from `since` on. Those of one contract come newest first. */
   readonly onChange: (change: Change) => void;
@@ -24,10 +26,14 @@ export interface Span {
 export class Walk {
   /** By the id of the version that each has consumed. */
   open = new Map<string, OpenChange>();
-  /** Of the period. */
+  /** The active versions that no transaction so far has made, by id. */
+  readonly notYetMade: Map<string, Contract>;
+  /** Those of the period that concern a deposit. */
   transactions = 0;
   /** The time of the oldest transaction so far. */
   reached = Infinity;
+  /** The newest import of contracts took place no later than this. */
+  importedBy: number | undefined;
   private offset: number;
   private changes = 0;
 
@@ -36,6 +42,7 @@ export class Walk {
     private readonly source: string,
   ) {
     this.offset = span.offset + 1;
+    this.notYetMade = new Map(span.contracts.map((contract) => [contract.contractId, contract]));
   }
 
   follow(page: readonly Transaction[]): void {
@@ -44,42 +51,52 @@ export class Walk {
     for (const transaction of page) {
       if (transaction.offset >= this.offset) throw malformed(this.source, 'its history is out of order');
       this.offset = transaction.offset;
-      this.reached = transaction.recordTime;
-      if (this.reached >= this.span.since && ++this.transactions > MAX_TRANSACTIONS)
-        throw tooLong(this.span.party);
       this.step(transaction);
     }
   }
 
-  /** Completes the changes that waited for a version which this transaction made, and opens those that it holds. */
   private step(transaction: Transaction): void {
-    const { party, since, onChange } = this.span;
-    const { updateId, commandId, recordTime: time } = transaction;
-    const automatic = commandId?.startsWith(COMMAND_ID_PREFIX) ?? false;
-    for (const { kind, consumed, purpose, created } of successionsIn(transaction).reverse()) {
-      const later = created && this.open.get(created.contractId);
-      if (time < since && !later) continue;
-      const after = created && contractOf(party, kind, created);
-      if (created) this.open.delete(created.contractId);
-      if (later && after) onChange(Object.assign(later, { before: after }));
-      // The party also sees the contracts that it signs in another role.
-      if (time < since || (created && !after)) continue;
+    const imported = importOf(transaction);
+    if (imported !== 'undated') this.reached = transaction.recordTime;
+    if (imported) this.importedBy ??= this.reached;
+    const successions = successionsIn(transaction);
+    const holdsChanges = !imported && successions.length > 0 && this.reached >= this.span.since;
+    if (holdsChanges && ++this.transactions > MAX_TRANSACTIONS) throw tooLong(this.span.party);
+    for (const succession of successions.reverse())
+      this.link(succession, holdsChanges ? transaction : undefined);
+  }
 
-      const change = {
-        kind,
-        contractId: later?.contractId ?? after?.contractId ?? consumed?.contractId ?? '',
-        recency: this.changes++,
-        time,
-        updateId,
-        automatic,
-        choice: consumed?.choice,
-        purpose,
-        before: undefined,
-        after,
-      };
-      if (consumed) this.open.set(consumed.contractId, change);
-      else onChange(change);
+  /** Completes the change that waited for the version which was made here. With a transaction, opens the one before. */
+  private link(succession: Succession, transaction: Transaction | undefined): void {
+    const { party, onChange } = this.span;
+    const { kind, consumed, purpose, created, rounds } = succession;
+    const later = created && this.open.get(created.contractId);
+    if (created) {
+      this.open.delete(created.contractId);
+      this.notYetMade.delete(created.contractId);
     }
+    if (!transaction && !later) return;
+    const after = created && contractOf(party, kind, created);
+    if (later && after) onChange(Object.assign(later, { before: after }));
+    // The party also sees the contracts that it signs in another role.
+    if (!transaction || (created && !after)) return;
+
+    const change = {
+      kind,
+      contractId: later?.contractId ?? after?.contractId ?? consumed?.contractId ?? '',
+      consumedId: consumed?.contractId,
+      recency: this.changes++,
+      time: transaction.recordTime,
+      updateId: transaction.updateId,
+      automatic: transaction.commandId?.startsWith(COMMAND_ID_PREFIX) ?? false,
+      choice: consumed?.choice,
+      purpose,
+      rounds,
+      before: undefined,
+      after,
+    };
+    if (consumed) this.open.set(consumed.contractId, change);
+    else onChange(change);
   }
 }
 

@@ -5,9 +5,9 @@ import { type Cooldown, cooldownOf } from './cooldown.ts';
 import {
   DAY_HOURS,
   type HistoryInput,
+  type LateStart,
   type PartyHistory,
   pastOf,
-  periodMs,
   within,
 } from './recent-history.ts';
 
@@ -26,11 +26,14 @@ export function incompleteHistory(
   cooldown: Cooldown,
   { policy, history, now }: HistoryInput,
 ): HistoryIncomplete | undefined {
-  const startsWithin = (hours: number, read: PartyHistory | undefined): boolean =>
-    hours > 0 && read !== undefined && read.completeFrom > now - periodMs(hours);
+  const lateWithin = (hours: number, read: PartyHistory | undefined): LateStart[] =>
+    read?.lateStart ? within(hours, [read.lateStart], now) : [];
+  const [inCooldown] = lateWithin(cooldown.hours, history.byParty.get(cooldown.party));
+  const dayHours = policy.dailyLimit ? DAY_HOURS : 0;
+  const [inDay] = [...history.byParty.values()].flatMap((read) => lateWithin(dayHours, read));
   const limits: HistoryIncomplete['limits'][number][] = [];
-  if (startsWithin(cooldown.hours, history.byParty.get(cooldown.party))) limits.push('cooldown');
-  if (policy.dailyLimit && [...history.byParty.values()].some((read) => startsWithin(DAY_HOURS, read)))
-    limits.push('daily-limit');
-  return limits.length > 0 ? { code: 'history-incomplete', limits } : undefined;
+  if (inCooldown) limits.push('cooldown');
+  if (inDay) limits.push('daily-limit');
+  const lateStart = inCooldown ?? inDay;
+  return lateStart && { code: 'history-incomplete', limits, cause: lateStart.cause };
 }

@@ -33,8 +33,15 @@ export interface Past {
   /** Since the newest top-up. */
   readonly charged: Cc;
   readonly newTerms: readonly NewTerms[];
-  /** The newest top-up whose amount cannot be read. It is not among `topUps`. */
+  /** The newest top-up whose amount is unknown. It is not among `topUps`. */
   readonly unreadable?: { readonly time: number } | undefined;
+}
+
+/** The history may lack what happened before `time`. That is infinite if it holds no transaction of a known time. */
+export interface LateStart {
+  readonly time: number;
+  /** `missing-past`: the participant has a contract, but not the transactions that led to it. */
+  readonly cause: 'pruning' | 'import' | 'missing-past';
 }
 
 export interface PartyHistory {
@@ -42,8 +49,7 @@ export interface PartyHistory {
   readonly hours: number;
   /** By the id of each contract's newest version, ended contracts included. */
   readonly pasts: ReadonlyMap<string, Past>;
-  /** Before this time, pruning may have removed top-ups. */
-  readonly completeFrom: number;
+  readonly lateStart: LateStart | undefined;
 }
 
 /** As at the offset of the holdings. What is missing is unknown, and never means that nothing was paid. */

@@ -1,6 +1,9 @@
 import { inCc } from '../../deposits/amount.ts';
-import type { LastTopUp } from '../../deposits/limits/recent-history.ts';
+import { type Contract, label } from '../../deposits/deposit.ts';
+import type { LastTopUp, LateStart } from '../../deposits/limits/recent-history.ts';
 import type { HistoryIncomplete } from '../../deposits/reasons.ts';
+import { type Fault, passingStop } from '../../net/fault.ts';
+import { shortParty } from '../../text/printable.ts';
 import { inUtc } from '../../text/time.ts';
 import { describeTerms } from './terms.ts';
 
@@ -14,10 +17,34 @@ export function describeLastTopUp({ time, added, chargedSince, newTerms }: LastT
   );
 }
 
-export function describeIncompleteHistory({ limits }: HistoryIncomplete): string {
+const LATE_STARTS: Record<LateStart['cause'], string> = {
+  pruning: 'The participant has pruned its history',
+  import: 'Contracts were imported into the participant without their history',
+  'missing-past': "The participant lacks a contract's past, as after a reassignment or a party's move",
+};
+
+export function describeIncompleteHistory({ limits, cause }: HistoryIncomplete): string {
   const names = limits.map((limit) => (limit === 'cooldown' ? 'the cooldown' : 'MAX_AMULET_PER_DAY'));
+  const remedy =
+    cause === 'pruning'
+      ? 'Have it keep at least that period.'
+      : 'This ends once its history reaches back over that period.';
   return (
-    `The participant has pruned its history, perhaps within the period of ${names.join(' and ')}. ` +
-    'Top-ups that were pruned are not counted. Have it keep at least that period.'
+    `${LATE_STARTS[cause]}, so top-ups within the period of ${names.join(' and ')} may be missing. ` +
+    `Those are not counted. ${remedy}`
+  );
+}
+
+export function describeLateStart({ party, cause, time }: LateStart & { party: string }): string {
+  const before = Number.isFinite(time) ? inUtc(time, 'up') : 'now';
+  return `${LATE_STARTS[cause]}, so anything before ${before} may be missing for ${shortParty(party)}.`;
+}
+
+/** It passes by itself, once the top-up has left the limits' periods. */
+export function unknownTopUp(contract: Contract, time: number, lookupFault: Fault): Fault {
+  return passingStop(
+    'UNKNOWN_TOP_UP',
+    `The amount of the top-up of ${label(contract)} on ${inUtc(time)} is unknown, so a limit that covers it allows ` +
+      `no top-up. The participant did not give the contract as it was before. ${lookupFault.message}`,
   );
 }

@@ -1,0 +1,59 @@
+// A statement's entries for a spreadsheet.
+import { stringify } from 'csv-stringify/sync';
+import type { Entry } from '../history/entries.ts';
+import type { Statement } from '../history/statement.ts';
+import { escapeUnprintable } from '../text/printable.ts';
+import { fieldsOf, pieces } from './history-export.ts';
+
+/** Scripts depend on their places: columns may be added at the end, never moved. */
+const COLUMNS = {
+  time: 'plain',
+  party: 'foreign',
+  kind: 'plain',
+  name: 'foreign',
+  event: 'plain',
+  automatic: 'plain',
+  change: 'number',
+  deposit: 'number',
+  note: 'foreign',
+  updateId: 'plain',
+  date: 'plain',
+  priceUsd: 'number',
+  changeUsd: 'number',
+} as const;
+const HEADER = Object.keys(COLUMNS) as (keyof typeof COLUMNS)[];
+
+/** A spreadsheet takes text that starts with anything but a letter for a formula, a number or a date, even in quotes. */
+const NOT_A_LETTER_FIRST = /^(?=\P{L})/u;
+/** One that splits at another separator than the file's does not see the quotes, and starts a cell within the text. */
+const FORMULA_AFTER_SEPARATOR = /(?<=[;,"])(?=[=+\-@])|(?<=\s)(?==)/g;
+
+function asText(text: string): string {
+  return escapeUnprintable(text.replace(NOT_A_LETTER_FIRST, "'")).replace(FORMULA_AFTER_SEPARATOR, "'");
+}
+
+function rowOf(entry: Entry, decimalComma: boolean): string[] {
+  const fields = fieldsOf(entry);
+  return HEADER.map((name) => {
+    const text = String(fields[name] ?? '');
+    if (COLUMNS[name] === 'foreign') return asText(text);
+    return COLUMNS[name] === 'number' && decimalComma ? text.replace('.', ',') : text;
+  });
+}
+
+const isAscii = (text = ''): boolean => !/[^ -~]/.test(text);
+
+export function* historyCsv(statement: Statement, decimalComma = false): Generator<string> {
+  const { error, accounts, entries } = statement;
+  if (error) return;
+  const delimiter = decimalComma ? ';' : ',';
+  // Without the mark Excel reads a legacy code page. Other readers may trip over it, so it comes only where needed.
+  const bom =
+    accounts.some(({ contract }) => !isAscii(contract.name)) || entries.some(({ note }) => !isAscii(note));
+  yield stringify([HEADER], { bom, delimiter });
+  for (const piece of pieces(statement)) {
+    const rows = piece.map((entry) => rowOf(entry, decimalComma));
+    // Some spreadsheets split at a semicolon besides the comma.
+    yield stringify(rows, { delimiter, quoted_match: ';' });
+  }
+}
