@@ -3,13 +3,8 @@ import * as z from 'zod/mini';
 import type { LateStart } from '../../deposits/limits/recent-history.ts';
 import type { Fault } from '../../net/fault.ts';
 import type { Api } from '../api.ts';
-import {
-  COMMAND_ID_PREFIX,
-  type Receipt,
-  receiptOf,
-  replySchema,
-  type TopUpCommand,
-} from '../commands/top-up-command.ts';
+import { type Receipt, receiptOf, replySchema } from '../commands/receipt.ts';
+import { COMMAND_ID_PREFIX, type TopUpCommand } from '../commands/top-up-command.ts';
 import { offsetValue } from '../daml-values.ts';
 import { explainDeniedRead } from '../errors/faults.ts';
 import { isMissingRoute } from '../errors/meanings.ts';
