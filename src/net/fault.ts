@@ -33,6 +33,8 @@ export interface FaultDetails {
   readonly traceId?: string | undefined;
   /** Text to search, unfit to show: the parts of an answer that name things, or a socket's error code. */
   readonly evidence?: string | undefined;
+  /** How an answer began that was too large to read. It is unfit to show. */
+  readonly replyStart?: string | undefined;
   /** A proxy's own words for refusing. They may echo the URL. */
   readonly proxyReason?: string | undefined;
 }

@@ -25,12 +25,11 @@ export function timedOut(url: URL, ms: number, proxy = ''): Fault {
   return new Fault(message, { code: 'REQUEST_TIMEOUT', ...UNANSWERED });
 }
 
-/** `start` is how the answer began. */
-export function tooLarge(url: URL, start?: string): Fault {
+export function tooLarge(url: URL, replyStart?: string): Fault {
   return new Fault(`The answer from ${shown(url)} is over the limit of ${MAX_REPLY_BYTES / 2 ** 20} MiB.`, {
     code: 'REPLY_TOO_LARGE',
     action: 'stop',
-    evidence: start,
+    replyStart,
   });
 }
 

@@ -217,6 +217,13 @@ describe('a receiver that refuses', () => {
     expect(stdout + stderr).not.toContain('\u001b');
   });
 
+  test('is not quoted if it is too large to read', async () => {
+    const url = await refusing((request) => echoes(request).padEnd(33 * 2 ** 20));
+    const { stderr } = await (await scene()).run({ HEARTBEAT_URL: url + PATH });
+    expect(stderr).toContain('REPLY_TOO_LARGE');
+    expect(stderr).not.toContain(PATH);
+  });
+
   test("is quoted with the Pushgateway's path, but not its credentials", async () => {
     const url = await refusing(
       ({ url, headers }) => `<h1>No ${url.split('?')[0]}</h1> ${headers.authorization}`,

@@ -118,7 +118,7 @@ export class Pages {
 
   /** No route gives a transaction's time without its contents, but the start of the reply has its time and offset. */
   private standInFor(tooLarge: Fault): Transaction {
-    const start = tooLarge.details.evidence ?? '';
+    const start = tooLarge.details.replyStart ?? '';
     const found = /"offset"\s*:\s*(\d+)/.exec(start)?.[1];
     const time = Date.parse(/"effectiveAt"\s*:\s*"([^"]+)"/.exec(start)?.[1] ?? '');
     const isNotNeeded = time + CLOCKS_DIFFER_MS < this.query.neededSince;
