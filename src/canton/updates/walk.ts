@@ -77,7 +77,7 @@ export class Walk {
     }
     if (!transaction && !later) return;
     const after = created && contractOf(party, kind, created);
-    if (later && after) onChange(Object.assign(later, { before: after }));
+    if (later && after) onChange({ ...later, before: after });
     // The party also sees the contracts that it signs in another role.
     if (!transaction || (created && !after)) return;
 
