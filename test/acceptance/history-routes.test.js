@@ -24,12 +24,8 @@ const outline = ({ events }) =>
       : 'created';
   });
 
-/** Canton 3.6 adds `transactionHash`. */
-const keysOf = (value) =>
-  Object.keys(value)
-    .filter((key) => key !== 'transactionHash')
-    .sort()
-    .join(' ');
+/** A newer Canton may add fields, as 3.6 does with a transaction's `transactionHash`. */
+const atLeast = (keys) => expect.arrayContaining(keys.split(' '));
 
 test(`the history routes of ${LEDGER} answer as the program expects`, async () => {
   const s = await stage();
@@ -71,10 +67,16 @@ test(`the history routes of ${LEDGER} answer as the program expects`, async () =
   const topUp = transactions[6];
   const [{ ExercisedEvent: exercised }, { CreatedEvent: created }] = topUp.events;
   expect(transactions.filter(({ commandId }) => commandId.startsWith('auto-topup-'))).toEqual([topUp]);
-  expect([topUp, exercised, created].map(keysOf)).toEqual([
-    'commandId effectiveAt events externalTransactionHash offset paidTrafficCost recordTime synchronizerId traceContext updateId workflowId',
-    'acsDelta actingParties choice choiceArgument consuming contractId exerciseResult implementedInterfaces interfaceId lastDescendantNodeId nodeId offset packageName templateId witnessParties',
-    'acsDelta contractId contractKey contractKeyHash createArgument createdAt createdEventBlob interfaceViews nodeId observers offset packageName representativePackageId signatories templateId witnessParties',
+  expect([topUp, exercised, created].map(Object.keys)).toEqual([
+    atLeast(
+      'commandId effectiveAt events externalTransactionHash offset paidTrafficCost recordTime synchronizerId traceContext updateId workflowId',
+    ),
+    atLeast(
+      'acsDelta actingParties choice choiceArgument consuming contractId exerciseResult implementedInterfaces interfaceId lastDescendantNodeId nodeId offset packageName templateId witnessParties',
+    ),
+    atLeast(
+      'acsDelta contractId contractKey contractKeyHash createArgument createdAt createdEventBlob interfaceViews nodeId observers offset packageName representativePackageId signatories templateId witnessParties',
+    ),
   ]);
   expect(created.createdAt).toBe(topUp.effectiveAt);
 
@@ -114,6 +116,9 @@ test(`the history routes of ${LEDGER} answer as the program expects`, async () =
     updateFormat: delta,
   });
   const { commandId, events } = update.Transaction.value;
-  expect([commandId, events.map(keysOf)]).toEqual([topUp.commandId, ['ArchivedEvent', 'CreatedEvent']]);
+  expect([commandId, events.flatMap(Object.keys)]).toEqual([
+    topUp.commandId,
+    ['ArchivedEvent', 'CreatedEvent'],
+  ]);
   expect(await s.ask('/v2/state/latest-pruned-offsets')).toMatchObject({ participantPrunedUpToInclusive: 0 });
 });
