@@ -20,7 +20,7 @@ test('history is read only when a top-up is due, and a quiet one takes one reque
   };
   expect(await routes()).toBe('discovery end history list prepare rounds rules submit token');
   s.pass(25 * 24);
-  expect(await routes()).toBe('discovery end list rounds rules submit token');
+  expect(await routes()).toBe('discovery end list prepare rounds rules submit token');
   expect(await routes()).toBe('discovery end list rounds token');
 });
 
