@@ -1,6 +1,7 @@
 import Big from 'big.js';
 
 const SCALE = 10;
+const ONE = 10n ** BigInt(SCALE);
 const TEN_PLACES = /^\d+\.\d{10}$/;
 
 function arithmetic(rounding: Big.RoundingMode): Big.BigConstructor {
@@ -45,6 +46,20 @@ export class Amount<Unit extends string> {
   /** Multiplies by a unitless ratio. */
   scale(numerator: number | Big, denominator = 1): Amount<Unit> {
     return Amount.of(new ROUNDINGS.daml(this.value).times(numerator).div(denominator));
+  }
+
+  /** In whole units, since a long history prices too many amounts to take each through a Big. */
+  static product<Unit extends string>(
+    a: Amount<string>,
+    b: Amount<string>,
+    rounding: Rounding,
+  ): Amount<Unit> {
+    const exact = a.units * b.units;
+    const size = exact < 0n ? -exact : exact;
+    const [down, rest] = [size / ONE, size % ONE];
+    const isNearerUp = rest * 2n === ONE ? down % 2n === 1n : rest * 2n > ONE;
+    const rounded = rounding === 'daml' && isNearerUp ? down + 1n : down;
+    return new Amount(exact < 0n ? -rounded : rounded);
   }
 
   compare(other: Amount<Unit>): number {
@@ -113,7 +128,7 @@ export function sumIfKnown(amounts: readonly (Cc | undefined)[]): Cc | undefined
 }
 
 export function toUsd(amount: Cc, rate: Price, rounding: Rounding = 'daml'): Usd {
-  return Amount.of(new ROUNDINGS[rounding](amount.value).times(rate.value).round(SCALE));
+  return Amount.product(amount, rate, rounding);
 }
 
 export function toCc(amount: Usd, rate: Price, rounding: Rounding = 'daml'): Cc {
