@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import type { Schedule } from '../config/schedule.ts';
 import { EXIT } from '../outcome/exit-codes.ts';
 import { allProblems, countResults, describeProblem } from '../outcome/outcome.ts';
+import { memoryInProcess } from '../report/alerts/memory.ts';
 import { jsonReport } from '../report/json.ts';
 import type { Metrics } from '../report/metrics.ts';
 import { run } from '../run/run.ts';
@@ -22,6 +23,7 @@ export async function daemonCommand(app: App, schedule: Schedule, flags: Flags):
   let metrics: Metrics | undefined;
   let current: { name: string; startedAt: number; finished: Promise<void> } | undefined;
   let owed = false;
+  const alerts = memoryInProcess();
 
   const { port, bindAddress: host } = schedule;
   if (port !== undefined) {
@@ -42,7 +44,7 @@ export async function daemonCommand(app: App, schedule: Schedule, flags: Flags):
     const outcome = await run({ ...app, contractLog: log, dryRun });
     if (flags.json) process.stdout.write(jsonReport(outcome, config));
     metrics?.record(outcome);
-    await publish(app, outcome);
+    await publish(app, outcome, alerts);
   }
 
   /** Without it a restart would leave the metrics empty, and their alerts silent, until the next tick. */

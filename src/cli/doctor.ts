@@ -8,7 +8,7 @@ import { Lookout } from '../run/lookout.ts';
 import { type Colour, layoutFor } from '../text/layout.ts';
 import { printable } from '../text/printable.ts';
 import { environmentFor, type Flags, start } from './app.ts';
-import { checkPushgateway, testAlerts } from './monitoring-checks.ts';
+import { checkPushgateway, checkStateFile, testAlerts } from './monitoring-checks.ts';
 import { screenOf } from './terminal.ts';
 
 const COLOURS: Record<Finding['status'], Colour> = { ok: 'green', warn: 'yellow', fail: 'red', skip: 'dim' };
@@ -52,6 +52,7 @@ async function* examine(flags: Flags): AsyncGenerator<[name: string, Finding]> {
   const { pushgatewayUrl } = app.config;
   if (pushgatewayUrl && !signal.aborted) yield ['Pushgateway', await checkPushgateway(pushgatewayUrl, app)];
   release();
+  for (const finding of checkStateFile(app.config)) yield ['alerts', finding];
   if (flags.testAlerts) for (const finding of await testAlerts(app)) yield ['alerts', finding];
 }
 

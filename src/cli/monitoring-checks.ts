@@ -1,10 +1,15 @@
-// `doctor`'s checks of the Pushgateway and, with --test-alerts, of the webhook.
-import { fail, failure, type Finding, ok } from '../doctor/findings.ts';
+// `doctor`'s checks of the Pushgateway, of the alerts' state file and, with --test-alerts, of the webhook.
+import { accessSync, constants } from 'node:fs';
+import { dirname } from 'node:path';
+import type { Config } from '../config/config.ts';
+import { fail, failure, type Finding, ok, warn } from '../doctor/findings.ts';
 import { shown } from '../net/http.ts';
 import { testAlert } from '../report/alerts/alert.ts';
 import { alertRequest } from '../report/alerts/chat-formats.ts';
+import { NO_STATE_FILE } from '../report/alerts/memory.ts';
 import { deliver } from '../report/delivery.ts';
 import { groupOf } from '../report/pushgateway.ts';
+import { printable } from '../text/printable.ts';
 import type { App } from './app.ts';
 
 export async function checkPushgateway(base: URL, { config, http }: App): Promise<Finding> {
@@ -13,6 +18,25 @@ export async function checkPushgateway(base: URL, { config, http }: App): Promis
   const fault = await deliver({ ...group, method: 'OPTIONS' }, http);
   if (!fault) return ok(`${shown(group.url)} answers. Nothing was pushed.`);
   return failure(fault.with({}, `No run can push its metrics: ${fault.message} Check PUSHGATEWAY_URL.`));
+}
+
+/** It leaves the file as it is. */
+export function checkStateFile({ webhook, schedule }: Config): Finding[] {
+  if (!webhook?.repeatHours || schedule) return [];
+  if (webhook.stateFile === undefined) return [warn(NO_STATE_FILE)];
+  const path = printable(webhook.stateFile, 300);
+  try {
+    accessSync(dirname(webhook.stateFile), constants.W_OK);
+    return [
+      ok(`a lasting trouble is repeated every ${webhook.repeatHours} hours, and remembered in ${path}`),
+    ];
+  } catch {
+    return [
+      warn(
+        `The folder of ALERT_STATE_FILE ${path} is missing or cannot be written, so every alert is repeated.`,
+      ),
+    ];
+  }
 }
 
 export async function testAlerts(app: App): Promise<Finding[]> {

@@ -32,6 +32,7 @@ export interface Config {
   readonly pushgatewayUrl: URL | undefined;
   readonly webhook: Webhook | undefined;
   readonly heartbeatUrl: URL | undefined;
+  readonly heartbeatFailUrl: URL | undefined;
 }
 
 /** `configured` leaves the choice to APP_EXECUTION_MODE_SCRIPT. */
@@ -75,6 +76,7 @@ export async function readConfig(
     pushgatewayUrl: settings.get('PUSHGATEWAY_URL'),
     webhook: readWebhook(settings),
     heartbeatUrl: settings.get('HEARTBEAT_URL'),
+    heartbeatFailUrl: settings.get('HEARTBEAT_FAIL_URL'),
   };
   // The log starts before this check and with whatever is usable; its faults are reported here.
   settings.get('LOG_LEVEL');

@@ -77,7 +77,10 @@ export const SETTINGS = {
   ALERT_WEBHOOK_URL: { value: url, secret: true },
   ALERT_WEBHOOK_FORMAT: { value: oneOf('slack', 'google-chat', 'teams', 'discord') },
   ALERT_ON_TOPUP: { value: flag, default: 'false' },
+  ALERT_REPEAT_HOURS: { value: hours, default: '0' },
+  ALERT_STATE_FILE: { value: text },
   HEARTBEAT_URL: { value: url, secret: true },
+  HEARTBEAT_FAIL_URL: { value: url, secret: true },
   LOG_LEVEL: { value: oneOf('trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'), default: 'info' },
   LOG_FORMAT: { value: oneOf('json', 'pretty') },
 } as const satisfies Record<string, Setting>;

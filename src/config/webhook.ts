@@ -7,6 +7,9 @@ export interface Webhook {
   readonly format: ChatFormat;
   /** It also gets a receipt from a run that ends in 0 and has locked coin. */
   readonly onTopUp: boolean;
+  /** How long a lasting trouble stays quiet. With 0, every run that does not end in 0 alerts. */
+  readonly repeatHours: number;
+  readonly stateFile: string | undefined;
 }
 
 /** Microsoft has moved its webhooks several times, and old URLs live on. */
@@ -23,11 +26,19 @@ export function readWebhook(settings: SettingsReader): Webhook | undefined {
   const url = settings.get('ALERT_WEBHOOK_URL');
   const format = settings.get('ALERT_WEBHOOK_FORMAT');
   const onTopUp = settings.get('ALERT_ON_TOPUP');
-  if ((format ?? onTopUp) && !settings.has('ALERT_WEBHOOK_URL')) {
-    const name = format ? 'ALERT_WEBHOOK_FORMAT' : 'ALERT_ON_TOPUP';
+  const repeatHours = settings.get('ALERT_REPEAT_HOURS');
+  const stateFile = settings.get('ALERT_STATE_FILE');
+  const inUse = [
+    format && 'ALERT_WEBHOOK_FORMAT',
+    onTopUp && 'ALERT_ON_TOPUP',
+    repeatHours > 0 && 'ALERT_REPEAT_HOURS',
+  ] as const;
+  const name = inUse.find(Boolean);
+  if (name && !settings.has('ALERT_WEBHOOK_URL'))
     settings.warn(name, 'is set, but without ALERT_WEBHOOK_URL no alert is sent.');
-  }
-  return url && { url, format: format ?? formatOf(url), onTopUp };
+  if (url && stateFile !== undefined && repeatHours === 0)
+    settings.warn('ALERT_STATE_FILE', 'is set, but is used only with ALERT_REPEAT_HOURS.');
+  return url && { url, format: format ?? formatOf(url), onTopUp, repeatHours, stateFile };
 }
 
 function formatOf({ hostname, pathname }: URL): ChatFormat {

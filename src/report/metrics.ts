@@ -1,10 +1,10 @@
-import { createHash } from 'node:crypto';
 import { Counter, Gauge, Registry } from 'prom-client';
 import { NO_CC } from '../deposits/amount.ts';
 import { EXIT } from '../outcome/exit-codes.ts';
 import { type ContractOutcome, type Outcome, resultCounts } from '../outcome/outcome.ts';
 import { codeOf } from '../outcome/reasons.ts';
 import { printable } from '../text/printable.ts';
+import { lastingKeyOf } from './keys.ts';
 
 const PREFIX = 'canton_auto_topup_';
 const SECONDS_PER_DAY = 86_400;
@@ -12,15 +12,12 @@ const SECONDS_PER_DAY = 86_400;
 type Labels = Record<string, string>;
 type Sample = readonly [labels: Labels, value: number | undefined];
 
-export const shortHash = (text: string): string =>
-  createHash('sha256').update(text).digest('hex').slice(0, 8);
-
 /** Labels that stay the same when a contract's id changes. `key` tells contracts of one name apart. */
 function labelled(contracts: readonly ContractOutcome[]): (readonly [Labels, ContractOutcome])[] {
   const twins = new Map<string, number>();
   return contracts.map((row) => {
-    const { party, kind, name, lineage } = row.contract;
-    const hash = shortHash(party + kind + lineage);
+    const { party, kind, name } = row.contract;
+    const hash = lastingKeyOf(row.contract);
     const ordinal = (twins.get(hash) ?? 0) + 1;
     twins.set(hash, ordinal);
     return [{ party, kind, name: printable(name, 255), key: ordinal > 1 ? `${hash}-${ordinal}` : hash }, row];

@@ -3,7 +3,8 @@ import { under } from '../net/http.ts';
 import { EXIT } from '../outcome/exit-codes.ts';
 import type { Outcome } from '../outcome/outcome.ts';
 import type { Delivery } from './delivery.ts';
-import { Metrics, shortHash } from './metrics.ts';
+import { shortHash } from './keys.ts';
+import { Metrics } from './metrics.ts';
 
 const PROTOBUF =
   'application/vnd.google.protobuf; proto=io.prometheus.client.MetricFamily; encoding=delimited';

@@ -3,9 +3,12 @@ import { inCc } from '../../deposits/amount.ts';
 import { label } from '../../deposits/deposit.ts';
 import { EXIT, RESULTS } from '../../outcome/exit-codes.ts';
 import { describeResult, groupAlike } from '../../outcome/grouping.ts';
-import { countResults, describeProblem, type Outcome } from '../../outcome/outcome.ts';
+import { allProblems, countResults, describeProblem, type Outcome } from '../../outcome/outcome.ts';
+import { isEarlyWarning } from '../../outcome/reasons.ts';
 import { explain } from '../../outcome/sentences/reasons.ts';
+import { describeWarning } from '../../outcome/sentences/warnings.ts';
 import { shortParty } from '../../text/printable.ts';
+import { keyOf, type Trouble, troubleOfProblem, troubleOfWarning, troublesOfContract } from './troubles.ts';
 
 export interface Alert {
   readonly headline: string;
@@ -18,22 +21,62 @@ function senderOf(parties: readonly string[]): string {
   return `canton-auto-topup for ${who}${parties.length > 3 ? ' and others' : ''}`;
 }
 
-/** It ends with the receipt, so that one contract's lasting trouble does not hide what the others were paid. */
-export function alertOf(parties: readonly string[], outcome: Outcome, receipt: Alert | undefined): Alert {
-  const { exitCode, error, problems, contracts } = outcome;
-  const meaning = exitCode === EXIT.needsPerson ? 'a person must act' : 'work is left for a later run';
-  const troubled = contracts.filter(({ result }) => RESULTS[result] !== EXIT.done);
-  const troubles = groupAlike(troubled, ({ result, reasons }) => [result, reasons]).map((same) =>
-    describeResult(same),
+/**
+ * It ends with the receipt, so that one contract's lasting trouble does not hide what the others were paid.
+ * `fresh` is given under ALERT_REPEAT_HOURS. The alert then has the early warnings too, and what is new comes first.
+ */
+export function alertOf(
+  parties: readonly string[],
+  outcome: Outcome,
+  receipt: Alert | undefined,
+  fresh?: ReadonlySet<string>,
+): Alert {
+  const { exitCode, error, problems, contracts, warnings } = outcome;
+  const isNew = (troubles: readonly Trouble[]): boolean => troubles.some((each) => fresh?.has(keyOf(each)));
+  const troubled = contracts.filter(
+    (row) => RESULTS[row.result] !== EXIT.done || (fresh && troublesOfContract(row).length > 0),
   );
-  const faults = [...(error ? [error.message] : []), ...problems.map(describeProblem)];
+  const items = [
+    ...allProblems({ error, problems: [] })
+      .concat(problems)
+      .map((problem) => ({
+        text: describeProblem(problem),
+        isNew: isNew([troubleOfProblem(problem)]),
+      })),
+    ...groupAlike(troubled, (row) => [row.result, row.reasons, isNew(troublesOfContract(row))]).map(
+      (same) => ({
+        text: describeResult(same),
+        isNew: isNew(troublesOfContract(same[0])),
+      }),
+    ),
+    ...(fresh ? warnings.filter(isEarlyWarning) : []).map((warning) => ({
+      text: describeWarning(warning),
+      isNew: isNew([troubleOfWarning(warning)]),
+    })),
+  ];
   return {
-    headline: `${senderOf(parties)} ended with exit code ${exitCode}: ${meaning} (${countResults(outcome)}).`,
-    details: [...faults, ...troubles, ...(receipt?.details ?? [])],
+    headline: `${senderOf(parties)} ended with exit code ${exitCode}: ${meaningOfExit(exitCode)} (${countResults(outcome)}).`,
+    details: [
+      ...items.filter((item) => item.isNew).map(({ text }) => `New: ${text}`),
+      ...items.filter((item) => !item.isNew).map(({ text }) => text),
+      ...(receipt?.details ?? []),
+    ],
   };
 }
 
-export function receiptMessage(parties: readonly string[], outcome: Outcome): Alert {
+function meaningOfExit(exitCode: number): string {
+  if (exitCode === EXIT.done) return 'the run is done, but has a warning';
+  return exitCode === EXIT.needsPerson ? 'a person must act' : 'work is left for a later run';
+}
+
+export function allClear(parties: readonly string[], outcome: Outcome, receipt: Alert | undefined): Alert {
+  return {
+    headline: `${senderOf(parties)}: all clear. No trouble is left (${countResults(outcome)}).`,
+    details: receipt?.details ?? [],
+  };
+}
+
+export function receiptMessage(parties: readonly string[], outcome: Outcome, byHand = false): Alert {
   const raised = outcome.contracts.filter(({ added }) => added.positive);
   // A reason is a warning, and must not be what a long receipt loses.
   const warnedFirst = raised.toSorted(
@@ -47,7 +90,7 @@ export function receiptMessage(parties: readonly string[], outcome: Outcome): Al
     ({ party, after }) => `The wallet of ${shortParty(party)} has ${inCc(after)} left.`,
   );
   return {
-    headline: `${senderOf(parties)} locked ${inCc(outcome.locked)} (${countResults(outcome)}).`,
+    headline: `${senderOf(parties)} locked ${inCc(outcome.locked)}${byHand ? ' by hand' : ''} (${countResults(outcome)}).`,
     details: [...topUps, ...wallets],
   };
 }
