@@ -1,6 +1,6 @@
 import { connect, type Network } from '../canton/network.ts';
 import { type Config, type Mode, readConfig } from '../config/config.ts';
-import { gatherEnvironment, type Gathered } from '../config/environment.ts';
+import { type Gathered, gatherEnvironment } from '../config/environment.ts';
 import type { Environment } from '../config/settings.ts';
 import { readTextFile } from '../config/text-file.ts';
 import type { Http } from '../net/http.ts';
@@ -15,6 +15,7 @@ export interface Flags {
   readonly dryRun?: boolean;
   readonly json?: boolean;
   readonly testAlerts?: boolean;
+  readonly yes?: boolean;
 }
 
 /** Everything that a command works with. */

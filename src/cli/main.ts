@@ -7,6 +7,7 @@ import { messageOf, printable } from '../text/printable.ts';
 import { type App, environmentFor, type Flags, start } from './app.ts';
 import { HELP_STYLE, helpText } from './help.ts';
 import { addHistoryOptions, type HistoryFlags } from './history-options.ts';
+import { canAsk } from './question.ts';
 import { logGuards, runCommand, statusCommand } from './run.ts';
 
 /** Starts a command that needs valid settings. */
@@ -73,6 +74,19 @@ async function dispatch(): Promise<number> {
   command('status', 'show each deposit and what a run would do', (flags) =>
     withApp('once', { ...flags, dryRun: true }, statusCommand),
   );
+  program
+    .command('top-up')
+    .description('fill one deposit now, past the cooldown and the limits, after asking')
+    .argument('<name>', "the contract's name or id, or a start that fits only one")
+    .option('--yes', 'do not ask; needed without a terminal')
+    .action(async (name: string, _: unknown, own: Command) => {
+      const flags = own.optsWithGlobals<Flags>();
+      if (name.trim() === '') own.error('error: the name is empty');
+      if (!flags.yes && !canAsk())
+        own.error('error: there is no terminal to ask on; add --yes to approve the top-up');
+      const { topUpCommand } = await import('./top-up.ts');
+      exitCode = await withApp('once', flags, (app) => topUpCommand(app, name, flags));
+    });
   command('doctor', 'check each connection, rehearse a top-up, and say what to fix', async (flags) =>
     (await import('./doctor.ts')).doctorCommand(flags),
   ).option('--test-alerts', 'also send a test message to ALERT_WEBHOOK_URL');

@@ -1,3 +1,5 @@
+import type { Logger } from 'pino';
+import type { Outcome } from '../outcome/outcome.ts';
 import { describeGuards, guardsOf } from '../report/guards.ts';
 import { jsonReport } from '../report/json.ts';
 import { tableReport } from '../report/table.ts';
@@ -21,16 +23,31 @@ export async function runCommand(app: App, flags: Flags, contractLog = app.log):
     onProgress: (progress) => showStatus(progressLine(progress)),
   });
   showStatus('');
-  const logged = contractLog === app.log;
-  const gap = app.readable && process.stdout.isTTY && logged ? '\n' : '';
-  const guards = logged ? undefined : describeGuards(config);
-  if (flags.json) process.stdout.write(jsonReport(outcome, config));
-  else process.stdout.write(gap + (await tableReport(outcome, guards, screenOf(process.stdout))));
+  await printReport(app, outcome, flags, contractLog === app.log);
   await publish(app, outcome);
   return outcome.exitCode;
 }
 
 export function statusCommand(app: App, flags: Flags & { dryRun: true }): Promise<number> {
-  const contractLog = app.log.child({}, { level: app.log.isLevelEnabled('debug') ? 'debug' : 'silent' });
-  return runCommand(app, flags, contractLog);
+  return runCommand(app, flags, quietLog(app));
+}
+
+/** For a preview, whose table says what the log would. */
+export function quietLog({ log }: App): Logger {
+  return log.child({}, { level: log.isLevelEnabled('debug') ? 'debug' : 'silent' });
+}
+
+/** `followsLog`: the run has logged its guards and each contract. */
+export async function printReport(
+  app: App,
+  outcome: Outcome,
+  { json }: Flags,
+  followsLog = true,
+): Promise<void> {
+  const { stdout } = process;
+  const gap = app.readable && stdout.isTTY && followsLog ? '\n' : '';
+  const guards = followsLog ? undefined : describeGuards(app.config);
+  stdout.write(
+    json ? jsonReport(outcome, app.config) : gap + (await tableReport(outcome, guards, screenOf(stdout))),
+  );
 }

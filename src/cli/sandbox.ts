@@ -3,6 +3,11 @@ import { EXIT } from '../outcome/exit-codes.ts';
 import { demoScene, keepGoing } from '../sandbox/demo-scene.ts';
 import { startSandbox } from '../sandbox/server.ts';
 
+const LIMITS = `# Take the # off the next two lines, and a drained agreement is held until you approve it with top-up.
+#TOPUP_COOLDOWN_HOURS=72
+#MAX_AMULET_PER_DAY=50000
+`;
+
 /** Serves the simulated network until a signal. Only the env file goes to stdout, so that it can be redirected. */
 export async function sandboxCommand(): Promise<number> {
   const sandbox = await startSandbox();
@@ -14,7 +19,7 @@ export async function sandboxCommand(): Promise<number> {
   const stop = keepGoing(sandbox);
   const lines = Object.entries(settings).map(([name, value]) => `${name}=${value}\n`);
   process.stdout.write(
-    `# For the simulated network. It works until the sandbox command ends.\n${lines.join('')}`,
+    `# For the simulated network. It works until the sandbox command ends.\n${lines.join('')}${LIMITS}`,
   );
   process.stderr.write(
     `A simulated network is running at ${sandbox.origin}, and no real coin moves. Save the settings on stdout ` +

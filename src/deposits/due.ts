@@ -4,7 +4,7 @@ import type { Contract, Deposit, Holdings } from './deposit.ts';
 import { billBeyond, billToProvideFor } from './next-bill.ts';
 import { obstacleTo } from './obstacles.ts';
 import type { Limits } from './policy.ts';
-import { roundingSlack } from './raise.ts';
+import { raise, roundingSlack } from './raise.ts';
 import type { LockEnding, VerdictReason } from './reasons.ts';
 import type { Round } from './round.ts';
 
@@ -28,8 +28,10 @@ export type Verdict =
 export interface DueInput {
   readonly round: Round | undefined;
   readonly now: number;
-  /** Those whose top-up in several steps is under way. They stay due above their minimum. */
+  /** Those whose top-up is under way, in several steps or by hand. They stay due above their minimum. */
   readonly begun?: ReadonlySet<Contract>;
+  /** What is left of the amount that a person has approved. */
+  readonly approved?: Cc | undefined;
 }
 
 export const blocked = (reason: VerdictReason | LockEnding): Verdict => ({ state: 'blocked', reason });
@@ -54,11 +56,13 @@ export function judgeAmount(deposit: Deposit, limits: Limits, holdings: Holdings
 
   const obstacle = obstacleTo(deposit, holdings, round, 1);
   if (obstacle) return blocked(obstacle);
-  const floor = limits.min.atLeast(bill).plus(accrued).atMost(ceiling);
+  const aim = withinApproval(deposit, ceiling, round.price, input.approved);
+  if (isAtCeiling(deposit, aim, round.price)) return { state: 'healthy' };
+  const floor = limits.min.atLeast(bill).plus(accrued).atMost(aim);
   return {
     state: 'due',
     deposit,
-    ceiling,
+    ceiling: aim,
     floor,
     unpaidBill: belowMinimum || failing ? undefined : unpaidBill,
   };
@@ -67,6 +71,14 @@ export function judgeAmount(deposit: Deposit, limits: Limits, holdings: Holdings
 /** The maximum, or a billing's own cap if that is lower. */
 export function ceilingOf({ cap }: Deposit, { max }: Limits, price: Price): Cc {
   return cap ? toCc(cap, price).atMost(max) : max;
+}
+
+/** A lower ceiling, if a bill or a new price has made the top-up larger than a person was shown. */
+function withinApproval(deposit: Deposit, ceiling: Cc, price: Price, approved: Cc | undefined): Cc {
+  if (!approved) return ceiling;
+  const { locked } = deposit;
+  const { added } = raise(deposit, locked, ceiling.minus(locked), price);
+  return added.above(approved) ? locked.plus(approved) : ceiling;
 }
 
 export function capBelowMinimum({ cap }: Deposit, { min }: Limits, price: Price): VerdictReason | undefined {

@@ -61,7 +61,12 @@ export interface WalletShort extends Need {
   readonly inEndedLocks: Cc;
 }
 
-export interface LimitReached extends Need {
+/** A person can lift the hold with `top-up` and this argument. */
+export interface Approvable {
+  readonly topUpArgument: string;
+}
+
+export interface LimitReached extends Need, Approvable {
   readonly code: 'run-limit' | 'daily-limit';
   readonly size: Cc;
   readonly left: Cc;
@@ -77,12 +82,10 @@ export type Shortage =
   | LimitReached
   | ({ readonly code: 'coins-too-small'; readonly party: string; readonly available: Cc } & Need);
 
-export interface CooldownHold {
+export interface CooldownHold extends Approvable {
   readonly code: 'cooldown';
   readonly hours: number;
-  /** Where the rule stands that sets those hours, if one does. */
-  readonly rulePlace: string | undefined;
-  readonly dailyLimitApplies: boolean;
+
   readonly needs: Cc;
   /** What is paid all the same, to finish a top-up that was cut short. */
   readonly remainderPaid: Cc;

@@ -1,11 +1,13 @@
 // Whether the spending limits are set, can be counted, and leave room for a top-up.
 import { type Cc, inCc } from '../deposits/amount.ts';
 import { largestTopUp } from '../deposits/early-warnings.ts';
+import { isPause } from '../deposits/funding/shortages.ts';
 import { cooldownOf } from '../deposits/limits/cooldown.ts';
 import { incompleteHistory } from '../deposits/limits/coverage.ts';
 import { RecentTopUps } from '../history/recent-top-ups.ts';
 import { groupAlike } from '../outcome/grouping.ts';
 import { explain } from '../outcome/sentences/reasons.ts';
+import { describePause } from '../outcome/sentences/shortfalls.ts';
 import { type Doctor, fail, failure, type Finding, needs, ok, warn } from './findings.ts';
 
 const UNBOUNDED =
@@ -43,6 +45,7 @@ export async function checkHistory(doctor: Doctor): Promise<Finding[]> {
 
 /** Whether a limit leaves room for the dearest top-up. */
 export function checkLimit(name: string, limit: Cc | undefined, { config, found }: Doctor): Finding[] {
+  if (limit && isPause({ size: limit })) return [warn(describePause(name))];
   const payable = (found.decisions ?? []).filter(({ verdict }) => verdict.state !== 'blocked');
   const dearest = found.round && largestTopUp(payable, found.round.price);
   if (!limit || !dearest?.needs.above(limit)) return [];

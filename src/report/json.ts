@@ -3,7 +3,7 @@ import { label } from '../deposits/deposit.ts';
 import { EXIT } from '../outcome/exit-codes.ts';
 import type { Outcome } from '../outcome/outcome.ts';
 import { codeOf, type Reason, untilOf } from '../outcome/reasons.ts';
-import { explain, sentencesFor } from '../outcome/sentences/reasons.ts';
+import { explain, sentenceFor } from '../outcome/sentences/reasons.ts';
 import { describeWarning } from '../outcome/sentences/warnings.ts';
 import { escapeUnprintable } from '../text/printable.ts';
 import { guardsOf } from './guards.ts';
@@ -28,12 +28,11 @@ export function faultsOf({ problems, error }: Pick<Outcome, 'problems' | 'error'
 const timeOf = (time: number | undefined): Date | null => (time === undefined ? null : new Date(time));
 
 function reasonFields(reasons: readonly Reason[], name: string): object {
-  const messages = sentencesFor(reasons, name);
   return {
     reason: explain(reasons, name) || null,
-    reasons: reasons.map((reason, index) => ({
+    reasons: reasons.map((reason) => ({
       code: codeOf(reason),
-      message: messages[index],
+      message: sentenceFor(reason, name),
       until: timeOf(untilOf(reason)),
     })),
   };
@@ -77,7 +76,12 @@ export function jsonReport(outcome: Outcome, config: Config): string {
 }
 
 /** The same document for a run that never began. */
-export function refusalReport(code: string, dryRun: boolean, message: string): string {
+export function refusalReport(
+  code: string,
+  dryRun: boolean,
+  message: string,
+  exitCode: number = EXIT.usage,
+): string {
   const empty = {
     retries: { used: 0, budget: 0 },
     trafficBytes: null,
@@ -86,5 +90,5 @@ export function refusalReport(code: string, dryRun: boolean, message: string): s
     warnings: [],
     problems: [],
   };
-  return `${JSON.stringify({ exitCode: EXIT.usage, dryRun, ...empty, error: { code, message } })}\n`;
+  return `${jsonOf({ exitCode, dryRun, ...empty, error: { code, message } })}\n`;
 }

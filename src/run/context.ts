@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import type { Network } from '../canton/network.ts';
 import type { Config } from '../config/config.ts';
 import type { RecentTopUps } from '../history/recent-top-ups.ts';
+import type { ByHand } from './by-hand/by-hand.ts';
 import type { Deadline } from './deadline.ts';
 import type { Lookout } from './lookout.ts';
 import type { RunRecord } from './record/record.ts';
@@ -21,6 +22,8 @@ export interface RunOptions {
   /** Takes the lines about single contracts. `status` silences it, because its table says the same. */
   readonly contractLog: Logger;
   readonly interrupt: AbortSignal;
+  /** Present when the run is a top-up by hand. */
+  readonly byHand?: ByHand | undefined;
   readonly onProgress?: ((progress: Progress) => void) | undefined;
 }
 

@@ -14,7 +14,17 @@ const NOT_PLANNED = { ...NO_FUNDING, verdict: { state: 'unpriced' }, renewal: un
 
 /** `mayCommit`: one of its submissions has an unknown outcome. */
 export function judge(tracked: TrackedContract, mayCommit: boolean, context: RunContext): Judgement {
-  return finishedWork(tracked) ?? heldWork(tracked, mayCommit, context) ?? abandonedWork(tracked, context);
+  const judgement =
+    finishedWork(tracked) ?? heldWork(tracked, mayCommit, context) ?? abandonedWork(tracked, context);
+  const approval = context.byHand?.approval;
+  // A person who has approved a partial top-up has got all of that, and the deposit still lacks the rest.
+  const isPartial = judgement.result === 'topped-up' && approval?.result === 'underfunded';
+  return isPartial
+    ? {
+        result: 'underfunded',
+        reasons: approval.reasons.filter(({ code }) => code === 'wallet-short' || code === 'coins-too-small'),
+      }
+    : judgement;
 }
 
 /** For a contract that has got all that this run meant it to, which may be nothing. */

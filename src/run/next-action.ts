@@ -2,7 +2,7 @@ import { type Disclosure, NO_OPEN_ROUND, type OpenRound } from '../canton/scan-p
 import type { Contract } from '../deposits/deposit.ts';
 import { cooldownOf } from '../deposits/limits/cooldown.ts';
 import type { RecentHistory } from '../deposits/limits/recent-history.ts';
-import { type Decision, dueContracts, plan } from '../deposits/plan.ts';
+import { type Decision, dueContracts, plan, type PlanInput } from '../deposits/plan.ts';
 import { chooseRound, type Round } from '../deposits/round.ts';
 import { passingStop } from '../net/fault.ts';
 import type { RunContext } from './context.ts';
@@ -82,14 +82,20 @@ async function historyFor(
   return recent.history(offset, record.payments);
 }
 
-function phasesOf(context: RunContext): Record<'finished' | 'begun' | 'givenUp', Set<Contract>> {
+function phasesOf(context: RunContext): Pick<PlanInput, 'finished' | 'begun' | 'givenUp' | 'approved'> {
+  const { record, byHand } = context;
   const where = (test: (tracked: TrackedContract) => boolean): Set<Contract> =>
-    new Set(context.record.contracts.filter(test).map(({ current }) => current));
+    new Set(record.contracts.filter(test).map(({ current }) => current));
   return {
     finished: where(({ phase }) => phase === 'done'),
-    begun: where(({ phase, added }) => phase === 'begun' || (phase === 'rejected' && added.positive)),
+    begun: where((tracked) => byHand !== undefined || stoppedBetweenSteps(tracked)),
     givenUp: where((tracked) => isGivenUp(tracked, context)),
+    approved: byHand?.approval?.added.minus(record.funds().lockedSoFar),
   };
+}
+
+function stoppedBetweenSteps({ phase, added }: TrackedContract): boolean {
+  return phase === 'begun' || (phase === 'rejected' && added.positive);
 }
 
 function planFrom(

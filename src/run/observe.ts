@@ -4,6 +4,7 @@ import { PartyReader } from '../canton/state/party-reader.ts';
 import { type Holdings, idsIn, label } from '../deposits/deposit.ts';
 import { asFault, type Fault } from '../net/fault.ts';
 import { backoffMs, READ_RETRIES, sleep } from '../net/retry.ts';
+import { chosenContractGone } from '../outcome/sentences/by-hand.ts';
 import type { RunContext } from './context.ts';
 import { settleAfterRead } from './settle.ts';
 
@@ -22,11 +23,12 @@ export class Observer {
   }
 
   async observe(): Promise<void> {
-    const { record, contractLog } = this.context;
+    const { record, contractLog, byHand } = this.context;
     const [reads] = await Promise.all([this.readLedger(), this.readRounds()]);
     for (const read of reads) {
       const { party } = read;
-      if (!record.wallets.has(party) && read.contracts.length === 0)
+      if (read.contracts.length === 0 && byHand) record.recordProblem(party, chosenContractGone());
+      else if (read.contracts.length === 0 && !record.wallets.has(party))
         record.recordWarning({ code: 'no-contracts', party, kinds: this.reader.kinds });
       const ended = record.recordRead(read, this.rounds[0]?.dso);
       for (const { current } of ended)
@@ -60,14 +62,15 @@ export class Observer {
   }
 
   private async readParty(party: string): Promise<Holdings | undefined> {
-    const { record, lookout, signal } = this.context;
+    const { record, lookout, byHand, signal } = this.context;
     try {
       const holdings = await this.reader.read(party, this.offset, signal);
       if (!record.wallets.has(party))
         for (const defect of holdings.defects)
           record.recordWarning({ code: 'unreadable-holding', party, defect });
-      lookout.noteRead(holdings, holdings.synchronizerIds, this.offset);
-      return holdings;
+      const read = byHand?.chosen.narrow(holdings) ?? holdings;
+      lookout.noteRead(read, holdings.synchronizerIds, this.offset);
+      return read;
     } catch (error) {
       const fault = asFault(error);
       const tokenRefused = fault.is('credentials') && meaningOf(fault) !== 'one-party';

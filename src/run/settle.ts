@@ -53,7 +53,7 @@ async function lookUp(
     completions.filter(({ rejection }) => !rejection).map((each) => [each.commandId, each]),
   );
   for (const submission of submissions) {
-    const commit = commits.get(commandIdFor(submission.command.deposit));
+    const commit = commits.get(commandIdFor(submission.command));
     if (commit) await findReceipt(submission, context, commit.offset);
   }
   logSettlements(contractLog, record.recordCompletions(completions, submissions));

@@ -70,6 +70,7 @@ export class Submitter {
       const command = {
         ...commandFor(deposit, step, coins, holdings, this.pass),
         locks: previous?.locks ?? holdings.locks,
+        byHand: this.context.byHand !== undefined,
       };
       const outputs = await limited(() => this.attempt({ tracked, decision, step, command, offset }));
       if (this.result.commits > 0) limited.concurrency = config.concurrency;

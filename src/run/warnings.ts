@@ -32,9 +32,9 @@ function lowWallets(wallets: readonly WalletOutcome[], { config, record }: RunCo
   return wallets.flatMap((wallet) => walletLow(wallet, decisions, config.policy.reserve, price) ?? []);
 }
 
-function unusedRules({ config, record }: RunContext): Warning | undefined {
+function unusedRules({ config, record, byHand }: RunContext): Warning | undefined {
   const { rules } = config.policy;
-  const sawEveryContract = record.problems.length === 0 && !record.stop;
+  const sawEveryContract = !byHand && record.problems.length === 0 && !record.stop;
   if (!sawEveryContract) return undefined;
   const used = new Set(record.contracts.map(({ current }) => ruleFor(current, rules)));
   const places = rules.filter((rule) => !used.has(rule)).map(({ place }) => place);

@@ -52,3 +52,8 @@ export function messageOf(error: unknown): string {
     ? String(error.message)
     : String(error);
 }
+
+/** One word for a POSIX shell, whatever it holds. */
+export function shellWord(text: string): string {
+  return /^[\w.:/+=,-]+$/.test(text) ? text : `'${escapeUnprintable(text).replaceAll("'", `'\\''`)}'`;
+}

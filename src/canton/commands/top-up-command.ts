@@ -15,6 +15,8 @@ export interface TopUpCommand {
   readonly rules: Disclosure;
   readonly round: Disclosure;
   readonly submissionId: string;
+  /** A person has asked for it, so no limit counts it. */
+  readonly byHand?: boolean;
 }
 
 export function commandFor(
@@ -48,11 +50,19 @@ export function fingerprintOf(command: TopUpCommand): string {
   return [...consumedBy(command), round.contractId, rules.contractId, raise.after.toString()].join();
 }
 
+/** History tells this program's automatic top-ups by it, those of every release. */
 export const COMMAND_ID_PREFIX = 'auto-topup-';
+const BY_HAND_PREFIX = 'by-hand-topup-';
 
-/** One id for each contract version, whoever submits it and however often. */
-export function commandIdFor({ contractId }: Deposit): string {
-  return COMMAND_ID_PREFIX + createHash('sha256').update(contractId).digest('hex');
+export const isOwnCommandId = (commandId: string): boolean =>
+  [COMMAND_ID_PREFIX, BY_HAND_PREFIX].some((prefix) => commandId.startsWith(prefix));
+
+/** One id for each contract version, whichever run submits it and however often. */
+export function commandIdFor({ deposit, byHand }: TopUpCommand): string {
+  return (
+    (byHand ? BY_HAND_PREFIX : COMMAND_ID_PREFIX) +
+    createHash('sha256').update(deposit.contractId).digest('hex')
+  );
 }
 
 /** Leaves out the deduplication period, whose default is the longest. Without a `userId`, the token settles it. */
@@ -87,7 +97,7 @@ function commandFields(command: TopUpCommand): object {
     },
   });
   return {
-    commandId: commandIdFor(deposit),
+    commandId: commandIdFor(command),
     actAs: [deposit.party],
     commands: [{ ExerciseCommand: exercise }],
     disclosedContracts: [rules, round],

@@ -4,7 +4,7 @@ import type { LateStart } from '../../deposits/limits/recent-history.ts';
 import type { Fault } from '../../net/fault.ts';
 import type { Api } from '../api.ts';
 import { type Receipt, receiptOf, replySchema } from '../commands/receipt.ts';
-import { COMMAND_ID_PREFIX, type TopUpCommand } from '../commands/top-up-command.ts';
+import { commandIdFor, type TopUpCommand } from '../commands/top-up-command.ts';
 import { offsetValue } from '../daml-values.ts';
 import { explainDeniedRead } from '../errors/faults.ts';
 import { isMissingRoute } from '../errors/meanings.ts';
@@ -79,9 +79,7 @@ export class History {
     const schema = updateSchema(replySchema.shape.transaction);
     const transaction = (await this.ask('/v2/updates/update-by-offset', body, schema, query)).update
       .Transaction?.value;
-    return transaction?.commandId?.startsWith(COMMAND_ID_PREFIX)
-      ? receiptOf({ transaction }, command)
-      : undefined;
+    return transaction?.commandId === commandIdFor(command) ? receiptOf({ transaction }, command) : undefined;
   }
 
   private life(contractId: string, query: Asker): Promise<z.output<typeof lifeSchema>> {

@@ -13,6 +13,7 @@ import { applyCooldown, type UnderCooldown } from '../limits/cooldown.ts';
 import { limitsCanBeCounted } from '../limits/coverage.ts';
 import { lastTopUpOf, REPEAT_HOURS } from '../limits/recent-history.ts';
 import { lockEnding } from '../locks.ts';
+import { argumentsAmong } from '../names.ts';
 import type { Repeat, ShortfallReason } from '../reasons.ts';
 import type { Round } from '../round.ts';
 import { Funds, type FundsInput, NO_CLAIM } from './funds.ts';
@@ -71,11 +72,12 @@ export function shareOut(
     funds.claim(deposit, grant.claim);
     return { application, grant };
   });
+  const argumentFor = argumentsAmong(input.holdings.flatMap(({ contracts }) => contracts));
   // Shortfalls are worked out last, so that the amount to send allows for what cheaper top-ups take.
   return new Map(
     served.map(({ application, grant }) => [
       application.deposit,
-      fundingOf(application, grant, funds, input),
+      fundingOf(application, grant, argumentFor(application.deposit), funds, input),
     ]),
   );
 }
@@ -133,7 +135,13 @@ function grantFor(
   return maySubmit && lockStillEnds ? withRenewal(grant, deposit, funds, round) : grant;
 }
 
-function fundingOf(application: Application, grant: Grant, funds: Funds, input: FundingInput): Funding {
+function fundingOf(
+  application: Application,
+  grant: Grant,
+  topUpArgument: string,
+  funds: Funds,
+  input: FundingInput,
+): Funding {
   const { deposit, renewal, hold, lacksHistory } = application;
   const { needs, steps, unmet } = grant;
   const addsCoin = !steps.every(isRenewal);
@@ -141,9 +149,11 @@ function fundingOf(application: Application, grant: Grant, funds: Funds, input: 
   const repeat: Repeat | undefined = recentTopUp && { code: 'repeat', lastTopUp: recentTopUp };
   const lastTopUp = repeat ? undefined : lastTopUpOf(deposit, input);
 
-  const shortfall: ShortfallReason[] = unmet ? shortagesOf(deposit, unmet, addsCoin, funds, input) : [];
+  const shortfall: ShortfallReason[] = unmet
+    ? shortagesOf({ party: deposit.party, topUpArgument }, unmet, addsCoin, funds, input)
+    : [];
   if (unmet && input.pending.length > 0) shortfall.push({ code: 'unknown-outcome-counted' });
-  if (hold) shortfall.push({ ...hold, lastTopUp });
+  if (hold) shortfall.push({ ...hold, lastTopUp, topUpArgument });
   else if (unmet && lastTopUp) shortfall.push({ code: 'last-top-up', lastTopUp });
   const lockStillEnds = renewal !== undefined && steps.length === 0;
   if (unmet && lockStillEnds) shortfall.push(lockEnding(renewal.lockEndsAt, input.now, 'no-coin-for-fee'));

@@ -2,13 +2,13 @@
 import { NO_CC } from '../amount.ts';
 import type { Deposit } from '../deposit.ts';
 import { dailyLimitFrees } from '../limits/spending-limits.ts';
-import type { Shortage, ShortfallReason } from '../reasons.ts';
+import type { Approvable, LimitReached, Shortage, ShortfallReason } from '../reasons.ts';
 import type { Funds, FundsInput } from './funds.ts';
 import type { Unmet } from './grants.ts';
 
 /** Never empty. */
 export function shortagesOf(
-  { party }: Deposit,
+  { party, topUpArgument }: Pick<Deposit, 'party'> & Approvable,
   unmet: Unmet,
   partlyFunded: boolean,
   funds: Funds,
@@ -35,13 +35,17 @@ export function shortagesOf(
       code === 'daily-limit' && waitsForLimit
         ? dailyLimitFrees(unmet.smallestTopUp.minus(left), input)
         : undefined;
-    shortages.push({ code, size, left: left.atLeast(NO_CC), neverFits, until, ...need });
+    shortages.push({ code, size, left: left.atLeast(NO_CC), neverFits, until, topUpArgument, ...need });
   }
   return shortages.length > 0 ? shortages : [{ code: 'coins-too-small', party, available, ...need }];
 }
 
-/** Whether a shortfall stays until someone sends coin or changes a setting. Otherwise later runs get past it. */
+/** A limit of zero is how a user pauses top-ups. */
+export const isPause = ({ size }: Pick<LimitReached, 'size'>): boolean => !size.positive;
+
+/** Whether a shortfall stays until someone sends coin or mends a setting. Otherwise it passes, or is meant. */
 export function lastsUntilPersonActs(reason: ShortfallReason): boolean {
-  if (reason.code === 'run-limit' || reason.code === 'daily-limit') return reason.neverFits;
+  if (reason.code === 'run-limit' || reason.code === 'daily-limit')
+    return reason.neverFits && !isPause(reason);
   return reason.code === 'wallet-short' || reason.code === 'coins-too-small';
 }

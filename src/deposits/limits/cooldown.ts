@@ -23,7 +23,7 @@ export interface UnderCooldown {
   /** The top-up that may go, perhaps to a lower ceiling than is due. Undefined if none may. */
   readonly allowed: Due | undefined;
   /** Present when that is less than is due. */
-  readonly hold?: CooldownHold;
+  readonly hold?: Omit<CooldownHold, 'topUpArgument'>;
 }
 
 export function applyCooldown(due: Due, { policy, history, now }: HistoryInput, price: Price): UnderCooldown {
@@ -45,12 +45,10 @@ export function applyCooldown(due: Due, { policy, history, now }: HistoryInput, 
     return remainderThen.above(remainder) && reachesFloor(due, remainderThen);
   });
   const paysRemainder = reachesFloor(due, remainder);
-  const rule = ruleFor(deposit, policy.rules);
-  const hold: CooldownHold = {
+  const hold: UnderCooldown['hold'] = {
     code: 'cooldown',
     hours,
-    rulePlace: rule?.cooldownHours === undefined ? undefined : rule.place,
-    dailyLimitApplies: policy.dailyLimit !== undefined,
+
     needs: due.ceiling.minus(deposit.locked),
     remainderPaid: paysRemainder ? remainder : NO_CC,
     until: (firstToMakeRoom ?? newest).time + periodMs(hours),

@@ -1,28 +1,21 @@
 // The one place that turns a reason into words.
 import { inCc } from '../../deposits/amount.ts';
 import { REPEAT_HOURS } from '../../deposits/limits/recent-history.ts';
-import type { Shortage } from '../../deposits/reasons.ts';
 import { shortParty } from '../../text/printable.ts';
 import type { Reason } from '../reasons.ts';
 import { describeDeviation, describeNotRehearsed } from './check.ts';
 import { describeIncompleteHistory, describeLastTopUp } from './history.ts';
 import { describeCoinGone, describeLockEnding } from './locks.ts';
-import { describeCooldown, describeShortage, isShortage } from './shortfalls.ts';
+import { describeCooldown, describeShortage } from './shortfalls.ts';
 
 const CEILING_SETTING = { cap: 'depositTargetAmountUsd', maximum: 'the maximum' };
 
 /** A contract's reasons as one text. `subject` is its name, unless that stands just before. */
 export function explain(reasons: readonly Reason[], subject = 'It'): string {
-  return sentencesFor(reasons, subject).filter(Boolean).join(' ');
+  return reasons.map((reason) => sentenceFor(reason, subject)).join(' ');
 }
 
-/** One for each reason. */
-export function sentencesFor(reasons: readonly Reason[], subject: string): string[] {
-  const shortages = reasons.filter(isShortage);
-  return reasons.map((reason) => sentenceFor(reason, subject, shortages));
-}
-
-function sentenceFor(reason: Reason, subject: string, shortages: readonly Shortage[]): string {
+export function sentenceFor(reason: Reason, subject: string): string {
   switch (reason.code) {
     case 'skipped-by-rule':
       return `Skipped by the rule at ${reason.place}.`;
@@ -76,7 +69,7 @@ function sentenceFor(reason: Reason, subject: string, shortages: readonly Shorta
     case 'coins-too-small':
     case 'run-limit':
     case 'daily-limit':
-      return describeShortage(reason, subject, shortages);
+      return describeShortage(reason, subject);
     case 'unknown-outcome-counted':
       return 'These figures count a submission of unknown outcome as spent.';
     case 'cooldown':

@@ -9,9 +9,9 @@
 import type { Completion } from '../../canton/commands/completions.ts';
 import type { Receipt } from '../../canton/commands/receipt.ts';
 import {
-  COMMAND_ID_PREFIX,
   commandIdFor,
   consumedBy,
+  isOwnCommandId,
   type TopUpCommand,
 } from '../../canton/commands/top-up-command.ts';
 import { meaningOf } from '../../canton/errors/meanings.ts';
@@ -69,7 +69,7 @@ export class UnknownOutcomes {
   private readonly open = new Set<OpenSubmission>();
 
   add(submission: Submission, fault: Fault): void {
-    const commandId = commandIdFor(submission.command.deposit);
+    const commandId = commandIdFor(submission.command);
     const undecidedSince = fault.is('undecided') ? Date.now() : undefined;
     this.open.add({ ...submission, commandId, fault, undecidedSince });
   }
@@ -200,7 +200,7 @@ function competesForCoin({ deposit, inputs }: Step, { command }: Submission): bo
 
 function showsAnotherRun(completions: readonly Completion[], tracked: readonly TrackedContract[]): boolean {
   const own = new Set(tracked.flatMap(updateIdsOf));
-  const topUps = completions.filter(({ commandId }) => commandId.startsWith(COMMAND_ID_PREFIX));
+  const topUps = completions.filter(({ commandId }) => isOwnCommandId(commandId));
   return topUps.some(({ updateId }) => updateId !== undefined && !own.has(updateId));
 }
 
