@@ -1,3 +1,4 @@
+import { whereToRead } from '../config/settings.ts';
 import { runChecks } from '../doctor/checks.ts';
 import { type Finding, ok, warn } from '../doctor/findings.ts';
 import { EXIT, worstExit } from '../outcome/exit-codes.ts';
@@ -22,7 +23,8 @@ export async function doctorCommand(flags: Flags): Promise<number> {
   const failures = checks.flatMap(({ exitCode }) => exitCode ?? []);
   const exitCode = failures.includes(EXIT.usage) ? EXIT.usage : worstExit(failures);
   const report = { exitCode, checks: checks.map(({ name, status, text }) => ({ name, status, text })) };
-  const summary = `\nFailed checks: ${failures.length}. Nothing was submitted.`;
+  const manual = exitCode === EXIT.usage ? `\n${whereToRead(checks.map(({ text }) => text))}` : '';
+  const summary = `${manual}\nFailed checks: ${failures.length}. Nothing was submitted.`;
   process.stdout.write(`${flags.json ? jsonOf(report) : summary}\n`);
   return exitCode;
 }

@@ -2,7 +2,7 @@ import { Help } from 'commander';
 
 const ABOUT =
   'With no command it runs once, or as a service when APP_EXECUTION_MODE_SCRIPT=false. ' +
-  'Settings come from the environment and the env file; .env.example explains each.';
+  'Settings come from the environment and the env file; docs/settings.md explains each.';
 
 const SECTIONS = {
   'Examples:': [

@@ -1,6 +1,7 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import type { Mode } from '../config/config.ts';
+import { whereToRead } from '../config/settings.ts';
 import { EXIT } from '../outcome/exit-codes.ts';
 import { refusalReport } from '../report/json.ts';
 import { messageOf, printable } from '../text/printable.ts';
@@ -26,11 +27,11 @@ async function withApp<F extends Flags>(
   terminal.log.level = 'error';
   for (const fault of faults) terminal.log.error(fault);
   const noFile = gathered.file ? '' : ' No env file was read: there is no .env here, and no --dotenv.';
-  terminal.log.error(
-    `Nothing was contacted. Correct the settings above; .env.example explains each.${noFile}`,
-  );
+  terminal.log.error(`Nothing was contacted. Correct the settings above; ${whereToRead(faults)}${noFile}`);
   if (flags.json)
-    process.stdout.write(refusalReport('BAD_SETTINGS', flags.dryRun === true, faults.join('\n')));
+    process.stdout.write(
+      refusalReport('BAD_SETTINGS', flags.dryRun === true, [...faults, whereToRead(faults)].join('\n')),
+    );
   return EXIT.usage;
 }
 

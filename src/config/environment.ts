@@ -1,7 +1,7 @@
 import { existsSync, lstatSync } from 'node:fs';
 import { messageOf, printable } from '../text/printable.ts';
 import { type Assignment, parseEnvFile } from './env-file.ts';
-import { guardMeant, mayBeForeign, nearestAmong, variableFor } from './names.ts';
+import { guardMeant, isSlipFor, mayBeForeign, nearestAmong, variableFor } from './names.ts';
 import { type Environment, firstFew, GUARDS, type Messages, type SettingName, SETTINGS } from './settings.ts';
 import { readTextFile } from './text-file.ts';
 
@@ -99,7 +99,10 @@ function reportUnused(unused: Assignment[], { faults, warnings }: Messages): voi
     const here = located(assignment);
     // A piece of a wrapped secret can look like an assignment.
     const mayBeSecret = value.startsWith('=') || !/^(?:[A-Z\d_]+|[a-z_.-]+(?:[A-Z][a-z]+)*)$/.test(name);
-    if (guard) faults.push(`${here} is not a setting. Did you mean ${guard}? Correct it, or remove it`);
+    const advice =
+      guard &&
+      (isSlipFor(name, guard) ? `Did you mean ${guard}?` : `The guards that exist are ${GUARDS.join(', ')}.`);
+    if (advice) faults.push(`${here} is not a setting. ${advice} Correct it, or remove it`);
     else if (meant) warnings.push(`${here} is not a setting and has no effect. Did you mean ${meant}?`);
     else if (place) unknown.push(mayBeSecret ? `the name at ${place}` : printable(name));
   }

@@ -1,5 +1,6 @@
 // Which variable a name stands for, however it is typed.
 import { closest, distance } from 'fastest-levenshtein';
+import { printable } from '../text/printable.ts';
 import { GUARDS, SETTINGS } from './settings.ts';
 
 export const PROXY_VARIABLES = ['HTTP_PROXY', 'HTTPS_PROXY', 'ALL_PROXY', 'NO_PROXY'];
@@ -15,6 +16,7 @@ const GUARD_START = /^(?:MAX_AMULET|WALLET_RESERVE|TOPUP_COOLDOWN)(?:_|$)/;
 const LONGER = new RegExp(GUARDS.map((guard) => `[^_]_+${guard}|${guard}_\\w{3}`).join('|'), 'i');
 
 const bare = (name: string): string => name.replace(/[^\p{L}\d]/gu, '').toUpperCase();
+const letters = (word: string): string => word.split('').sort().join('');
 const BY_BARE_NAME = new Map(VARIABLES.map((name) => [bare(name), name]));
 const nearestGuard = nearestAmong(GUARDS);
 
@@ -38,7 +40,20 @@ export function guardMeant(typed: string): string | undefined {
   return words && !LONGER.test(words) ? guard : undefined;
 }
 
-export const variableMeant = (typed: string): string | undefined => variableFor(typed) ?? guardMeant(typed);
+/** Whether a name is `meant` mistyped. Another last word, such as MONTH for RUN, asks for something else. */
+export function isSlipFor(typed: string, meant: string): boolean {
+  const [given, wanted] = [bare(typed), bare(meant)];
+  const edits = distance(given, wanted);
+  const sameLastWord = given.endsWith(meant.slice(meant.lastIndexOf('_') + 1));
+  return edits <= 1 || (edits === 2 && (sameLastWord || letters(given) === letters(wanted)));
+}
+
+/** The name by which a message speaks of a variable, or of something that was to be a guard. */
+export function variableMeant(typed: string): string | undefined {
+  const exact = variableFor(typed);
+  const guard = exact ? undefined : guardMeant(typed);
+  return exact ?? (guard && (isSlipFor(typed, guard) ? guard : printable(typed, 60)));
+}
 
 /** Finds the known name that a typed one is a slip of the fingers away from. */
 export function nearestAmong(known: readonly string[]): (name: string) => string | undefined {
@@ -47,7 +62,6 @@ export function nearestAmong(known: readonly string[]): (name: string) => string
     meant: bare(candidate),
     allowed: Math.min(4, Math.max(1, Math.floor(candidate.length / 6))),
   }));
-  const letters = (word: string): string => word.split('').sort().join('');
   return (name) => {
     const typed = bare(name);
     let best: string | undefined;

@@ -1,22 +1,25 @@
 import * as z from 'zod/mini';
 import { inCc } from '../deposits/amount.ts';
-import { type Kind, KINDS } from '../deposits/deposit.ts';
+import { type Kind, KIND_WORDS, KINDS } from '../deposits/deposit.ts';
 import type { Limits, Pattern, Rule } from '../deposits/policy.ts';
 import { messageOf, printable } from '../text/printable.ts';
 import { nearestAmong } from './names.ts';
 import type { Messages } from './settings.ts';
-import { amount, decimal, flag, groupingWarning, hours, oneOf, pattern } from './values.ts';
+import { amount, flag, groupingWarning, hours, numberOfDays, oneOf, pattern } from './values.ts';
 import { readYamlFile } from './yaml-file.ts';
 
 const matchSchema = z.strictObject(
   {
     kind: z.optional(
       z.pipe(
-        oneOf(...KINDS),
-        z.transform((kind): Pattern => ({ test: (text) => text === kind })),
+        oneOf(...KINDS, ...Object.values(KIND_WORDS)),
+        z.transform((word): Pattern => ({
+          test: (kind) => word === kind || word === KIND_WORDS[kind as Kind],
+        })),
       ),
     ),
     party: z.optional(pattern),
+    name: z.optional(pattern),
     credentialId: z.optional(pattern),
     issuer: z.optional(pattern),
     operator: z.optional(pattern),
@@ -29,8 +32,8 @@ const ruleSchema = z.strictObject(
     skip: z.optional(flag),
     min: z.optional(amount),
     max: z.optional(amount),
-    minDays: z.optional(decimal),
-    maxDays: z.optional(decimal),
+    minDays: z.optional(numberOfDays),
+    maxDays: z.optional(numberOfDays),
     cooldownHours: z.optional(hours),
   },
   'must be a mapping with a match',
@@ -40,8 +43,9 @@ const fileSchema = z.strictObject(
   'must be a mapping with the key "rules"',
 );
 
-const KEYS = [fileSchema, ruleSchema, matchSchema].flatMap((schema) => Object.keys(schema.shape));
-const nearestKey = nearestAmong(KEYS);
+/** What may stand at each depth of the file. Between the first two lies the list of rules. */
+const KEYS_AT = [fileSchema, ruleSchema, ruleSchema, matchSchema].map((schema) => Object.keys(schema.shape));
+const nearestKey = nearestAmong(KEYS_AT.flat());
 
 type RulesFile = Partial<Messages & { rules: Rule[] }>;
 
@@ -76,10 +80,9 @@ function describe(issue: z.core.$ZodIssue, placeOf: (keys: PropertyKey[]) => str
   }
   return issue.keys.map((key) => {
     const meant = nearestKey(key);
-    const guess = meant && meant !== key ? `; did you mean ${meant}?` : '';
-    // Inside braces, YAML reads "min: 1,000" as a 1 and a key "000".
-    const advice = /^\d+$/.test(key) ? '; write numbers without commas' : guess;
-    return `${placeOf([...issue.path, key])}: unknown key "${printable(key)}"${advice}`;
+    const guess = meant && meant !== key ? `; did you mean ${meant}?` : '.';
+    const allowed = `The keys here are ${(KEYS_AT[issue.path.length] ?? []).join(', ')}`;
+    return `${placeOf([...issue.path, key])}: unknown key "${printable(key)}"${guess} ${allowed}`;
   });
 }
 
@@ -92,14 +95,16 @@ function conflicts(rule: Rule, limits: ReadonlyMap<Kind, Limits>): string[] {
   if (min && max) return min.above(max) ? ['min is above max'] : [];
 
   const billingsOnly = match.credentialId ?? match.issuer;
-  return [...limits].flatMap(([kind, fallback]) => {
-    const applies = (match.kind?.test(kind) ?? true) && (!billingsOnly || kind === 'CredentialBilling');
-    if (applies && min?.above(fallback.max)) {
-      return [`min is above the environment's maximum for ${kind}, ${inCc(fallback.max)}; give a max too`];
-    }
-    if (applies && max?.below(fallback.min)) {
-      return [`max is below the environment's minimum for ${kind}, ${inCc(fallback.min)}; give a min too`];
-    }
+  const kinds = [...limits].filter(
+    ([kind]) => (match.kind?.test(kind) ?? true) && (!billingsOnly || kind === 'CredentialBilling'),
+  );
+  const found = kinds.flatMap(([kind, fallback]) => {
+    if (min?.above(fallback.max))
+      return `min is above the environment's maximum for ${kind}, ${inCc(fallback.max)}; give a max too`;
+    if (max?.below(fallback.min))
+      return `max is below the environment's minimum for ${kind}, ${inCc(fallback.min)}; give a min too`;
     return [];
   });
+  // A name does not say which kind it means, so the rule is wrong only if it suits none.
+  return match.name && found.length < kinds.length ? [] : found;
 }

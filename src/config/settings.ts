@@ -112,6 +112,12 @@ export function firstFew(messages: string[]): string[] {
   return more > 0 ? [...messages.slice(0, MAX_MESSAGES), `${more} more are not shown.`] : messages;
 }
 
+/** The pages of the manual that say what these faults' settings allow. */
+export function whereToRead(faults: readonly string[]): string {
+  const inRules = faults.some((fault) => fault.startsWith('TOPUP_RULES_FILE'));
+  return `docs/settings.md explains each setting${inRules ? ', and docs/limits.md#rules the rules file' : ''}.`;
+}
+
 export type Environment = Readonly<Record<string, string | undefined>>;
 
 type ValueOf<N extends SettingName> = z.output<(typeof SETTINGS)[N]['value']>;

@@ -55,17 +55,18 @@ export function oneOf<const T extends string>(...choices: T[]): Value<T> {
   );
 }
 
-function readNumber(text: string): Big {
+/** `allowed` says what may be written, where that is not every number. */
+function readNumber(text: string, allowed?: string): Big {
   // Helm writes a million as 1e+06.
   if (/^\+?(\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,2})?$/i.test(text)) return new Big(text.replace(/^\+/, ''));
-  if (/^-[\d.]/.test(text)) return refuse(text, 'it must not be negative');
+  if (/^-[\d.]/.test(text)) return refuse(text, `it must not be negative${allowed ? `; ${allowed}` : ''}`);
   if (/^\d[\d.,_'’\s]*$/.test(text)) {
     return refuse(
       text,
-      'that is ambiguous; use no grouping, and a point for decimals, as in 1000 or 1000.50',
+      `that is ambiguous; use no grouping, and ${allowed ?? 'a point for decimals, as in 1000 or 1000.50'}`,
     );
   }
-  return refuse(text, 'write a plain number, as in 1000');
+  return refuse(text, allowed ?? 'write a plain number, as in 1000');
 }
 
 /** To half the world 45.000 is forty-five thousand. Completes "NAME …" for a number that looks so. */
@@ -80,7 +81,7 @@ export function groupingWarning(text: string): string | undefined {
   );
 }
 
-export const decimal = value(readNumber);
+export const numberOfDays = value((text) => readNumber(text, 'write days as a plain number, as in 14'));
 
 export const amount: Value<Cc> = value((text) => {
   const number = readNumber(text);
@@ -91,10 +92,11 @@ export const amount: Value<Cc> = value((text) => {
 
 export function wholeNumber(least: number, most: number): Value<number> {
   return value((text) => {
-    const number = readNumber(text);
+    const allowed = `write a whole number from ${least} to ${most}`;
+    const number = readNumber(text, allowed);
     // To half the world 1.000 is a thousand, so it may not pass for one.
     if (/^\d+\.\d{3}$/.test(text) || !number.round().eq(number) || number.lt(least) || number.gt(most)) {
-      refuse(text, `write a whole number from ${least} to ${most}`);
+      refuse(text, allowed);
     }
     return number.toNumber();
   });
@@ -102,13 +104,17 @@ export function wholeNumber(least: number, most: number): Value<number> {
 
 function duration(least: number, most: number, advice: string): Value<number> {
   return value((text) => {
-    const number = readNumber(text).toNumber();
+    const number = readNumber(text, advice).toNumber();
     return number >= least && number <= most ? number : refuse(text, advice);
   });
 }
 
-export const seconds = duration(0.001, 86_400, 'write seconds, above 0 and up to 86400');
-export const hours = duration(0, 720, 'write hours, from 0 to 720');
+export const seconds = duration(
+  0.001,
+  86_400,
+  'write seconds, above 0 and up to 86400, as a plain number such as 30',
+);
+export const hours = duration(0, 720, 'write hours, from 0 to 720, as a plain number such as 72');
 
 export const ENCODE_CREDENTIALS =
   'has a user name or password that a URL cannot hold as it is, or a bad host after it; percent-encode ' +

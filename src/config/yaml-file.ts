@@ -99,7 +99,10 @@ function expand(root: ParsedNode | null, at: (offset: number) => string, faults:
       const value = valueOf(pair.value, pair.value?.range[0] ?? offset);
       const sources = (Array.isArray(value.content) ? value.content : [value]).map(({ content }) => content);
       if (typeof key !== 'string') fault(offset, 'a key must be a single word');
-      else if (own.has(key)) fault(offset, 'Map keys must be unique');
+      // Between braces, YAML reads "min: 5,000" as a 5 and a key "000".
+      else if (!pair.value && /^\d[\d.]*$/.test(key))
+        fault(offset, 'write numbers without commas, as in 5000');
+      else if (own.has(key)) fault(offset, `the key "${printable(key)}" is there twice; keys must be unique`);
       else if (key !== '<<') own.set(key, value);
       else if (sources.every((source) => source instanceof Map)) merged.push(...sources);
       else fault(offset, '<< takes a mapping or a list of mappings, as in <<: *defaults');

@@ -4,6 +4,9 @@ import { type Cc, type Price, sum, toUsd, type Usd } from './amount.ts';
 export const KINDS = ['CredentialBilling', 'CommercialAgreement'] as const;
 export type Kind = (typeof KINDS)[number];
 
+/** What a table calls each kind. */
+export const KIND_WORDS = { CredentialBilling: 'billing', CommercialAgreement: 'agreement' } as const;
+
 export interface Identity {
   readonly kind: Kind;
   /** The party that pays. */

@@ -8,7 +8,7 @@ export interface Limits {
   readonly max: Cc;
 }
 
-const MATCH_FIELDS = ['kind', 'party', 'credentialId', 'issuer', 'operator'] as const;
+const MATCH_FIELDS = ['kind', 'party', 'name', 'credentialId', 'issuer', 'operator'] as const;
 
 /** Takes text in Unicode's composed form, NFC. */
 export interface Pattern {
@@ -48,11 +48,12 @@ export interface Policy {
 export function ruleFor(contract: Identity, rules: readonly Rule[]): Rule | undefined {
   if (rules.length === 0) return undefined;
   // An accented letter has two encodings that look the same.
-  const [kind, party, credentialId, issuer, operator] = MATCH_FIELDS.map((field) =>
+  const [kind, party, name, credentialId, issuer, operator] = MATCH_FIELDS.map((field) =>
     contract[field]?.normalize('NFC'),
   );
   return rules.find(
     ({ match }) =>
+      holds(match.name, name) &&
       holds(match.credentialId, credentialId) &&
       holds(match.issuer, issuer) &&
       holds(match.operator, operator) &&

@@ -3,6 +3,7 @@ import { checkContracts, checkPackages } from './contracts.ts';
 import { type Doctor, failure, type Finding } from './findings.ts';
 import { checkHistory, checkLimit } from './limits.ts';
 import { checkRehearsals, listUnchecked } from './rehearsal.ts';
+import { checkSkips } from './skips.ts';
 import * as holdings from './holdings.ts';
 import * as rights from './rights.ts';
 
@@ -26,6 +27,7 @@ const CHECKS: readonly (readonly [string, Check, string?])[] = [
   ['clock', connections.checkClock],
   ['ledger', connections.checkProgress],
   ['history', checkHistory],
+  ['skip', checkSkips],
   ['plan', holdings.makePlan],
   ['UserService', holdings.checkUserServices],
   ['wallet', holdings.checkWallets],

@@ -1,5 +1,6 @@
 // The columns of a run's table.
 import type { Cc } from '../deposits/amount.ts';
+import { KIND_WORDS } from '../deposits/deposit.ts';
 import { DAY_MS } from '../deposits/locks.ts';
 import type { Result } from '../outcome/exit-codes.ts';
 import type { ContractOutcome, Outcome } from '../outcome/outcome.ts';
@@ -58,7 +59,7 @@ export function columnsFor(outcome: Outcome): Column<ContractOutcome>[] {
     {
       title: 'KIND',
       givesWay: 2,
-      cell: ({ contract }) => contract.kind.replace(/^.+(?=[A-Z])/, '').toLowerCase(),
+      cell: ({ contract }) => KIND_WORDS[contract.kind],
     },
     {
       title: dryRun ? 'DEPOSIT' : 'BEFORE',

@@ -95,6 +95,13 @@ const CLASSES: readonly (readonly [ErrorClass, string])[] = [
     { action: 'blocked', remedy: 'Check that SP_API_URL and JSON_API_URL belong to the same network.' },
     'INVALID_DISCLOSED_CONTRACT DISCLOSED_CONTRACT_AUTHENTICATION_FAILED CONTRACT_AUTHENTICATION_FAILED',
   ],
+  [
+    {
+      action: 'blocked',
+      remedy: "One of the contract's parties is frozen. Take this to the participant's operator.",
+    },
+    'FROZEN_PARTIES',
+  ],
   // Labelled retryable, but the list is no shorter the next time.
   [{ action: 'blocked' }, 'JSON_API_MAXIMUM_LIST_ELEMENTS_NUMBER_REACHED'],
 
