@@ -6,7 +6,7 @@ import type { Outcome } from '../outcome/outcome.ts';
 import { type Alert, alertOf, allClear, receiptMessage } from '../report/alerts/alert.ts';
 import { alertRequest } from '../report/alerts/chat-formats.ts';
 import { decideAlert } from '../report/alerts/decide.ts';
-import { type AlertMemory, memoryInFile } from '../report/alerts/memory.ts';
+import { type AlertMemory, MemoryInFile } from '../report/alerts/memory.ts';
 import { deliver, type Delivery } from '../report/delivery.ts';
 import type { App } from './app.ts';
 
@@ -45,7 +45,7 @@ async function sendAlert(app: App, outcome: Outcome, given: AlertMemory | undefi
     return;
   }
 
-  const memory = given ?? memoryInFile(webhook.stateFile, app.log);
+  const memory = given ?? new MemoryInFile(webhook.stateFile, app.log);
   const decision = decideAlert(outcome, memory.recall(), webhook.repeatHours);
   if (decision.send === 'nothing') {
     memory.keep(decision.told);

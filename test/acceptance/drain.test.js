@@ -30,7 +30,7 @@ describe(`a drain on ${LEDGER}`, () => {
     const run = await s.billAndRun(settings);
     expect([run.code, run.results]).toEqual([3, { [s.operator]: 'underfunded', gold: 'topped-up' }]);
     expect(run.contract(s.operator).reason).toMatch(
-      /cooldown of 72 hours allows no coin until 20.*TOPUP_COOLDOWN_HOURS=0/,
+      /cooldown of 72 hours allows no coin until 20.*`canton-auto-topup top-up \S+::\w+`/,
     );
     expect(run.contract(s.operator).reason).toMatch(FACTS);
 

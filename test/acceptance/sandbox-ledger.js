@@ -17,6 +17,7 @@ export async function sandboxLedger({ right }) {
     replaceRounds: (terms) => sandbox.scan.replaceRounds(terms),
     addCoins: (amounts) => amounts.forEach((amount) => world.addCoin(amount)),
     addBilling: (terms) => world.addBilling(terms),
+    revokeCredential: (id) => world.revokeCredential(id),
     addAgreement: (terms) => world.addAgreement(terms),
     bill: async (billing) => world.billDue(billing),
     accrue: (agreement) => world.accrue(agreement, '0.6544031516'),

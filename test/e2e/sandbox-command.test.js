@@ -1,4 +1,6 @@
-import { file, launch, program, until } from '../support/program.js';
+import { join } from 'node:path';
+import { file, folder, launch, program, until } from '../support/program.js';
+import { recorder } from '../support/scene.js';
 
 test('`sandbox` prints an env file with which every command works, and a cooldown stops its drain', async () => {
   const sandbox = launch(['sandbox'], { ISSUER: 'ignored', DRY_RUN: 'maybe' });
@@ -26,4 +28,26 @@ test('`sandbox` prints an env file with which every command works, and a cooldow
 
   sandbox.child.kill();
   expect((await sandbox.done).code).toBe(0);
+});
+
+test('under its two limits, five runs give one alert, top-up fills the held contract, and one all-clear follows', async () => {
+  const [sandbox, chat] = [launch(['sandbox']), await recorder()];
+  await until(() => sandbox.output.stderr.includes('simulated network is running'));
+  const dotenv = file('sandbox.env', sandbox.output.stdout.replace(/^#(?=\w)/gm, ''));
+  const alerts = {
+    ALERT_WEBHOOK_URL: chat.url + '/hook',
+    ALERT_REPEAT_HOURS: '24',
+    ALERT_STATE_FILE: join(folder(), 'state'),
+  };
+  const command = (...args) => program([...args, '--dotenv', dotenv, '--json'], alerts);
+  const codesOfRuns = async (count) =>
+    count === 0 ? [] : [(await command('run')).code, ...(await codesOfRuns(count - 1))];
+
+  expect(await codesOfRuns(5)).toEqual([3, 3, 3, 3, 3]);
+  expect(Object.values((await command('top-up', 'utility', '--yes')).results)).toEqual(['topped-up']);
+  expect(await codesOfRuns(2)).toEqual([0, 0]);
+  expect(chat.received.map(({ body }) => JSON.parse(body).text)).toEqual([
+    expect.stringMatching(/New: registrar .*revoked[^]*New: utility\S+ is underfunded/),
+    expect.stringContaining('all clear'),
+  ]);
 });

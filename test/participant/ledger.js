@@ -119,9 +119,14 @@ export async function participantLedger({ right }) {
     },
     async addBilling(terms) {
       await act(
+        create('Credential', payloads.credential(parties, terms.credentialId)),
         create('CredentialBilling', payloads.billing(parties, await lock([operator, issuer], terms), terms)),
       );
       return { template: 'CredentialBilling', field: 'credentialId', value: terms.credentialId };
+    },
+    async revokeCredential(id) {
+      const credential = await current({ template: 'Credential', field: 'id', value: id });
+      await act(exercise('Credential', credential, 'Credential_Revoke', { actor: issuer }));
     },
     async addAgreement(terms) {
       const feeReceiver = feeReceivers.shift();

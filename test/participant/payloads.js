@@ -9,6 +9,7 @@ export const TEMPLATES = {
     '#utility-credential-app-v0:Utility.Credential.App.V0.Model.Billing:BillingParamsAdjustmentRequest',
   OpenMiningRound: '#splice-amulet:Splice.Round:OpenMiningRound',
   UserService: '#utility-credential-app-v0:Utility.Credential.App.V0.Service.User:UserService',
+  Credential: '#utility-credential-v0:Utility.Credential.V0.Credential:Credential',
   CredentialBilling: '#utility-credential-app-v0:Utility.Credential.App.V0.Model.Billing:CredentialBilling',
   CommercialAgreement:
     '#utility-commercials-v0:Utility.Commercials.V0.Model.CommercialAgreement:CommercialAgreement',
@@ -111,6 +112,11 @@ export function lockedAmulet(parties, holders, { deposit, lockDays = 30 }) {
     amulet: amulet(parties, deposit),
     lock: { holders, expiresAt: inMinutes(lockDays * DAY_MINUTES) },
   };
+}
+
+export function credential({ payer, issuer }, id) {
+  const claims = [{ subject: payer, property: 'holds', value: id }];
+  return { issuer, holder: payer, id, description: id, claims, observers: { map: [] } };
 }
 
 export function billing({ dso, payer, operator, issuer }, deposits, terms) {

@@ -51,7 +51,12 @@ export function launch(args, env = {}, { cwd = folder(), command = [process.exec
       const everything = output.stdout + output.stderr;
       expect(everything).not.toMatch(/^\s+at .+:\d+|Internal error|fetch failed|\(node:\d+\)/m);
       expect(everything).not.toMatch(/eyJ[\w-]+\.[\w-]+/);
-      for (const secret of [env.OAUTH_CLIENT_SECRET, env.ALERT_WEBHOOK_URL, env.HEARTBEAT_URL]) {
+      for (const secret of [
+        env.OAUTH_CLIENT_SECRET,
+        env.ALERT_WEBHOOK_URL,
+        env.HEARTBEAT_URL,
+        env.HEARTBEAT_FAIL_URL,
+      ]) {
         if (secret) expect(everything).not.toContain(secret.trim());
       }
       return {

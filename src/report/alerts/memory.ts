@@ -1,4 +1,4 @@
-// Where the troubles are kept that people have been told of. A failure here costs a warning and a repeat, never more.
+// The troubles that people have been told of, between runs. A failure here costs a warning and a repeat, never more.
 import { randomUUID } from 'node:crypto';
 import { copyFileSync, existsSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import type { Logger } from 'pino';
@@ -36,48 +36,59 @@ export const NO_STATE_FILE =
   'ALERT_STATE_FILE is not set, so a run cannot remember its alerts, and repeats them.';
 
 /** For a run that exits. */
-export function memoryInFile(path: string | undefined, log: Logger): AlertMemory {
-  const warn = (text: string): void => log.warn({ code: 'alert-state' }, text);
-  if (path === undefined) return { recall: () => (warn(NO_STATE_FILE), []), keep: () => undefined };
+export class MemoryInFile implements AlertMemory {
+  /** Set once the file is known to be usable. */
+  private target: string | undefined;
 
-  const warnOfFile = (why: string): void =>
-    warn(`ALERT_STATE_FILE ${printable(path, 300)} ${why}, so an alert may be repeated.`);
-  let isUsable = true;
-  function attempt<T>(work: () => T): T | undefined {
+  constructor(
+    private readonly path: string | undefined,
+    private readonly log: Logger,
+  ) {}
+
+  recall(): readonly Told[] {
+    if (this.path === undefined) {
+      this.log.warn({ code: 'alert-state' }, NO_STATE_FILE);
+      return [];
+    }
     try {
-      return isUsable ? work() : undefined;
+      const { told = [], defect } = readState(this.path);
+      // A file that cannot be replaced may be out of date, and must not keep a trouble quiet.
+      writeState(this.path, told);
+      this.target = this.path;
+      if (defect) this.warn(defect);
+      return told;
     } catch (error) {
-      isUsable = false;
-      warnOfFile(`cannot be written (${printable(messageOf(error), 300)})`);
-      return undefined;
+      this.warn(unwritable(error));
+      return [];
     }
   }
-  function recall(file: string): readonly Told[] {
-    const told = readState(file, warnOfFile);
-    // A file that cannot be replaced may be out of date, and must not keep a trouble quiet.
-    writeState(file, told);
-    return told;
+
+  keep(told: readonly Told[]): void {
+    try {
+      if (this.target) writeState(this.target, told);
+    } catch (error) {
+      this.warn(unwritable(error));
+    }
   }
-  return {
-    recall: () => attempt(() => recall(path)) ?? [],
-    keep: (told) => attempt(() => writeState(path, told)),
-  };
+
+  private warn(defect: string): void {
+    const text = `ALERT_STATE_FILE ${printable(this.path ?? '', 300)} ${defect}, so an alert may be repeated.`;
+    this.log.warn({ code: 'alert-state' }, text);
+  }
 }
 
-function readState(path: string, warn: (why: string) => void): readonly Told[] {
+const unwritable = (error: unknown): string => `cannot be written (${printable(messageOf(error), 300)})`;
+
+function readState(path: string): { told?: readonly Told[]; defect?: string } {
   const stats = statSync(path, { throwIfNoEntry: false });
-  if (!stats) {
-    warn('does not exist yet');
-    return [];
-  }
+  if (!stats) return { defect: 'does not exist yet' };
   if (!stats.isFile()) throw new Error('it is not a plain file');
   try {
-    return fileSchema.parse(JSON.parse(readTextFile(path))).troubles;
+    return { told: fileSchema.parse(JSON.parse(readTextFile(path))).troubles };
   } catch {
     // The path may be that of some other file, by mistake.
     copyFileSync(path, `${path}.damaged`);
-    warn('is damaged or from a later release, and is set aside with the ending .damaged');
-    return [];
+    return { defect: 'is damaged or from a later release (a copy ends in .damaged)' };
   }
 }
 
