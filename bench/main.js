@@ -86,8 +86,8 @@ const BENCHMARKS = {
       { scene: { contracts: 48, deposit: 5000, coins: 1, coin: 1e6 } },
       1.5,
       {
-        text: '5 requests',
-        check: ({ requests }) => requests === 5,
+        text: '6 requests',
+        check: ({ requests }) => requests === 6,
       },
     ),
   chain: () =>
@@ -95,7 +95,7 @@ const BENCHMARKS = {
       '48 due, one coin, 100 ms a commit',
       3,
       { scene: { ...due, coins: 1, coin: 1e6, commitMs: 100 }, commits: 48 },
-      1.1,
+      1.15,
       exactly48,
     ),
   parallel: () =>

@@ -60,7 +60,7 @@ async function topUp(app: App, name: string, flags: Flags): Promise<Outcome> {
 async function show(app: App, approval: ContractOutcome, { json, yes }: Flags): Promise<void> {
   const parties = [approval.contract.party];
   const past = await withDeadline(app, (signal) =>
-    readStatement({ ...app, parties, days: PAST_DAYS, signal }),
+    readStatement({ ...app, parties, days: PAST_DAYS, withPrices: true, signal }),
   );
   const stream = yes && !json ? process.stdout : process.stderr;
   const text = await approvalView(approval, past, screenOf(stream));

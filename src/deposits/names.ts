@@ -1,6 +1,6 @@
 // How a person names one contract to `top-up`.
 
-import type { Contract } from './deposit.ts';
+import { type Contract, idsOf } from './deposit.ts';
 
 /** An exact id wins, then an exact name, then any start of either. */
 export function contractsNamed(typed: string, contracts: readonly Contract[]): Contract[] {
@@ -20,13 +20,23 @@ export function contractsNamed(typed: string, contracts: readonly Contract[]): C
  */
 const HARMLESS = /^(?=.{1,255}$)[\p{L}\p{N}_][\p{L}\p{N}_.:/+=,-]*(?: [\p{L}\p{N}_.:/+=,-]+)*$/u;
 
+/** A contract id starts with a hash, so this much of it is enough, and fits on a line. */
+const ID_START = 24;
+
 /** Gives the argument that picks one of these contracts: its name if that is harmless and its own, else its id. */
 export function argumentsAmong(contracts: readonly Contract[]): (contract: Contract) => string {
-  const counts = new Map(contracts.map(({ contractId }) => [contractId, 1]));
-  for (const name of contracts.map((each) => each.name.normalize('NFC')))
-    counts.set(name, (counts.get(name) ?? 0) + 1);
-  return (contract) => {
-    const name = contract.name.normalize('NFC');
-    return counts.get(name) === 1 && HARMLESS.test(name) ? name : contract.contractId;
+  const names = contracts.map(({ name }) => name.normalize('NFC'));
+  const nameCounts = countEach([...names, ...idsOf(contracts)]);
+  const startCounts = countEach([...names, ...idsOf(contracts)].map((text) => text.slice(0, ID_START)));
+  return ({ name, contractId }) => {
+    const [composed, idStart] = [name.normalize('NFC'), contractId.slice(0, ID_START)];
+    if (nameCounts.get(composed) === 1 && HARMLESS.test(composed)) return composed;
+    return startCounts.get(idStart) === 1 ? idStart : contractId;
   };
+}
+
+function countEach(texts: readonly string[]): Map<string, number> {
+  const counts = new Map<string, number>();
+  for (const text of texts) counts.set(text, (counts.get(text) ?? 0) + 1);
+  return counts;
 }

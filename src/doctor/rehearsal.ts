@@ -20,15 +20,15 @@ export async function checkRehearsals(doctor: Doctor): Promise<Finding[]> {
     return rehearsal ? { contract, rehearsal } : [];
   });
   return groupAlike(rows, ({ rehearsal }) => rehearsal).map((same) => {
-    const finding = findingOf(same[0].rehearsal);
+    const finding = findingOf(same[0].rehearsal, same.length > 1);
     return { ...finding, text: `${nameOf(same)}: ${finding.text}` };
   });
 }
 
-function findingOf(rehearsal: GroupRehearsal): Finding {
+function findingOf(rehearsal: GroupRehearsal, standsForOthers: boolean): Finding {
   switch (rehearsal.outcome) {
     case 'checked':
-      return findingOfSample(rehearsal);
+      return findingOfSample(rehearsal, standsForOthers);
     case 'stopped':
       return { ...failure(rehearsal.reason.fault), text: explain([rehearsal.reason]) };
     case 'untested':
@@ -36,13 +36,15 @@ function findingOf(rehearsal: GroupRehearsal): Finding {
   }
 }
 
-function findingOfSample({ sample, deviation, figures }: Sampled): Finding {
+function findingOfSample({ sample, deviation, figures }: Sampled, standsForOthers: boolean): Finding {
   const shown = describeRehearsed(figures);
   if (!deviation) {
     const what = figures.deposit.to.above(sample.locked) ? 'top-up' : 'renewal';
-    return ok(`a rehearsed ${what} of ${label(sample)} does what was planned. ${shown}`);
+    return ok(
+      `a rehearsed ${what}${standsForOthers ? ` of ${label(sample)}` : ''} does what was planned. ${shown}`,
+    );
   }
-  const text = `${label(sample)} was rehearsed. ${explain([deviation])} ${shown}`;
+  const text = `${standsForOthers ? `${label(sample)} was rehearsed. ` : ''}${explain([deviation])} ${shown}`;
   return blocksContract(deviation) ? fail(text) : warn(text);
 }
 

@@ -1,4 +1,5 @@
 // Every reason that a contract can have, and every warning that concerns no single contract.
+import type { Cc } from '../deposits/amount.ts';
 import type { Deviation } from '../deposits/check.ts';
 import type { Kind } from '../deposits/deposit.ts';
 import type { StaleView, WalletLow } from '../deposits/early-warnings.ts';
@@ -27,6 +28,8 @@ export type RunReason =
   | { readonly code: 'unchecked-commit' }
   | NotRehearsed
   | CredentialRevoked
+  /** Why a deposit above its minimum was due, where it is still not filled. */
+  | { readonly code: 'short-of-next-bill'; readonly bill: Cc }
   /** The commit for another contract of its kind, `name`, did harm. */
   | { readonly code: 'after-harm'; readonly kind: Kind; readonly name: string };
 

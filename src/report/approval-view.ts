@@ -20,7 +20,7 @@ export async function approvalView(row: ContractOutcome, past: Statement, screen
     !reasons.some(({ code }) => code === 'differs-from-plan');
   const paragraphs = [
     withWarningCodes(explain(reasons, label(contract)), reasons),
-    `A top-up adds ${inCc(added)} to ${label(contract)}, from ${inCc(before)} to ${inCc(after)}. ` +
+    `A top-up adds ${inCc(added, 'up')} to ${label(contract)}, from ${inCc(before)} to ${inCc(after)}. ` +
       'The cooldown and the limits do not apply to it, and will not count it.',
     rehearsed &&
       `The participant has rehearsed ${isFirstOfSeveral ? 'its first step' : 'it'}. ${describeRehearsed(rehearsed)}`,

@@ -7,6 +7,7 @@ import { incompleteHistory } from '../deposits/limits/coverage.ts';
 import { type HistoryInput, totalOf } from '../deposits/limits/recent-history.ts';
 import { paymentsInDay } from '../deposits/limits/spending-limits.ts';
 import { lockEnding } from '../deposits/locks.ts';
+import type { Decision } from '../deposits/plan.ts';
 import type { Fault } from '../net/fault.ts';
 import { EXIT, exitFor, RESULTS, worstExit } from '../outcome/exit-codes.ts';
 import {
@@ -83,7 +84,7 @@ function contractOutcome(
     after: isDeposit(current) ? current.locked.plus(previewed) : undefined,
     added,
     limits: decision?.limits,
-    unpaidBill: decision?.verdict.state === 'due' ? decision.verdict.unpaidBill : undefined,
+    unpaidBill: unpaidBillOf(decision),
     runwayBefore: runway(first, NO_CC),
     runwayAfter: runway(current, previewed),
     lockEndsAt: tracked.lockEndsAt,
@@ -101,8 +102,10 @@ function withWarnings(
   { dryRun, lookout }: RunContext,
 ): Reason[] {
   const missedRenewal = result === 'failed' || result === 'blocked' ? decision?.renewal : undefined;
+  const bill = RESULTS[result] === EXIT.done ? undefined : unpaidBillOf(decision);
   return [
     ...reasons,
+    bill && ({ code: 'short-of-next-bill', bill } as const),
     dryRun ? decision?.repeat : undefined,
     ...remarks,
     missedRenewal && lockEnding(missedRenewal.lockEndsAt, past.now, 'not-submitted'),
@@ -110,6 +113,10 @@ function withWarnings(
     lookout.credentialRevoked(current),
     decision?.verdict.state === 'due' ? incompleteHistory(cooldownOf(current, past.policy), past) : undefined,
   ].filter((reason) => reason !== undefined);
+}
+
+function unpaidBillOf(decision: Decision | undefined): Cc | undefined {
+  return decision?.verdict.state === 'due' ? decision.verdict.unpaidBill : undefined;
 }
 
 function walletOutcomes(context: RunContext): WalletOutcome[] {

@@ -22,8 +22,8 @@ export interface Layout {
 
 const ONE_COLUMN_EACH = /^[ -~…–▁-█]*$/;
 
-/** Someone must copy the id of a party or a contract, so it is not broken even where it does not fit. */
-const WHOLE_ID = /^(?:[!-~]+::\w{40,}|00[\da-f]{64,})\S*/;
+/** Someone must copy it, so it is not broken even where it does not fit. */
+const WHOLE_PARTY_ID = /^[!-~]+::\w{40,}\S*/;
 
 type Characters = readonly (readonly [character: string, columns: number])[];
 
@@ -72,11 +72,11 @@ export async function layoutFor(texts: readonly string[], screen: Screen): Promi
       while (width(rest) > room) {
         const start = head(rest, room);
         const space = rest.lastIndexOf(' ', start.length);
-        const end = space > 0 ? space : (WHOLE_ID.exec(rest)?.[0] ?? start).length;
+        const end = space > 0 ? space : (WHOLE_PARTY_ID.exec(rest)?.[0] ?? start).length;
         lines.push(rest.slice(0, end));
         rest = rest.slice(end).trimStart();
       }
-      // An id that is too long for the indent goes without it.
+      // A party id that is too long for the indent goes without it.
       return [...lines, rest].filter(Boolean).map((line) => (width(line) > room ? line : indent + line));
     },
   };

@@ -16,7 +16,7 @@ export const OPTIONS = {
 
 jest.setTimeout(60_000 + OPTIONS.numRuns * 20);
 
-const COMMITS = { '1.0.0': 'ab69c7d', '1.1.0': '0078a1b' };
+const COMMITS = { '1.0.0': 'ab69c7d', '1.1.0': '0078a1b', '1.2.0': '0f2cd4d' };
 
 const scratch = mkdtempSync(join(tmpdir(), 'auto-topup-'));
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
@@ -49,5 +49,6 @@ export function readerOf(release) {
     outfile,
   });
   const old = createRequire(import.meta.url)(outfile);
-  return (content) => old.gatherEnvironment({}, saved(content));
+  // From 1.2.0 on, it takes several files.
+  return (content) => old.gatherEnvironment({}, release < '1.2.0' ? saved(content) : [saved(content)]);
 }

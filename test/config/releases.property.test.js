@@ -3,7 +3,9 @@ import fc from 'fast-check';
 import { GUARDS } from '../../src/config/settings.ts';
 import { OPTIONS, read, readerOf } from './readers.js';
 
-const READERS = { '1.0.0': readerOf('1.0.0'), '1.1.0': readerOf('1.1.0') };
+const READERS = Object.fromEntries(
+  ['1.0.0', '1.1.0', '1.2.0'].map((release) => [release, readerOf(release)]),
+);
 
 const oneOf = (...choices) => fc.constantFrom(...choices);
 const secret = fc
@@ -91,6 +93,8 @@ const FORMS = {
     quotings: [['', ...QUOTES]],
   },
 };
+
+FORMS['1.2.0'] = FORMS['1.1.0'];
 
 const ENCODINGS = [
   (text) => text,

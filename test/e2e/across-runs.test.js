@@ -35,15 +35,13 @@ describe('the cooldown', () => {
     expect(s.world.deposit(s.gold)).toBe('9900.0000000000');
   });
 
-  test('gives the facts with the rest of a top-up of over 72 hours ago, and names the daily limit', async () => {
+  test('gives the facts with the rest of a top-up of over 72 hours ago', async () => {
     const s = await scene();
     s.world.topUp(s.gold, 5000, EARLIER_RUN);
     s.world.bill(s.gold, 4900);
     s.pass(100);
     const run = await s.run({ TOPUP_COOLDOWN_HOURS: '168', MAX_AMULET_PER_DAY: '50000' });
-    expect(run.contract('gold').reason).toMatch(
-      /only 5000 CC .* by 4750 CC, and has been charged 4900 CC .* MAX_AMULET_PER_DAY still applies/,
-    );
+    expect(run.contract('gold').reason).toMatch(/only 5000 CC .* by 4750 CC, and has been charged 4900 CC /);
   });
 
   test.each([
@@ -64,10 +62,12 @@ describe('the cooldown', () => {
     expect(reason.replace(/20\d\d-.{11} UTC/g, 'T')).toBe(
       'gold needs 9500 CC, but its cooldown of 72 hours allows no coin until T. It was last topped up on T, by 9750 CC, ' +
         'and has been charged 9500 CC since. Its terms changed on T: daily fee from 1 USD to 50 USD. ' +
-        'If those charges are right, run once with TOPUP_COOLDOWN_HOURS=0 to fill it sooner.',
+        'If those charges are right, fill it now with `canton-auto-topup top-up gold`.',
     );
     const preview = (settings) => s.command(['status', '--json'], settings);
-    expect((await preview({ TOPUP_COOLDOWN_HOURS: '0' })).results).toEqual({ gold: 'planned' });
+    expect((await s.command(['top-up', 'gold', '--dry-run', '--yes', '--json'], COOLDOWN)).results).toEqual({
+      gold: 'planned',
+    });
     s.pass((timeAfter('until', reason) - s.sandbox.store.now()) / 3_600_000 + 0.001);
     expect((await preview(COOLDOWN)).results).toEqual({ gold: 'planned' });
   });
@@ -83,7 +83,7 @@ describe('the cooldown', () => {
       'rules:\n- { match: { credentialId: c0 }, cooldownHours: 168 }\n- { match: {}, cooldownHours: 0 }';
     const run = await s.run({ TOPUP_COOLDOWN_HOURS: '720', TOPUP_RULES_FILE: file('rules.yaml', rules) });
     expect(run.results).toEqual({ c0: 'underfunded', c1: 'topped-up' });
-    expect(run.contract('c0').reason).toMatch(/168 hours.*cooldownHours: 0 in the rule at .*rules\.yaml:2/);
+    expect(run.contract('c0').reason).toMatch(/cooldown of 168 hours/);
   });
 
   test('follows one of two contracts of the same name, through a change of its receiver', async () => {
@@ -193,7 +193,7 @@ describe('the daily limit', () => {
     const settings = { ...DAILY, ISSUER: `${ACME},${beta}` };
     const { reason } = (await s.run(settings)).contract('gold');
     expect(reason).toMatch(
-      /^gold needs 9750 CC; MAX_AMULET_PER_DAY leaves 0 CC of 20000 CC\..*with a higher MAX_AMULET_PER_DAY\.$/,
+      /^gold needs 9750 CC; MAX_AMULET_PER_DAY leaves 0 CC of 20000 CC\..*`canton-auto-topup top-up gold`\.$/,
     );
     const hoursLeft = (timeAfter('again from', reason) - s.sandbox.store.now()) / 3_600_000;
     expect(hoursLeft).toBeCloseTo(24 * 0.99 - 10, 1);

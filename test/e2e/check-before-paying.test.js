@@ -175,7 +175,7 @@ describe('doctor, where nothing is due,', () => {
     const [{ status, text }] = await examine([50_000], 5000);
     expect([status, text.replace(/until .* UTC/, 'until then')]).toEqual([
       'ok',
-      'gold: a rehearsed top-up of gold does what was planned. The wallet goes from 50000 CC to 49900 CC. ' +
+      'gold: a rehearsed top-up does what was planned. The wallet goes from 50000 CC to 49900 CC. ' +
         'The deposit goes from 5000 CC to 5100 CC. Its lock then holds 5100 CC until then. ' +
         `The package is utility-credential-app-v0, with the id ${packageId('UserService')}.`,
     ]);
@@ -185,7 +185,7 @@ describe('doctor, where nothing is due,', () => {
     ['room', [50_000], 10_000],
     ['coin', [], 5000],
   ])('rehearses a renewal if there is no %s', async (_, coins, deposit) => {
-    const text = expect.stringMatching(new RegExp(`renewal of gold .* deposit stays at ${deposit} CC`));
+    const text = expect.stringMatching(new RegExp(`renewal does .* deposit stays at ${deposit} CC`));
     expect(await examine(coins, deposit)).toMatchObject([{ status: 'ok', text }]);
   });
 

@@ -1,7 +1,7 @@
 import { party } from '../../src/sandbox/templates.ts';
 import { ACME } from '../../src/sandbox/world.ts';
 import { file, program } from '../support/program.js';
-import { freePort, scene } from '../support/scene.js';
+import { freePort, holdingsReads, scene } from '../support/scene.js';
 
 async function doctor(s, env) {
   const { code, stdout } = await s.command(['doctor'], env);
@@ -33,7 +33,7 @@ test.each(['3.3.0-SNAPSHOT', '3.5.10'])(
     const { code, passed, failed, warned, stdout } = await doctor(await scene({ version }));
     expect([code, failed, warned]).toEqual([0, [], [UNBOUNDED]]);
     expect(passed.join()).toBe(
-      'env file,settings,guards,discovery,token,ledger,ledger access,user,actAs,synchronizer,contracts,package,package,package,scan proxy,round,clock,UserService,wallet,caps,locks,rehearsal',
+      'env file,settings,guards,discovery,token,ledger,ledger access,user,actAs,synchronizer,contracts,package,package,package,scan proxy,round,clock,UserService,wallet,credential,caps,locks,rehearsal',
     );
     expect(stdout).toMatch(
       /subject "auto-topup", audience "https:\/\/canton.network.global".* s of life left/,
@@ -46,7 +46,7 @@ test("reads each party's contracts once, and gives the same checks as JSON", asy
   s.sandbox.ledger.actAs.add(party('other'));
   const env = { ISSUER: `${ACME},${party('other')}` };
   const { passed } = await doctor(s, env);
-  expect(s.sandbox.requests('list')).toHaveLength(2);
+  expect(holdingsReads(s)).toHaveLength(2);
   const { report } = await s.command(['doctor', '--json'], env);
   expect([Object.keys(report), Object.keys(report.checks[0])]).toEqual([
     ['exitCode', 'checks'],

@@ -4,11 +4,10 @@ import { ACME, OPERATOR } from '../../src/sandbox/world.ts';
 import { BAD_GATEWAY } from '../support/interceptors.js';
 import { samples } from '../support/metrics.js';
 import { file } from '../support/program.js';
-import { FULL, recorder, scene } from '../support/scene.js';
+import { asksForCredentials, FULL, recorder, scene } from '../support/scene.js';
 
 const codesOf = ({ report }) =>
   [...report.warnings, ...report.contracts.flatMap(({ reasons }) => reasons)].map(({ code }) => code);
-const asksForCredentials = ({ body }) => body.includes('Credential:Credential');
 const credentialReads = (s) => s.sandbox.exchanges.filter(({ request }) => asksForCredentials(request));
 const skipping = (name) => ({
   TOPUP_RULES_FILE: file('r.yaml', `rules: [{ match: { name: "${name}" }, skip: true }]`),

@@ -215,7 +215,7 @@ test('an earlier --dotenv that cannot be read is exit 2', async () => {
 test("a near miss of a guard's name is exit 2, in a file or in the real environment", async () => {
   const { code, report, contacted } = await runWith('MAX_AMULET_PER_RUM=100', { dry_rum: 'true' });
   expect([code, contacted]).toEqual([2, false]);
-  expect(report.error.message.split('\n')).toEqual([
+  expect(report.error.message.split('\n').slice(0, -1)).toEqual([
     expect.stringMatching(/^MAX_AMULET_PER_RUM at .*my\.env:1 .*Did you mean MAX_AMULET_PER_RUN\?/),
     expect.stringMatching(/^dry_rum .*Did you mean DRY_RUN\?/),
   ]);
@@ -229,7 +229,10 @@ test.each([
   ['MAX_AMULET_DAILY', 'MAX_AMULET_PER_DAY'],
 ])('%s starts as a guard does, and so is a near miss', async (name, meant) => {
   const { code, report } = await runWith('', { [name]: '100' });
-  expect([code, report.error.message]).toEqual([2, expect.stringContaining(`Did you mean ${meant}?`)]);
+  expect([code, report.error.message]).toEqual([
+    2,
+    expect.stringMatching(`The guards that exist are .*${meant}`),
+  ]);
 });
 
 test.each(['# the end', 'LOG_LEVEL=info # the usual'])(
@@ -325,5 +328,5 @@ describe('through a pipe', () => {
 
 test('lists only the first faults of a file that has thousands', async () => {
   const { code, report } = await runWith('ENV DRY_RUN true\n'.repeat(5000));
-  expect([code, report.error.message.split('\n').slice(50)]).toEqual([2, ['4950 more are not shown.']]);
+  expect([code, report.error.message.split('\n').slice(50, -1)]).toEqual([2, ['4950 more are not shown.']]);
 });

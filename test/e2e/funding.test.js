@@ -30,7 +30,7 @@ test('a top-up that cannot be afforded is not started, and does not stop a cheap
   expect(s.submissions()).toHaveLength(1);
   // The cheaper one has been paid by then, so the advice must count it.
   expect(result.contract('gold').reason).toMatch(
-    /^gold needs 9750 CC; the wallet has 100 CC left\. Send 9650 CC to acme::1220\w{64}\.$/,
+    /^gold needs 9750 CC; the wallet has 100 CC left\. Send 9650 CC to acme::1220\w{64}\. /,
   );
 });
 

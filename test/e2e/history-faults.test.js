@@ -18,10 +18,10 @@ test('history is read only when a top-up is due, and a quiet one takes one reque
       .sort()
       .join(' ');
   };
-  expect(await routes()).toBe('discovery end history list prepare rounds rules submit token');
+  expect(await routes()).toBe('discovery end history list list prepare rounds rules submit token');
   s.pass(25 * 24);
-  expect(await routes()).toBe('discovery end list prepare rounds rules submit token');
-  expect(await routes()).toBe('discovery end list rounds token');
+  expect(await routes()).toBe('discovery end list list prepare rounds rules submit token');
+  expect(await routes()).toBe('discovery end list list rounds token');
 });
 
 test('a top-up is found behind several pages; without a limit, only one page is read', async () => {

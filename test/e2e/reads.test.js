@@ -2,7 +2,7 @@ import { createServer } from 'node:http';
 import { cantonError } from '../../src/sandbox/replies.ts';
 import { OPERATOR } from '../../src/sandbox/world.ts';
 import { drop, never, TIMELY } from '../support/interceptors.js';
-import { freePort, FULL, large, listen, scene } from '../support/scene.js';
+import { freePort, FULL, holdingsReads, large, listen, scene } from '../support/scene.js';
 
 const tooSlow = () => cantonError('REQUEST_TIMEOUT', 2, 'The request took too long', { status: 408 });
 
@@ -20,8 +20,8 @@ test.each([
   const s = await large(version);
   const { code, report } = await s.run();
   expect([code, report.contracts.length, s.world.deposit(s.last)]).toEqual([0, 401, FULL]);
-  expect(s.sandbox.requests('list').filter(({ reply }) => reply.status === 413)).toHaveLength(1);
-  expect(s.sandbox.requests(route)).toHaveLength(route === 'page' ? 3 : 1);
+  expect(holdingsReads(s).filter(({ reply }) => reply.status === 413)).toHaveLength(1);
+  expect(holdingsReads(s, route)).toHaveLength(route === 'page' ? 3 : 1);
   const reads = ['list', 'page', 'stream'].flatMap((name) => s.sandbox.requests(name));
   expect(
     new Set(reads.map(({ request }) => JSON.parse(request.body).activeAtOffset + request.url.search)).size,
@@ -37,9 +37,9 @@ test.each([
   ['a 504', ['list', 'page'], () => ({ status: 504, body: 'Gateway Timeout' }), 'stream'],
 ])('after %s for %j, asks once more in another way', async (_, slow, timeout, route) => {
   const s = await scene();
-  for (const each of slow) s.sandbox.intercept(each, timeout);
+  for (const each of slow) s.sandbox.intercept(each, timeout, 1);
   expect((await s.run({ REQUEST_TIMEOUT_SECONDS: '1' })).results).toEqual({ gold: 'topped-up' });
-  for (const each of [...slow, route]) expect(s.sandbox.requests(each)).toHaveLength(1);
+  for (const each of [...slow, route]) expect(holdingsReads(s, each)).toHaveLength(1);
 });
 
 const STALE = cantonError('STALE_STREAM_AUTHORIZATION', 2, 'Stale stream authorization').body;

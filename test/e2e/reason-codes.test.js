@@ -36,15 +36,20 @@ test('the log line and the metrics have the same codes', async () => {
   const logged = run.logs.filter(({ code }) => code).map(({ contract, code }) => [contract, code]);
   expect(logged).toEqual([
     [undefined, 'unused-rules'],
+    [undefined, 'wallet-low'],
     ['gold', 'cooldown'],
     ['silver', 'wallet-short'],
   ]);
-  expect(run.report.warnings).toEqual([{ party: null, code: 'unused-rules', message: expect.any(String) }]);
+  expect(run.report.warnings).toEqual([
+    { party: null, code: 'unused-rules', message: expect.any(String) },
+    { party: s.env.ISSUER, code: 'wallet-low', message: expect.any(String) },
+  ]);
   const series = Object.keys(samples(gateway.received[0].body)).filter((name) => name.includes('code="'));
   expect(series).toEqual([
     expect.stringMatching(/^contract_reason.*name="gold".*code="cooldown"/),
     expect.stringMatching(/^contract_reason.*name="silver".*code="wallet-short"/),
     'warning{party="",code="unused-rules"}',
+    `warning{party="${s.env.ISSUER}",code="wallet-low"}`,
   ]);
 });
 

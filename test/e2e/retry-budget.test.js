@@ -1,6 +1,6 @@
 import { cantonError, damlFailure, maskedError } from '../../src/sandbox/replies.ts';
 import { BAD_GATEWAY, preceded } from '../support/interceptors.js';
-import { FULL, names, scene } from '../support/scene.js';
+import { asksForCredentials, FULL, names, scene } from '../support/scene.js';
 
 const timeout = () =>
   cantonError('MEDIATOR_SAYS_TX_TIMED_OUT', 2, 'Rejected transaction as the mediator timed out');
@@ -50,6 +50,7 @@ test('reads again before each retry, and waits longer each time', async () => {
   const { code, report } = await s.run({ TOPUP_RETRY_MIN_DELAY_MS: '40', TOPUP_RETRY_MAX_DELAY_MS: '5000' });
   expect([code, report.retries.used]).toEqual([0, 4]);
   const order = s.sandbox.exchanges
+    .filter(({ request }) => !asksForCredentials(request))
     .map(({ route }) => route)
     .filter((route) => ['list', 'submit'].includes(route));
   expect(order).toEqual(Array(5).fill(['list', 'submit']).flat());

@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import { party } from '../../src/sandbox/templates.ts';
 import { ACME, OPERATOR } from '../../src/sandbox/world.ts';
 import { file, launch, program, until } from '../support/program.js';
-import { FULL, names, scene } from '../support/scene.js';
+import { FULL, holdingsReads, names, scene } from '../support/scene.js';
 import { LIMITS } from '../support/settings.js';
 
 describe("with only the original application's variables", () => {
@@ -85,7 +85,7 @@ test('one coin funds many contracts, with no wasted submission and no read betwe
   expect(code).toBe(0);
   expect(names(20).map((name) => s.world.deposit(s[name]))).toEqual(Array(20).fill(FULL));
   expect(s.submissions()).toHaveLength(20);
-  expect(s.sandbox.requests('list')).toHaveLength(1);
+  expect(holdingsReads(s)).toHaveLength(1);
   expect(report.wallets[0].after).toBe(s.world.balance());
 });
 

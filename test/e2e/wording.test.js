@@ -21,7 +21,7 @@ test('a short wallet is told of its own coin in ended locks that no deposit name
   lock(party('customer'), '9.0', -1);
   s.world.addAgreement({ deposit: 5000, lockDays: -1 });
   expect((await s.command(['status', '--json'])).contract('gold').reason).toMatch(
-    /Send 9650 CC to \S+ The party also has 40000 CC in locks that have ended, which the validator's wallet frees\.$/,
+    /Send 9650 CC to .* The party also has 40000 CC in locks that have ended, which the validator's wallet frees\.$/,
   );
 });
 

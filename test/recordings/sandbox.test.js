@@ -29,6 +29,8 @@ function staged() {
     world.addBilling({ credentialId: 'c', deposit: 250 }),
     world.addAgreement({ deposit: 0 }),
   ];
+  // The recorded party has none.
+  world.revokeCredential('c');
   const start = sandbox.store.offset;
   return {
     ...sandbox,

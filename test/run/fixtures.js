@@ -45,7 +45,7 @@ export function submission(target, coins, added = '1000') {
 }
 
 export const completion = ({ command }, more) => ({
-  commandId: commandIdFor(command.deposit),
+  commandId: commandIdFor(command),
   submissionId: command.submissionId,
   offset: 11,
   updateId: more?.rejection ? undefined : 'update',

@@ -91,3 +91,9 @@ export async function freePort() {
   await new Promise((resolve) => server.close(resolve));
   return port;
 }
+
+/** Tells the one read of a party's credentials from the reads of its holdings, which take the same routes. */
+export const asksForCredentials = ({ body }) => body.includes('Credential:Credential');
+
+export const holdingsReads = ({ sandbox }, route = 'list') =>
+  sandbox.requests(route).filter(({ request }) => !asksForCredentials(request));

@@ -59,19 +59,23 @@ interface Way {
 export class ActiveContracts {
   /** What worked last for each party and its templates, so that a large wallet is not refused twice. */
   private readonly ways = new Map<string, Way>();
+  /** Whether the last read worked in the legacy form. A failure clears it, as the participant may have been upgraded. */
+  private legacy = false;
 
   constructor(private readonly api: Api) {}
 
   async read<C extends Collector>(read: Read<C>, token: string): Promise<C> {
     const key = [read.party, ...read.templates].join();
-    let way = this.ways.get(key) ?? { by: 'list', legacy: false };
+    let way = this.ways.get(key) ?? { by: 'list', legacy: this.legacy };
     this.ways.delete(key);
     for (;;) {
       try {
         const collected = await this.readBy(way, read, token);
         this.ways.set(key, way);
+        this.legacy = way.legacy;
         return collected;
       } catch (error) {
+        this.legacy = false;
         const next: Way | undefined = error instanceof Fault ? fallback(way, error) : undefined;
         if (!next) throw error;
         way = next;

@@ -72,12 +72,15 @@ export function shareOut(
     funds.claim(deposit, grant.claim);
     return { application, grant };
   });
-  const argumentFor = argumentsAmong(input.holdings.flatMap(({ contracts }) => contracts));
+  // Only a held deposit needs it, and it looks at every contract.
+  let argumentOf: ((contract: Contract) => string) | undefined;
+  const argumentFor = (deposit: Deposit): string =>
+    (argumentOf ??= argumentsAmong(input.holdings.flatMap(({ contracts }) => contracts)))(deposit);
   // Shortfalls are worked out last, so that the amount to send allows for what cheaper top-ups take.
   return new Map(
     served.map(({ application, grant }) => [
       application.deposit,
-      fundingOf(application, grant, argumentFor(application.deposit), funds, input),
+      fundingOf(application, grant, argumentFor, funds, input),
     ]),
   );
 }
@@ -138,7 +141,7 @@ function grantFor(
 function fundingOf(
   application: Application,
   grant: Grant,
-  topUpArgument: string,
+  argumentFor: (deposit: Deposit) => string,
   funds: Funds,
   input: FundingInput,
 ): Funding {
@@ -150,10 +153,16 @@ function fundingOf(
   const lastTopUp = repeat ? undefined : lastTopUpOf(deposit, input);
 
   const shortfall: ShortfallReason[] = unmet
-    ? shortagesOf({ party: deposit.party, topUpArgument }, unmet, addsCoin, funds, input)
+    ? shortagesOf(
+        { party: deposit.party, topUpArgument: argumentFor(deposit) },
+        unmet,
+        addsCoin,
+        funds,
+        input,
+      )
     : [];
   if (unmet && input.pending.length > 0) shortfall.push({ code: 'unknown-outcome-counted' });
-  if (hold) shortfall.push({ ...hold, lastTopUp, topUpArgument });
+  if (hold) shortfall.push({ ...hold, lastTopUp, topUpArgument: argumentFor(deposit) });
   else if (unmet && lastTopUp) shortfall.push({ code: 'last-top-up', lastTopUp });
   const lockStillEnds = renewal !== undefined && steps.length === 0;
   if (unmet && lockStillEnds) shortfall.push(lockEnding(renewal.lockEndsAt, input.now, 'no-coin-for-fee'));

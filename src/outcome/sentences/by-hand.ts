@@ -43,7 +43,7 @@ function candidates(contracts: readonly Contract[], all: readonly Contract[]): s
   const lines = contracts.slice(0, MAX_LISTED).map((contract) => {
     const argument = argumentFor(contract);
     const facts = [
-      argument === contract.contractId && label(contract),
+      argument !== contract.name && label(contract),
       isDeposit(contract) && inCc(contract.locked),
       contract.issuer && `issued by ${shortParty(contract.issuer)}`,
       `paid by ${shortParty(contract.party)}`,

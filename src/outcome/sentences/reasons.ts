@@ -35,6 +35,8 @@ export function sentenceFor(reason: Reason, subject: string): string {
       );
     case 'full-but-owing':
       return 'It is at its maximum, and accrued fees leave less than the minimum.';
+    case 'short-of-next-bill':
+      return `It cannot pay its next bill of ${inCc(reason.bill)}.`;
     case 'next-bill-too-large':
       return `It cannot pay its next bill of ${inCc(reason.bill)}, even when it is full. Raise ${CEILING_SETTING[reason.setBy]}.`;
     case 'totals-unbalanced':

@@ -13,7 +13,7 @@ export function describeWarning(warning: Warning): string {
     case 'wallet-low':
       return (
         `${shortParty(warning.party)} is left with ${inCc(warning.available)} to spend. That will not cover the next ` +
-        `top-up of ${warning.name}, which takes ${inCc(warning.needs, 'up')} or more. Send coin before it falls due.`
+        `top-up of ${warning.name}, which takes ${inCc(warning.needs, 'up')} or more. Send it more coin.`
       );
     case 'stale-view':
       return (
