@@ -57,7 +57,7 @@ async function dispatch(): Promise<number> {
     .option('--json', 'print the report as JSON')
     .configureHelp(HELP_STYLE)
     .showHelpAfterError('Use --help for the commands and options.')
-    .addHelpText('afterAll', () => helpText(process.stdout.columns || 80))
+    .addHelpText('afterAll', ({ command }) => helpText(command.name(), process.stdout.columns || 80))
     .helpCommand(true)
     .exitOverride();
   const command = (name: string, description: string, action: (flags: Flags) => Promise<number>): Command =>

@@ -144,6 +144,16 @@ test.each([[['stauts']], [['run', '--dryrun']], [['--dry']], [['run', 'now']], [
   },
 );
 
+test('the help of each command has examples of that command, and of no other', async () => {
+  const [, list] = /^Commands:\n([^]*?)\n\n/m.exec((await program(['--help'])).stdout);
+  const commands = list.match(/(?<=^ {2})[a-z-]+/gm).filter((name) => name !== 'help');
+  expect(commands).toContain('top-up');
+  for (const name of commands) {
+    const [, examples] = (await program([name, '--help'])).stdout.split('Examples:');
+    expect(new Set(examples.match(/(?<=^ {2})\S+/gm))).toEqual(new Set([name]));
+  }
+});
+
 test('--help has examples and the exit codes', async () => {
   const { code, stdout } = await program(['--help']);
   expect([code, stdout]).toEqual([0, expect.stringMatching(/doctor[^]*Examples:[^]*Exit codes:/)]);
