@@ -22,7 +22,7 @@ FROM ${RUNTIME_IMAGE}
 # A release adds the source and the revision, which only its workflow knows.
 LABEL org.opencontainers.image.title="canton-auto-topup" \
       org.opencontainers.image.description="Keeps the Canton Coin deposits of Utility credential billings and commercial agreements filled" \
-      org.opencontainers.image.version="1.2.0" \
+      org.opencontainers.image.version="1.3.0" \
       org.opencontainers.image.licenses="Apache-2.0"
 COPY --from=build /app /app
 ENV PATH="/app/bin:${PATH}"
