@@ -36,6 +36,17 @@ async function scaling(work, command, terms, withBaseline) {
   );
 }
 
+async function issuedCredentials() {
+  const { sandbox } = await stage({ contracts: 1, deposit: 5000, coins: 1, coin: 1e6 });
+  const { ISSUER } = sandbox.environment();
+  for (let count = 0; count < 10_000; count++)
+    sandbox.world.addCredential(`c${count}`, `customer${count}::1220ab`, ISSUER);
+  const [{ ms, peakMib, requests }] = await compare(3, [{ sandbox, args: [...PROBE, PROGRAM, 'run'] }]);
+  await sandbox.close();
+  const figures = `${ms.toFixed(0)} ms, ${requests} requests, ${peakMib.toFixed(0)} MiB`;
+  show('a party that has issued 10,000 credentials', figures, 'at most 200 MiB', peakMib <= 200);
+}
+
 async function service() {
   const { sandbox, billings } = await stage({ contracts: 10, deposit: 5000, coins: 1, coin: 1e9 });
   sandbox.intercept('end', (pass) => {
@@ -113,6 +124,7 @@ const BENCHMARKS = {
   pages: () => scaling('nothing due, in pages', 'run', { deposit: 5000 }, true),
   stream: () => scaling('nothing due, by WebSocket', 'run', { deposit: 5000, version: '3.4.11' }, false),
   planning: () => scaling('all due, planned by status', 'status', { deposit: 250 }, false),
+  credentials: issuedCredentials,
   quiet: quietHistory,
   history: longHistory,
   service,
