@@ -159,6 +159,15 @@ export class SettingsReader {
     return this.environment[name] !== undefined;
   }
 
+  /** The env files, and those that the other settings name. */
+  inputFiles(): string[] {
+    const named = Object.entries(this.environment).filter(([name]) =>
+      /(?<!^ALERT_STATE)_FILE$|_CERTS$/.test(name),
+    );
+    const places = Object.values(this.places).map((place) => place?.replace(/:\d+$/, ''));
+    return [...named.map(([, path]) => path), ...places].filter((path) => path !== undefined);
+  }
+
   isFaulty(name: SettingName): boolean {
     return this.refused.has(name);
   }

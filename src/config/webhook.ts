@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import type { SettingsReader } from './settings.ts';
 
 export type ChatFormat = 'slack' | 'google-chat' | 'teams' | 'discord';
@@ -27,7 +28,7 @@ export function readWebhook(settings: SettingsReader): Webhook | undefined {
   const format = settings.get('ALERT_WEBHOOK_FORMAT');
   const onTopUp = settings.get('ALERT_ON_TOPUP');
   const repeatHours = settings.get('ALERT_REPEAT_HOURS');
-  const stateFile = settings.get('ALERT_STATE_FILE');
+  const stateFile = readStateFile(settings);
   const inUse = [
     format && 'ALERT_WEBHOOK_FORMAT',
     onTopUp && 'ALERT_ON_TOPUP',
@@ -39,6 +40,15 @@ export function readWebhook(settings: SettingsReader): Webhook | undefined {
   if (url && stateFile !== undefined && repeatHours === 0)
     settings.warn('ALERT_STATE_FILE', 'is set, but is used only with ALERT_REPEAT_HOURS.');
   return url && { url, format: format ?? formatOf(url), onTopUp, repeatHours, stateFile };
+}
+
+/** The file is overwritten at each run, which must not cost a later run its settings. */
+function readStateFile(settings: SettingsReader): string | undefined {
+  const path = settings.get('ALERT_STATE_FILE');
+  if (path === undefined || !settings.inputFiles().some((input) => resolve(input) === resolve(path)))
+    return path;
+  settings.warn('ALERT_STATE_FILE', 'names a file that holds settings, and is not used.');
+  return undefined;
 }
 
 function formatOf({ hostname, pathname }: URL): ChatFormat {

@@ -73,8 +73,8 @@ export interface Outcome {
   /** What counts against that limit now. It is known only when a top-up was due, since history is read only then. */
   readonly lockedInDay: Cc | undefined;
   readonly warnings: readonly Warning[];
-  /** Early warnings that could not be looked for, so that their absence says nothing. */
-  readonly unchecked: readonly { readonly party: string; readonly code: string }[];
+  /** What could not be looked for, so that its absence says nothing. Without a code, that is any trouble of the party. */
+  readonly unchecked: readonly { readonly party: string; readonly code?: string }[];
   readonly problems: readonly Problem[];
   /** Why the run failed as a whole. */
   readonly error: Fault | undefined;

@@ -1,5 +1,6 @@
 // The warnings of a run that concern no single contract.
 
+import { isDeposit } from '../deposits/deposit.ts';
 import { type WalletLow, walletLow } from '../deposits/early-warnings.ts';
 import { ruleFor } from '../deposits/policy.ts';
 import type { Outcome, WalletOutcome } from '../outcome/outcome.ts';
@@ -11,6 +12,7 @@ export function warningsOf(wallets: readonly WalletOutcome[], context: RunContex
   const found = [
     ...record.warnings,
     unusedRules(context),
+    noPrice(context),
     lookout.staleView(),
     ...lowWallets(wallets, context),
   ];
@@ -20,7 +22,7 @@ export function warningsOf(wallets: readonly WalletOutcome[], context: RunContex
 export function uncheckedWarnings({ record, lookout }: RunContext): Outcome['unchecked'] {
   const unpriced = record.price ? [] : [...record.wallets.keys()];
   return [
-    ...unpriced.map((party) => ({ party, code: 'wallet-low' })),
+    ...unpriced.map((party) => ({ party })),
     ...[...lookout.unchecked].map((party) => ({ party, code: 'credential-revoked' })),
   ];
 }
@@ -30,6 +32,14 @@ function lowWallets(wallets: readonly WalletOutcome[], { config, record }: RunCo
   if (!price) return [];
   const decisions = record.contracts.flatMap(({ decision }) => decision ?? []);
   return wallets.flatMap((wallet) => walletLow(wallet, decisions, config.policy.reserve, price) ?? []);
+}
+
+/** Where the scan proxy answers, but has no open round. A failure of it is told as such. */
+function noPrice({ record }: RunContext): Warning | undefined {
+  const hasDailyFee = record.contracts.some(({ current }) => isDeposit(current) && current.fee);
+  const isExplained =
+    record.stop ?? record.problems[0] ?? record.warnings.find(({ code }) => code === 'scan-proxy-down');
+  return hasDailyFee && !record.price && !isExplained ? { code: 'no-price' } : undefined;
 }
 
 function unusedRules({ config, record, byHand }: RunContext): Warning | undefined {

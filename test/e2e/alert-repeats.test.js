@@ -10,7 +10,7 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { BAD_GATEWAY } from '../support/interceptors.js';
-import { folder, until } from '../support/program.js';
+import { file, folder, until } from '../support/program.js';
 import { freePort, recorder, scene } from '../support/scene.js';
 
 /** `gold` is held by a pause. Each run gives the texts that it sent. */
@@ -70,6 +70,34 @@ test('an outage is one more trouble, and does not make the old one new', async (
   expect([await s.sent(), await s.sent()]).toEqual([matching(/exit code 1.*\n• New: .*502/), []]);
   s.sandbox.clearInterceptors();
   expect(await s.sent()).toEqual([]);
+});
+
+test.each([
+  ['the scan proxy is down', (s) => s.sandbox.intercept('rounds', () => BAD_GATEWAY), 'scan-proxy-down'],
+  ['no round is open', (s) => s.sandbox.scan.replaceRounds({ ageMs: -3_600_000 }), 'no-price'],
+])('no all-clear goes for a deposit that cannot pay its bill while %s', async (_, losePrice, code) => {
+  const s = await held();
+  s.world.close(s.gold);
+  s.world.addBilling({ credentialId: 'dear', deposit: 1500, feePerDayUsd: 300 });
+  expect(await s.sent()).toEqual(matching(/New: dear .*cannot pay its next bill/));
+  losePrice(s);
+  const run = await s.run();
+  expect([run.report.warnings, run.sent]).toMatchObject([[{ code }], []]);
+});
+
+test('the trouble of a second contract that only its id tells from the first is new', async () => {
+  const s = await held();
+  const [, second] = [250, 5000].map((deposit) => s.world.addAgreement({ deposit }));
+  await s.run();
+  s.world.bill(second, 4500);
+  expect(await s.sent()).toEqual(matching(/New: utility/));
+});
+
+test('many troubles do not crowd out the receipt', async () => {
+  const s = await held({ MAX_AMULET_PER_RUN: '9750', ALERT_ON_TOPUP: 'true' });
+  for (let count = 0; count < 40; count++)
+    s.world.addBilling({ credentialId: `c${count}`, deposit: 500 + count });
+  expect(await s.sent()).toEqual(matching(/more; see the log\.\n• gold got 9750 CC/));
 });
 
 test('an alert or an all-clear that was not delivered goes again', async () => {
@@ -140,6 +168,17 @@ describe('the state file', () => {
       'topped-up',
       1,
       matching(words),
+    ]);
+  });
+
+  test('is never one that holds settings', async () => {
+    const s = await held();
+    const [rules, env] = [file('rules.yaml', 'rules: []'), file('a.env', 'LOCK_RENEWAL_DAYS=7')];
+    for (const ALERT_STATE_FILE of [rules, env])
+      await s.command(['run', '--dotenv', env], { ...s.settings, TOPUP_RULES_FILE: rules, ALERT_STATE_FILE });
+    expect([rules, env].map((path) => readFileSync(path, 'utf8'))).toEqual([
+      'rules: []',
+      'LOCK_RENEWAL_DAYS=7',
     ]);
   });
 

@@ -8,12 +8,14 @@ import { isEarlyWarning } from '../../outcome/reasons.ts';
 import { explain } from '../../outcome/sentences/reasons.ts';
 import { describeWarning } from '../../outcome/sentences/warnings.ts';
 import { shortParty } from '../../text/printable.ts';
-import { keyOf, type Trouble, troubleOfProblem, troubleOfWarning, troublesOfContract } from './troubles.ts';
+import { keyOf, type Trouble, troubleOfProblem, troubleOfWarning, troublesByContract } from './troubles.ts';
 
 export interface Alert {
   readonly headline: string;
   /** Most important first. They quote text that strangers wrote. */
   readonly details: readonly string[];
+  /** Follows the details, and is not crowded out by them. */
+  readonly receipt?: readonly string[] | undefined;
 }
 
 function senderOf(parties: readonly string[]): string {
@@ -32,9 +34,11 @@ export function alertOf(
   fresh?: ReadonlySet<string>,
 ): Alert {
   const { exitCode, error, problems, contracts, warnings } = outcome;
-  const isNew = (troubles: readonly Trouble[]): boolean => troubles.some((each) => fresh?.has(keyOf(each)));
+  const byContract = troublesByContract(outcome);
+  const isNew = (troubles: readonly Trouble[] = []): boolean =>
+    troubles.some((each) => fresh?.has(keyOf(each)));
   const troubled = contracts.filter(
-    (row) => RESULTS[row.result] !== EXIT.done || (fresh && troublesOfContract(row).length > 0),
+    (row) => RESULTS[row.result] !== EXIT.done || (fresh && byContract.has(row)),
   );
   const items = [
     ...allProblems({ error, problems: [] })
@@ -43,12 +47,10 @@ export function alertOf(
         text: describeProblem(problem),
         isNew: isNew([troubleOfProblem(problem)]),
       })),
-    ...groupAlike(troubled, (row) => [row.result, row.reasons, isNew(troublesOfContract(row))]).map(
-      (same) => ({
-        text: describeResult(same),
-        isNew: isNew(troublesOfContract(same[0])),
-      }),
-    ),
+    ...groupAlike(troubled, (row) => [row.result, row.reasons, isNew(byContract.get(row))]).map((same) => ({
+      text: describeResult(same),
+      isNew: isNew(byContract.get(same[0])),
+    })),
     ...(fresh ? warnings.filter(isEarlyWarning) : []).map((warning) => ({
       text: describeWarning(warning),
       isNew: isNew([troubleOfWarning(warning)]),
@@ -59,8 +61,8 @@ export function alertOf(
     details: [
       ...items.filter((item) => item.isNew).map(({ text }) => `New: ${text}`),
       ...items.filter((item) => !item.isNew).map(({ text }) => text),
-      ...(receipt?.details ?? []),
     ],
+    receipt: receipt?.details,
   };
 }
 

@@ -1,7 +1,7 @@
 // An alert as each chat takes it. In none can the ledger's text mention someone, or hide a link behind other words.
 import type { ChatFormat, Webhook } from '../../config/webhook.ts';
-import type { Alert } from './alert.ts';
 import type { Delivery } from '../delivery.ts';
+import type { Alert } from './alert.ts';
 
 interface Format {
   /** Of the text, with room left for what `body` adds. */
@@ -68,12 +68,19 @@ const FORMATS: Record<ChatFormat, Format> = {
   },
 };
 
-function linesOf({ headline, details }: Alert, format: Format): string[] {
-  const lines = [format.inert(headline)];
-  for (const [index, detail] of details.entries()) {
-    const line = `• ${format.inert(detail)}`;
-    if ([...lines, line].join('\n').length > format.maxLength)
-      return [...lines, `…and ${details.length - index} more; see the log.`];
+function linesOf({ headline, details, receipt = [] }: Alert, format: Format): string[] {
+  const first = format.inert(headline);
+  const room = format.maxLength - first.length;
+  const last = bulletsWithin(room / 2, receipt, format);
+  return [first, ...bulletsWithin(room - last.join('\n').length, details, format), ...last];
+}
+
+function bulletsWithin(room: number, texts: readonly string[], format: Format): string[] {
+  const lines: string[] = [];
+  for (const [index, text] of texts.entries()) {
+    const line = `• ${format.inert(text)}`;
+    if ([...lines, line].join('\n').length >= room)
+      return [...lines, `…and ${texts.length - index} more; see the log.`];
     lines.push(line);
   }
   return lines;

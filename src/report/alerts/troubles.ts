@@ -14,9 +14,23 @@ export interface Trouble {
 
 export const keyOf = ({ party, contract, code }: Trouble): string => JSON.stringify([party, contract, code]);
 
-export function troublesOfContract({ contract, result, reasons }: ContractOutcome): Trouble[] {
-  const codes = (RESULTS[result] === EXIT.done ? reasons.filter(isEarlyWarning) : reasons).map(codeOf);
-  return codes.map((code) => ({ party: contract.party, contract: lastingKeyOf(contract), code }));
+/** Only the contracts that have any. Twins share a key, so the second with a trouble gets a number. */
+export function troublesByContract({ contracts }: Outcome): Map<ContractOutcome, Trouble[]> {
+  const troubled = new Map<ContractOutcome, Trouble[]>();
+  const twins = new Map<string, number>();
+  for (const row of contracts) {
+    const reasons = RESULTS[row.result] === EXIT.done ? row.reasons.filter(isEarlyWarning) : row.reasons;
+    if (reasons.length === 0) continue;
+    const key = lastingKeyOf(row.contract);
+    const ordinal = (twins.get(key) ?? 0) + 1;
+    twins.set(key, ordinal);
+    const contract = ordinal > 1 ? `${key}-${ordinal}` : key;
+    troubled.set(
+      row,
+      reasons.map((reason) => ({ party: row.contract.party, contract, code: codeOf(reason) })),
+    );
+  }
+  return troubled;
 }
 
 export const troubleOfProblem = ({ party, fault }: Problem): Trouble => ({
@@ -34,7 +48,7 @@ export const troubleOfWarning = ({ party, code }: Warning): Trouble => ({
 export function troublesOf(outcome: Outcome): Trouble[] {
   return [
     ...allProblems(outcome).map(troubleOfProblem),
-    ...outcome.contracts.flatMap(troublesOfContract),
+    ...[...troublesByContract(outcome).values()].flat(),
     ...outcome.warnings.filter(isEarlyWarning).map(troubleOfWarning),
   ];
 }
@@ -46,6 +60,8 @@ export function isOutOfSight({ party, code }: Trouble, outcome: Outcome): boolea
     (problem) => problem.party !== undefined && problem.party === (party ?? problem.party),
   );
   return (
-    error !== undefined || isUnread || unchecked.some((each) => each.party === party && each.code === code)
+    error !== undefined ||
+    isUnread ||
+    unchecked.some((each) => each.party === party && (each.code ?? code) === code)
   );
 }
