@@ -1,13 +1,11 @@
 // `top-up`: finds one contract, shows what filling it would do, asks, and then makes an ordinary run for it.
 
-import { inCc } from '../deposits/amount.ts';
-import { label } from '../deposits/deposit.ts';
 import { readStatement } from '../history/statement.ts';
 import { asFault } from '../net/fault.ts';
 import { exitFor } from '../outcome/exit-codes.ts';
 import type { ContractOutcome, Outcome } from '../outcome/outcome.ts';
 import { declined } from '../outcome/sentences/by-hand.ts';
-import { approvalView } from '../report/approval-view.ts';
+import { approvalView, questionFor } from '../report/approval-view.ts';
 import { refusalReport } from '../report/json.ts';
 import { ChosenContract, configByHand } from '../run/by-hand/by-hand.ts';
 import { findContract } from '../run/by-hand/find.ts';
@@ -43,18 +41,25 @@ export async function topUpCommand(app: App, name: string, flags: Flags): Promis
 async function topUp(app: App, name: string, flags: Flags): Promise<Outcome> {
   app.showStatus('Reading the ledger…');
   const { contract, all } = await withDeadline(app, (signal) => findContract(name, { ...app, signal }));
-  const options = { ...app, config: configByHand(app.config, contract) };
   const chosen = new ChosenContract(contract, all);
-  const preview = await run({ ...options, byHand: { chosen }, dryRun: true, contractLog: quietLog(app) });
-  app.showStatus('');
-  const [approval] = preview.contracts;
-  if (!approval?.added.positive || preview.error) return preview;
+  const runWith = (approval: ContractOutcome | undefined): Promise<Outcome> =>
+    run({
+      ...app,
+      config: configByHand(app.config, contract, approval),
+      byHand: { chosen, approval },
+      dryRun: !approval,
+      contractLog: approval ? app.log : quietLog(app),
+    });
 
-  await show(app, approval, flags);
+  const preview = await runWith(undefined);
+  app.showStatus('');
+  const [row] = preview.contracts;
+  if (!row || !(row.added.positive || row.renewed)) return { ...preview, dryRun: flags.dryRun === true };
+  if (preview.error) throw preview.error;
+  await show(app, row, flags);
   if (flags.dryRun) return preview;
-  const question = `Lock ${inCc(approval.added, 'up')} more in ${label(approval.contract)}?`;
-  if (!flags.yes && !(await askYesOrNo(question, app.interrupt))) throw declined();
-  return run({ ...options, byHand: { chosen, approval }, dryRun: false, contractLog: app.log });
+  if (!flags.yes && !(await askYesOrNo(questionFor(row), app.interrupt))) throw declined();
+  return runWith(row);
 }
 
 async function show(app: App, approval: ContractOutcome, { json, yes }: Flags): Promise<void> {

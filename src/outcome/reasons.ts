@@ -11,6 +11,8 @@ export interface NotRehearsed {
   readonly fault: Fault;
   /** By REQUIRE_REHEARSAL, so that nothing was submitted. */
   readonly required: boolean;
+  /** Nothing was submitted either, since another rehearsal of its kind had shown harm. */
+  readonly afterHarm?: boolean;
 }
 
 export interface CredentialRevoked {
@@ -25,6 +27,9 @@ export type RunReason =
   | { readonly code: 'may-still-commit' }
   | { readonly code: 'retries-spent' }
   | { readonly code: 'replaced' }
+  | { readonly code: 'may-have-been-paid' }
+  /** A top-up by hand has added what was approved, and the deposit has been charged meanwhile. */
+  | { readonly code: 'approval-used-up'; readonly approved: Cc }
   | { readonly code: 'unchecked-commit' }
   | NotRehearsed
   | CredentialRevoked
@@ -38,6 +43,7 @@ export type Reason = PlanReason | Deviation | RunReason;
 export type Warning =
   | WalletLow
   | StaleView
+  | { readonly code: 'no-price'; readonly party?: undefined }
   | { readonly code: 'no-contracts'; readonly party: string; readonly kinds: readonly Kind[] }
   | { readonly code: 'unreadable-holding'; readonly party: string; readonly defect: string }
   | { readonly code: 'scan-proxy-down'; readonly party?: undefined; readonly fault: Fault }

@@ -5,6 +5,7 @@ import { NO_FUNDING } from '../deposits/funding/share-out.ts';
 import type { Fault } from '../net/fault.ts';
 import type { ContractOutcome } from '../outcome/outcome.ts';
 import { faultReason, type Reason } from '../outcome/reasons.ts';
+import { afterApproval } from './by-hand/result.ts';
 import type { RunContext } from './context.ts';
 import type { TrackedContract } from './record/tracked-contract.ts';
 
@@ -17,13 +18,8 @@ export function judge(tracked: TrackedContract, mayCommit: boolean, context: Run
   const judgement =
     finishedWork(tracked) ?? heldWork(tracked, mayCommit, context) ?? abandonedWork(tracked, context);
   const approval = context.byHand?.approval;
-  // A person who has approved a partial top-up has got all of that, and the deposit still lacks the rest.
-  const isPartial = judgement.result === 'topped-up' && approval?.result === 'underfunded';
-  return isPartial
-    ? {
-        result: 'underfunded',
-        reasons: approval.reasons.filter(({ code }) => code === 'wallet-short' || code === 'coins-too-small'),
-      }
+  return approval
+    ? afterApproval(judgement, tracked, approval, context.record.funds().lockedSoFar)
     : judgement;
 }
 

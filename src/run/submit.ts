@@ -90,7 +90,9 @@ export class Submitter {
     if (!this.maySend(submission)) return this.leaveUnsent(tracked, command.coins);
     if (record.isKnownToFail(command)) return this.blocked(submission);
 
-    const clearance = clearanceAfter(await rehearser.rehearse(submission), config.policy.requireRehearsal);
+    const rehearsal = await rehearser.rehearse(submission);
+    const afterHarm = rehearser.harmfulKinds.has(command.deposit.kind);
+    const clearance = clearanceAfter(rehearsal, config.policy.requireRehearsal, afterHarm);
     if (clearance.action === 'block') return this.blocked(submission, clearance.reason);
     // Another submission may have failed, or done harm, during the rehearsal.
     if (!this.maySend(submission)) return this.leaveUnsent(tracked, command.coins);

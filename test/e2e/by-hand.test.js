@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { party } from '../../src/sandbox/templates.ts';
 import { ACME, OPERATOR } from '../../src/sandbox/world.ts';
-import { answerLost, BAD_GATEWAY, preceded } from '../support/interceptors.js';
+import { answerLost, BAD_GATEWAY, noRoute, preceded } from '../support/interceptors.js';
 import { BIN, file, folder, launch } from '../support/program.js';
 import { FULL, recorder, scene } from '../support/scene.js';
 
@@ -121,6 +121,40 @@ describe('it never adds more than it showed', () => {
     ]);
   });
 
+  test('and says so where a large bill then leaves the deposit below its minimum', async () => {
+    const s = await scene({ due: [] });
+    const agreement = s.world.addAgreement({ deposit: 9900 });
+    meanwhile(s, () => s.world.bill(agreement, 9800));
+    const byHand = await topUp(s, OPERATOR);
+    expect([byHand.code, byHand.codes(OPERATOR), s.world.deposit(agreement)]).toEqual([
+      3,
+      ['approval-used-up'],
+      '200.0000000000',
+    ]);
+  });
+
+  test.each([
+    ['empty', () => ({ status: 200, body: [] })],
+    ['unreadable', noRoute],
+  ])(
+    'when nothing shows what became of a lost answer, and the completions are %s',
+    async (_, completions) => {
+      const s = await scene();
+      s.sandbox.intercept(
+        'submit',
+        answerLost(() => s.world.bill(s.gold, 9900)),
+      );
+      s.sandbox.intercept('completions', completions);
+      s.sandbox.intercept('events', noRoute);
+      const byHand = await topUp(s, 'gold');
+      expect([byHand.code, byHand.codes('gold'), s.world.balance()]).toEqual([
+        1,
+        ['may-have-been-paid'],
+        '90250.0000000000',
+      ]);
+    },
+  );
+
   test('in several steps, with a bill between them', async () => {
     const s = await scene({ coins: Array(8).fill(3000), due: [] });
     const agreement = s.world.addAgreement({ deposit: 250 });
@@ -128,6 +162,29 @@ describe('it never adds more than it showed', () => {
     s.sandbox.intercept('submit', (pass) => pass().finally(() => s.world.bill(agreement, 5000)), 1);
     expect([(await topUp(s, OPERATOR)).code, s.world.balance()]).toEqual([0, '14250.0000000000']);
   });
+});
+
+test.each([
+  ['the fee is raised', (s) => s.world.changeTerms(s.gold, { feePerDayUsd: 1400 }), 3],
+  ['rehearsals stop working', (s) => s.sandbox.intercept('prepare', () => BAD_GATEWAY), 1],
+])('it submits nothing if %s after it has shown the figures', async (_, change, code) => {
+  const s = await scene();
+  meanwhile(s, () => change(s));
+  expect([(await topUp(s, 'gold', { MAX_RETRY_TOPUP_COUNT: '1' })).code, s.submissions()]).toEqual([
+    code,
+    [],
+  ]);
+});
+
+test('it renews the ending lock of a full deposit, and calls neither that nor a result with no work a dry run', async () => {
+  const s = await scene({ due: [] });
+  s.world.addAgreement({ deposit: 10_000, lockDays: 1 });
+  for (const result of ['renewed', 'healthy'])
+    expect((await topUp(s, OPERATOR)).report).toMatchObject({
+      exitCode: 0,
+      dryRun: false,
+      contracts: [{ result }],
+    });
 });
 
 describe('of two contracts that only their ids tell apart', () => {

@@ -1,5 +1,6 @@
 // Packages that do something else with the same arguments, and a wrong price, are found before anything is submitted.
 import { parse } from '../../src/sandbox/decimal.ts';
+import { cantonError, damlFailure } from '../../src/sandbox/replies.ts';
 import { packageId, party } from '../../src/sandbox/templates.ts';
 import { OPERATOR } from '../../src/sandbox/world.ts';
 import { noRoute, priceTimes } from '../support/interceptors.js';
@@ -195,4 +196,28 @@ describe('doctor, where nothing is due,', () => {
       { status: 'fail', text },
     ]);
   });
+});
+
+test('once a rehearsal has shown harm, no contract of that kind goes without one', async () => {
+  const s = await scene({ coins: [300_000], due: ['gold', 'silver'] });
+  flawed({ changeOwner: OPERATOR })(s);
+  s.sandbox.intercept('prepare', (pass, { body }) => (body.includes(s.silver.id) ? noRoute() : pass()));
+  const run = await s.run();
+  expect([run.code, run.codes('gold'), run.codes('silver'), s.submissions()]).toEqual([
+    3,
+    ['harm'],
+    ['not-rehearsed'],
+    [],
+  ]);
+});
+
+test.each([
+  ['a round that is not open', damlFailure('too early', 'stdlib.daml.com/deadline-not-exceeded')],
+  ['too little coin', damlFailure('Missing 1', 'splice.lfdecentralizedtrust.org/insufficient-funds')],
+  ['a passing conflict', cantonError('UNKNOWN_CONTRACT_SYNCHRONIZERS', 9, 'unknown')],
+])('after a rehearsal that fails once with %s, a harmful command still does not go', async (_, rejection) => {
+  const s = await scene();
+  flawed({ changeOwner: OPERATOR })(s);
+  s.sandbox.intercept('prepare', () => rejection, 1);
+  expect([(await s.run()).results.gold, s.submissions()]).toEqual(['blocked', []]);
 });

@@ -109,7 +109,8 @@ describe('a local clock that is fast', () => {
       headers: { date: new Date().toUTCString() },
     }));
     expect((await s.run()).code).toBe(0);
-    expect(rejections(s)).toEqual(['DAML_FAILURE']);
+    const rehearsed = s.sandbox.requests('prepare').map(({ reply }) => reply.body.code);
+    expect([rehearsed, rejections(s)]).toEqual([['DAML_FAILURE', undefined], []]);
     expect(s.world.deposit(s.gold)).toBe(FULL);
   });
 });

@@ -4,6 +4,7 @@ import { asFault, Fault } from '../../net/fault.ts';
 import { messageOf, printable } from '../../text/printable.ts';
 import type { Api, Call } from '../api.ts';
 import { lenient } from '../daml-values.ts';
+import { rulesCommandOut } from '../errors/meanings.ts';
 import { type CommandEffect, effectOf } from './effect.ts';
 import type { PreparedEvents } from './prepared-transaction.ts';
 import { rehearsalBody, type TopUpCommand } from './top-up-command.ts';
@@ -48,8 +49,8 @@ async function askWithRetries(api: Api, call: Call): Promise<z.output<typeof pre
   const ask = (token: string): Promise<z.output<typeof preparedSchema>> =>
     api.json(call, preparedSchema, token).catch((error: unknown) => {
       last = asFault(error);
-      // The ledger has moved on, so the same command would only fail again.
-      throw last.action === 'reread' ? last.with({ action: 'stop' }) : last;
+      if (rulesCommandOut(last)) throw last.with({ action: 'stop' });
+      throw last.action === 'reread' ? last.with({ action: 'retry' }) : last;
     });
   try {
     return await api.persist(ask, call.signal);

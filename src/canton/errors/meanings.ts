@@ -43,6 +43,10 @@ export function isKnownPermanent(fault: Fault): boolean {
   return listed && (fault.needsPerson || meaning === 'repeatable');
 }
 
+/** The ledger has said why this very command cannot succeed now: a dead input, an unopened round, too little coin. */
+export const rulesCommandOut = ({ details: { meaning } }: Fault): boolean =>
+  meaning === 'archived-input' || meaning === 'round-not-open' || meaning === 'repeatable';
+
 /** The server, or a gateway in front of it, does not serve this path. A 404 with a code of Canton's is an answer. */
 export const isMissingRoute = ({ code }: Fault): boolean => /^HTTP_40[345]$/.test(code);
 

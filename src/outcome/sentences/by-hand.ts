@@ -31,7 +31,7 @@ export function nameUnchecked(fault: Fault): Fault {
 
 export function chosenContractGone(): Fault {
   const message =
-    'The contract has ended, has another fee receiver, or can no longer be told from one like it. Run top-up again.';
+    'The contract has ended, has new terms, or can no longer be told from one like it. Run top-up again.';
   return new Fault(message, { code: 'CONTRACT_CHANGED', action: 'stop' });
 }
 

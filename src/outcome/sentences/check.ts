@@ -23,7 +23,9 @@ export function describeDeviation({
   return `${whose} was to ${plan}, but in a rehearsal the ledger ${did}.${verdict}`;
 }
 
-export function describeNotRehearsed({ fault, required }: NotRehearsed): string {
+export function describeNotRehearsed({ fault, required, afterHarm }: NotRehearsed): string {
+  if (afterHarm)
+    return `It could not be rehearsed, and is not submitted, since another rehearsal has shown harm. ${fault.message}`;
   return required
     ? `It could not be rehearsed, so REQUIRE_REHEARSAL allows no submission. ${fault.message}`
     : `It could not be rehearsed, so only its commit is checked. ${fault.message}`;

@@ -96,6 +96,10 @@ export function sentenceFor(reason: Reason, subject: string): string {
 
     case 'may-still-commit':
       return 'A submission may still commit; the next run will show.';
+    case 'may-have-been-paid':
+      return 'A submission went unanswered, and may have been paid. Look at `history` before you top it up again.';
+    case 'approval-used-up':
+      return `It has been charged meanwhile, and got no more than the ${inCc(reason.approved, 'up')} that were approved.`;
     case 'replaced':
       return 'The ledger has replaced it; the next run will see by what.';
     case 'retries-spent':

@@ -20,6 +20,8 @@ export function describeWarning(warning: Warning): string {
         `The participant has processed nothing on the deposits' synchronizer since ${inUtc(warning.recordTime)}, ` +
         'so they may be lower than it shows. Check that it is connected and catching up.'
       );
+    case 'no-price':
+      return 'No mining round is open, so no deposit could be compared with its next bill.';
     case 'no-contracts':
       return `${shortParty(warning.party)} pays for no ${warning.kinds.join(' or ')}. Is ISSUER right?`;
     case 'unreadable-holding':

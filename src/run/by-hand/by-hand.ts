@@ -1,6 +1,7 @@
 // What makes a run a top-up by hand: it sees one contract, takes it for due, and knows no cooldown and no limit.
 
 import type { Config } from '../../config/config.ts';
+import { changedTerms } from '../../deposits/change.ts';
 import { type Contract, type Holdings, idsOf, isDeposit } from '../../deposits/deposit.ts';
 import type { ContractOutcome } from '../../outcome/outcome.ts';
 import { lineageOf } from '../record/tracked-contract.ts';
@@ -8,15 +9,17 @@ import { lineageOf } from '../record/tracked-contract.ts';
 export interface ByHand {
   readonly chosen: ChosenContract;
   /** What the person was shown, and has agreed to. The preview has none. */
-  readonly approval?: Pick<ContractOutcome, 'added' | 'result' | 'reasons'>;
+  readonly approval: ContractOutcome | undefined;
 }
 
-export function configByHand(config: Config, { party }: Contract): Config {
+/** A person who was shown a rehearsal has approved a checked payment, so none goes unchecked then. */
+export function configByHand(config: Config, { party }: Contract, approval?: ContractOutcome): Config {
   const policy = {
     ...config.policy,
     runLimit: undefined,
     dailyLimit: undefined,
     cooldownHours: 0,
+    requireRehearsal: config.policy.requireRehearsal || approval?.rehearsed !== undefined,
     rules: config.policy.rules.map((rule) => ({ ...rule, cooldownHours: undefined })),
   };
   return { ...config, parties: [party], policy };
@@ -34,7 +37,7 @@ export class ChosenContract {
     this.twinIds = this.twinsIn(all);
   }
 
-  /** The holdings without the other contracts and their locks. Without any, if it has ended or cannot be told. */
+  /** The holdings without the other contracts and their locks. Without any, if it has ended, has new terms or cannot be told. */
   narrow({ party, contracts, coins, locks, userServices }: Holdings): Holdings {
     const version = this.versionIn(contracts);
     if (version) {
@@ -52,7 +55,8 @@ export class ChosenContract {
     const unchanged = alike.find(({ contractId }) => contractId === this.current.contractId);
     const fresh = alike.filter(({ contractId }) => !this.twinIds.includes(contractId));
     const onlyItChanged = fresh.length === 1 && alike.length === this.twinIds.length + 1;
-    return unchanged ?? (onlyItChanged ? fresh[0] : undefined);
+    const keepsTerms = changedTerms({ before: this.current, after: fresh[0] }).length === 0;
+    return unchanged ?? (onlyItChanged && keepsTerms ? fresh[0] : undefined);
   }
 
   private alikeIn(contracts: readonly Contract[]): Contract[] {

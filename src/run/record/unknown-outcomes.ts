@@ -174,7 +174,9 @@ export class UnknownOutcomes {
       const shown = receipt !== undefined || showsStep(submission, read, alike);
       const couldBeAnothers = anotherRun || twinChanged;
       const surelyOwn = mayCommit(submission) && shown && !couldBeAnothers;
-      const possiblyOwn = mayCommit(submission) ? shown || !completions : shown && !anotherRun;
+      // A person has approved one payment, so there any doubt counts against the approval.
+      const cannotBeRuledOut = shown || !completions || submission.command.byHand === true;
+      const possiblyOwn = mayCommit(submission) ? cannotBeRuledOut : shown && !anotherRun;
       if (surelyOwn) {
         this.closeVersion(submission.command);
         settlements.push({ submission, outcome: 'committed', commit: receipt ?? {} });

@@ -1,6 +1,6 @@
 // What a rehearsal means for the submission that was to follow it.
 
-import { meaningOf } from '../../canton/errors/meanings.ts';
+import { rulesCommandOut } from '../../canton/errors/meanings.ts';
 import { blocksContract } from '../../deposits/check.ts';
 import type { Fault } from '../../net/fault.ts';
 import type { Reason } from '../../outcome/reasons.ts';
@@ -13,7 +13,8 @@ export type Clearance =
   /** Nothing is sent, and the attempt has failed. */
   | { readonly action: 'fail'; readonly fault: Fault };
 
-export function clearanceAfter(rehearsal: Rehearsal, required: boolean): Clearance {
+/** `afterHarm`: a rehearsal of the same kind of contract has shown harm in this run. */
+export function clearanceAfter(rehearsal: Rehearsal, required: boolean, afterHarm: boolean): Clearance {
   if (rehearsal.outcome === 'checked') {
     const { deviation } = rehearsal;
     return deviation && blocksContract(deviation)
@@ -23,7 +24,7 @@ export function clearanceAfter(rehearsal: Rehearsal, required: boolean): Clearan
   const fault = asAttemptFault(rehearsal.fault);
   if (required && cannotBeRehearsed(fault))
     return { action: 'block', reason: { code: 'not-rehearsed', fault, required } };
-  // No command is sent with an input that the ledger has called dead.
-  if (required || meaningOf(fault) === 'archived-input') return { action: 'fail', fault };
+  if (required || rulesCommandOut(fault)) return { action: 'fail', fault };
+  if (afterHarm) return { action: 'block', reason: { code: 'not-rehearsed', fault, required, afterHarm } };
   return { action: 'submit', unrehearsed: fault };
 }

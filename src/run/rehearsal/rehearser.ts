@@ -5,6 +5,7 @@ import { isMissingRoute, meaningOf } from '../../canton/errors/meanings.ts';
 import type { Network } from '../../canton/network.ts';
 import type { Config } from '../../config/config.ts';
 import { checkAgainstPlan, type Deviation } from '../../deposits/check.ts';
+import type { Kind } from '../../deposits/deposit.ts';
 import { asFault, type Fault } from '../../net/fault.ts';
 import { plannedFor, type Submission } from '../record/unknown-outcomes.ts';
 
@@ -22,6 +23,8 @@ export interface RehearsalContext {
 }
 
 export class Rehearser {
+  /** The kinds for which a rehearsal has shown harm. */
+  readonly harmfulKinds = new Set<Kind>();
   /** A failure that the next rehearsal would meet too, so that none is made. */
   private obstacle: Fault | undefined;
 
@@ -37,11 +40,9 @@ export class Rehearser {
     try {
       const prepared = await network.ledger.rehearse(submission.command, signal);
       const planned = plannedFor(submission, config.policy, network.ledger.now());
-      return {
-        outcome: 'checked',
-        deviation: checkAgainstPlan(planned, prepared.effect, 'rehearsal'),
-        ...prepared,
-      };
+      const deviation = checkAgainstPlan(planned, prepared.effect, 'rehearsal');
+      if (deviation?.code === 'harm') this.harmfulKinds.add(planned.deposit.kind);
+      return { outcome: 'checked', deviation, ...prepared };
     } catch (error) {
       const fault = asFault(error);
       if (isMissingRoute(fault) || !(this.keepsTrying || concernsOneCommand(fault))) this.obstacle ??= fault;

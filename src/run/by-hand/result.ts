@@ -1,0 +1,37 @@
+// A top-up by hand stops at the approved amount. The run takes that for done, where the deposit may not be.
+
+import { type Cc, DUST, NO_CC } from '../../deposits/amount.ts';
+import { isDeposit } from '../../deposits/deposit.ts';
+import { EXIT, RESULTS } from '../../outcome/exit-codes.ts';
+import type { ContractOutcome } from '../../outcome/outcome.ts';
+import type { Reason } from '../../outcome/reasons.ts';
+import type { TrackedContract } from '../record/tracked-contract.ts';
+
+type Judgement = Pick<ContractOutcome, 'result' | 'reasons'>;
+
+/** `spent` is what the run has locked, or may have without a trace. */
+export function afterApproval(
+  judgement: Judgement,
+  { current, added, decision }: TrackedContract,
+  approval: ContractOutcome,
+  spent: Cc,
+): Judgement {
+  const { result } = judgement;
+  if (RESULTS[result] !== EXIT.done || !isDeposit(current)) return judgement;
+  if (spent.above(added)) return { result: 'failed', reasons: [{ code: 'may-have-been-paid' }] };
+  if (result !== 'topped-up' && result !== 'renewed') return judgement;
+  if (approval.result === 'underfunded')
+    return { result: 'underfunded', reasons: approval.reasons.filter(isShortage) };
+
+  // A bill after the last commit says nothing against the top-up.
+  const reached = decision?.verdict.state === 'due' ? decision.verdict.ceiling : current.locked;
+  const reachesWhatWasShown = !reached.plus(DUST).below(approval.after ?? NO_CC);
+  if (reachesWhatWasShown || added.plus(DUST).below(approval.added)) return judgement;
+  const belowMinimum = current.locked.minus(current.accrued).below(approval.limits?.min ?? NO_CC);
+  return {
+    result: belowMinimum ? 'underfunded' : result,
+    reasons: [{ code: 'approval-used-up', approved: approval.added }],
+  };
+}
+
+const isShortage = ({ code }: Reason): boolean => code === 'wallet-short' || code === 'coins-too-small';
