@@ -1,9 +1,8 @@
 // A statement's entries for a spreadsheet.
 import { stringify } from 'csv-stringify/sync';
-import type { Entry } from '../history/entries.ts';
 import type { Statement } from '../history/statement.ts';
 import { escapeUnprintable } from '../text/printable.ts';
-import { fieldsOf, pieces } from './history-export.ts';
+import { type Fields, fieldsOf, pieces } from './history-export.ts';
 
 /** Scripts depend on their places: columns may be added at the end, never moved. */
 const COLUMNS = {
@@ -32,13 +31,15 @@ function asText(text: string): string {
   return escapeUnprintable(text.replace(NOT_A_LETTER_FIRST, "'")).replace(FORMULA_AFTER_SEPARATOR, "'");
 }
 
-function rowOf(entry: Entry, decimalComma: boolean): string[] {
-  const fields = fieldsOf(entry);
-  return HEADER.map((name) => {
-    const text = String(fields[name] ?? '');
-    if (COLUMNS[name] === 'foreign') return asText(text);
-    return COLUMNS[name] === 'number' && decimalComma ? text.replace('.', ',') : text;
-  });
+/** Only foreign text can need quotes. A long history repeats it in every row, so each text is made a cell once. */
+function foreignCells(delimiter: string): (text: string) => string {
+  const cells = new Map([['', '']]);
+  // Some spreadsheets split at a semicolon besides the comma.
+  const options = { delimiter, quoted_match: ';', eof: false };
+  return (text) => {
+    if (!cells.has(text)) cells.set(text, stringify([[asText(text)]], options));
+    return cells.get(text) ?? '';
+  };
 }
 
 const isAscii = (text = ''): boolean => !/[^ -~]/.test(text);
@@ -51,9 +52,13 @@ export function* historyCsv(statement: Statement, decimalComma = false): Generat
   const bom =
     accounts.some(({ contract }) => !isAscii(contract.name)) || entries.some(({ note }) => !isAscii(note));
   yield stringify([HEADER], { bom, delimiter });
-  for (const piece of pieces(statement)) {
-    const rows = piece.map((entry) => rowOf(entry, decimalComma));
-    // Some spreadsheets split at a semicolon besides the comma.
-    yield stringify(rows, { delimiter, quoted_match: ';' });
-  }
+
+  const cellOf = {
+    plain: (text: string) => text,
+    number: (text: string) => (decimalComma ? text.replace('.', ',') : text),
+    foreign: foreignCells(delimiter),
+  };
+  const lineOf = (fields: Fields): string =>
+    `${HEADER.map((name) => cellOf[COLUMNS[name]](String(fields[name] ?? ''))).join(delimiter)}\n`;
+  for (const piece of pieces(statement)) yield piece.map(fieldsOf).map(lineOf).join('');
 }

@@ -12,7 +12,7 @@ export function* pieces({ entries }: Statement): Generator<Entry[]> {
     yield entries.slice(from, from + ENTRIES_PER_PIECE);
 }
 
-type Fields = Record<string, string | boolean | null>;
+export type Fields = Record<string, string | boolean | null>;
 
 export function fieldsOf(entry: Entry): Fields {
   const { contract, event, automatic, change, deposit, note, updateId, price } = entry;
