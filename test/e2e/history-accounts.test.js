@@ -107,7 +107,8 @@ describe('a price', () => {
   const withFetch = (nodeId, result) => (page) => {
     const [, { ExercisedEvent: own }] = eventsOf(page);
     const exerciseResult = { ...own.exerciseResult, amuletPrice: '9.0', ...result };
-    eventsOf(page).push({ ExercisedEvent: { ...own, nodeId, lastDescendantNodeId: nodeId, exerciseResult } });
+    const other = { contractId: 'another-round', nodeId, lastDescendantNodeId: nodeId, exerciseResult };
+    eventsOf(page).push({ ExercisedEvent: { ...own, ...other } });
     return page;
   };
 

@@ -14,7 +14,7 @@ import { eventFormatFor, ON_LEDGER } from '../templates.ts';
 import { completeChanges, type VersionsQuery } from './earlier-versions.ts';
 import { lateStartOf } from './late-start.ts';
 import { Pages } from './pages.ts';
-import { OPEN_MINING_ROUND } from './transactions.ts';
+import { OPEN_MINING_ROUND } from './round-prices.ts';
 import { type Span, Walk } from './walk.ts';
 
 const updateSchema = <T>(
@@ -53,16 +53,17 @@ export class History {
       bestEffort,
       signal: query.signal,
     });
-    for (;;) {
+    // In a function of its own, so that no page is still held while the next is parsed.
+    async function followPage(): Promise<'more' | 'done'> {
       const page = await pages.next().catch((error: unknown) => {
         if (walk.reached >= neededSince) throw explained(error, party);
         return undefined;
       });
-      if (!page) break;
+      if (!page) return 'done';
       walk.follow(page);
-      if (pages.endedAt || bestEffort || walk.reached < since) break;
-      query.onProgress?.(walk.transactions, walk.reached);
+      return pages.endedAt || bestEffort || walk.reached < since ? 'done' : 'more';
     }
+    while ((await followPage()) === 'more') query.onProgress?.(walk.transactions, walk.reached);
     const lostAt = await completeChanges(walk.open, query, this.api);
     return after || bestEffort ? undefined : lateStartOf(walk, pages, lostAt, neededSince);
   }

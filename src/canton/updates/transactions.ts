@@ -2,11 +2,10 @@
 import * as z from 'zod/mini';
 import type { Purpose, RoundPrice } from '../../deposits/change.ts';
 import type { Kind } from '../../deposits/deposit.ts';
-import { identifier, offsetValue, priceValue, timeValue } from '../daml-values.ts';
+import { identifier, offsetValue, timeValue } from '../daml-values.ts';
 import { createdEventSchema } from '../state/holdings-builder.ts';
 import { kindOf, ON_LEDGER, templateOf } from '../templates.ts';
-
-export const OPEN_MINING_ROUND = '#splice-amulet:Splice.Round:OpenMiningRound';
+import { OPEN_MINING_ROUND, type RoundPrices } from './round-prices.ts';
 
 /** How far a transaction's ledger time may be from its record time. A synchronizer allows one minute by default. */
 export const CLOCKS_DIFFER_MS = 10 * 60_000;
@@ -27,7 +26,6 @@ const eventSchema = z.object({
   CreatedEvent: z.optional(createdSchema),
   ExercisedEvent: z.optional(exercisedSchema),
 });
-const roundSchema = z.compile(z.object({ dso: identifier, amuletPrice: priceValue }));
 const withoutCoinSchema = z.object({ coinCids: z.tuple([]) });
 
 export const transactionSchema = z.object({
@@ -54,7 +52,7 @@ export interface Succession {
  * In the transaction's order. A successor is made within the choice that consumes its predecessor. The exception is a
  * plain `Archive`: another choice ends the version and makes the next, in either order, as when new terms are accepted.
  */
-export function successionsIn({ events }: Transaction): Succession[] {
+export function successionsIn({ events }: Transaction, prices: RoundPrices): Succession[] {
   const successions: Succession[] = [];
   const fetches: Exercised[] = [];
   for (const { CreatedEvent: created, ExercisedEvent: exercised } of events) {
@@ -70,7 +68,8 @@ export function successionsIn({ events }: Transaction): Succession[] {
     if (other) Object.assign(other, half);
     else successions.push({ kind, rounds: [], ...half });
   }
-  for (const succession of successions) succession.rounds = roundsOf(succession, fetches);
+  for (const succession of successions)
+    succession.rounds = fetchesOf(succession, fetches).flatMap((fetch) => prices.of(fetch) ?? []);
   return successions;
 }
 
@@ -94,11 +93,9 @@ const fetchesRound = (exercised: Exercised): boolean =>
   exercised.choice === 'OpenMiningRound_Fetch' && templateOf(exercised) === OPEN_MINING_ROUND;
 
 /** One transaction can bill several contracts, each in a round of its own. */
-function roundsOf({ consumed }: Succession, fetches: readonly Exercised[]): RoundPrice[] {
+function fetchesOf({ consumed }: Succession, fetches: readonly Exercised[]): readonly Exercised[] {
   const own = consumed ? fetches.filter((fetch) => isWithin(consumed, fetch)) : [];
-  return (own.length > 0 ? own : fetches).flatMap(
-    ({ exerciseResult }) => roundSchema.safeParse(exerciseResult).data ?? [],
-  );
+  return own.length > 0 ? own : fetches;
 }
 
 /**

@@ -1,17 +1,21 @@
 // Follows each contract backwards through its versions, and turns transactions into changes.
-import type { Change } from '../../deposits/change.ts';
+import type { Change, Version } from '../../deposits/change.ts';
 import type { Contract, Kind } from '../../deposits/deposit.ts';
 import { Fault } from '../../net/fault.ts';
 import { malformed } from '../../net/http.ts';
 import { shortParty } from '../../text/printable.ts';
 import { contractOf } from '../state/holdings-builder.ts';
 import { COMMAND_ID_PREFIX } from '../commands/top-up-command.ts';
+import { RoundPrices } from './round-prices.ts';
 import { importOf, type Succession, successionsIn, type Transaction } from './transactions.ts';
 
 const MAX_TRANSACTIONS = 500_000;
 
 /** An exercise does not carry the version that it consumes, so a change waits for the transaction that made that. */
-export type OpenChange = Change & { readonly kind: Kind };
+export interface OpenChange extends Change {
+  readonly kind: Kind;
+  before: Version;
+}
 
 export interface Span {
   readonly party: string;
@@ -34,6 +38,7 @@ export class Walk {
   reached = Infinity;
   /** The newest import of contracts took place no later than this. */
   importedBy: number | undefined;
+  private readonly prices = new RoundPrices();
   private offset: number;
   private changes = 0;
 
@@ -59,7 +64,7 @@ export class Walk {
     const imported = importOf(transaction);
     if (imported !== 'undated') this.reached = transaction.recordTime;
     if (imported) this.importedBy ??= this.reached;
-    const successions = successionsIn(transaction);
+    const successions = successionsIn(transaction, this.prices);
     const holdsChanges = !imported && successions.length > 0 && this.reached >= this.span.since;
     if (holdsChanges && ++this.transactions > MAX_TRANSACTIONS) throw tooLong(this.span.party);
     for (const succession of successions.reverse())
@@ -77,7 +82,10 @@ export class Walk {
     }
     if (!transaction && !later) return;
     const after = created && contractOf(party, kind, created);
-    if (later && after) onChange({ ...later, before: after });
+    if (later && after) {
+      later.before = after;
+      onChange(later);
+    }
     // The party also sees the contracts that it signs in another role.
     if (!transaction || (created && !after)) return;
 
