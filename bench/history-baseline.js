@@ -1,24 +1,9 @@
 // The yardstick for reading history: it fetches and parses the program's pages, and does nothing with them.
-import { env, ledger } from './client.js';
+// Its argument is a file with the program's requests, one on each line.
+import { readFileSync } from 'node:fs';
+import { ledger } from './client.js';
 
-const templateId = '#utility-credential-app-v0:Utility.Credential.App.V0.Model.Billing:CredentialBilling';
-const cumulative = [
-  { identifierFilter: { TemplateFilter: { value: { templateId, includeCreatedEventBlob: false } } } },
-];
-const request = {
-  descendingOrder: true,
-  endOffsetInclusive: (await ledger('state/ledger-end')).offset,
-  maxPageSize: 500,
-  updateFormat: {
-    includeTransactions: {
-      transactionShape: 'TRANSACTION_SHAPE_LEDGER_EFFECTS',
-      eventFormat: { filtersByParty: { [env.ISSUER]: { cumulative } }, verbose: false },
-    },
-  },
-};
-let pageToken;
-do {
-  const page = await ledger('updates/get-updates-page', { ...request, pageToken });
+for (const line of readFileSync(process.argv[2], 'utf8').split('\n')) {
+  const page = await ledger('updates/get-updates-page', JSON.parse(line));
   if (!page.updates) throw new Error(JSON.stringify(page));
-  pageToken = page.nextPageToken;
-} while (pageToken);
+}

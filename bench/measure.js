@@ -65,13 +65,14 @@ async function sample({ scene, args, settings, commits = 0, exitCode = 0, pages,
   }
   return {
     ms,
+    cpuMs: probe.cpuMs,
     peakMib: probe.peakMib,
     requests: sandbox.exchanges.length,
     submissions: sandbox.requests('submit').length,
   };
 }
 
-/** Takes the jobs in turn, so that drift hits all alike. Gives each one's median time, and the worst of the rest. */
+/** Takes the jobs in turn, so that drift hits all alike. Gives each one's median times, and the worst of the rest. */
 export async function compare(rounds, jobs) {
   const samples = jobs.map(() => []);
   for (let round = 0; round < rounds; round++) {
@@ -79,7 +80,13 @@ export async function compare(rounds, jobs) {
   }
   return samples.map((all) => {
     const worst = (key) => Math.max(...all.map((each) => each[key]));
-    const ms = all.map((each) => each.ms).sort((a, b) => a - b)[Math.floor(rounds / 2)];
-    return { ms, peakMib: worst('peakMib'), requests: worst('requests'), submissions: worst('submissions') };
+    const median = (key) => all.map((each) => each[key]).sort((a, b) => a - b)[Math.floor(rounds / 2)];
+    return {
+      ms: median('ms'),
+      cpuMs: median('cpuMs'),
+      peakMib: worst('peakMib'),
+      requests: worst('requests'),
+      submissions: worst('submissions'),
+    };
   });
 }

@@ -1,4 +1,4 @@
-// Preloaded into the program, to report its memory on file descriptor 3.
+// Preloaded into the program, to report its memory and processor time on file descriptor 3.
 import { existsSync, readFileSync, writeSync } from 'node:fs';
 
 const MIB = 2 ** 20;
@@ -9,9 +9,11 @@ function report() {
   const status = existsSync('/proc/self/status') && readFileSync('/proc/self/status', 'utf8');
   const peakKib = status ? Number(/VmHWM:\s*(\d+)/.exec(status)[1]) : process.resourceUsage().maxRSS;
   const { heapUsed, rss } = process.memoryUsage();
+  const { user, system } = process.cpuUsage();
+  const cpuMs = (user + system) / 1000;
   writeSync(
     3,
-    `${JSON.stringify({ peakMib: peakKib / 1024, heapMib: heapUsed / MIB, rssMib: rss / MIB })}\n`,
+    `${JSON.stringify({ cpuMs, peakMib: peakKib / 1024, heapMib: heapUsed / MIB, rssMib: rss / MIB })}\n`,
   );
 }
 process.on('exit', report).on('SIGUSR2', report);
