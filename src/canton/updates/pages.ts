@@ -13,8 +13,8 @@ const ONLY_PAGE_SIZE = 100;
 const LARGEST_SIZE = 500;
 /** By how much a page grows or shrinks at a time. */
 const FACTOR = 5;
-/** Parsing a page takes several times its size in memory. */
-const WANTED_BYTES = 4 * 2 ** 20;
+/** Parsing a page takes several times its size in memory, and its text often stays until a full collection. */
+const WANTED_BYTES = 2 ** 20;
 
 const pageSchema = z.compile(
   z.object({
