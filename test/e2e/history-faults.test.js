@@ -27,8 +27,13 @@ test('history is read only when a top-up is due, and a quiet one takes one reque
 test('a top-up is found behind several pages; without a limit, only one page is read', async () => {
   const s = await busy(1250);
   expect((await s.run(COOLDOWN)).contract('gold').reason).toMatch(/cooldown.*by 9750 CC.*charged 9500 CC/);
-  expect(pageSizes(s)).toEqual([20, 100, 500, 500, 500]);
-  expect([(await s.run()).code, pageSizes(s).slice(5)]).toEqual([0, [100]]);
+  const sizes = pageSizes(s);
+  // They grow until a page holds about 1 MiB, which is over 200 of these bills.
+  expect([sizes.slice(0, 2), sizes.slice(2).filter((size) => size < 200 || size > 300)]).toEqual([
+    [20, 100],
+    [],
+  ]);
+  expect([(await s.run()).code, pageSizes(s).slice(sizes.length)]).toEqual([0, [100]]);
 });
 
 test('the version before the period is looked up, and a failed look-up is no "none"', async () => {

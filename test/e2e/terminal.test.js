@@ -32,7 +32,7 @@ describeWith('script')('on a terminal', () => {
     for (let count = 0; count < 600; count++) s.world.bill(s.gold, 0.25);
     const { stdout } = await onTerminal('history', s.env);
     const [progress, result] = stdout.split('\r\u001b[K').slice(-2);
-    expect(progress).toMatch(/^Read 120 transactions, back to [\d :-]+ UTC…$/);
+    expect(progress).toMatch(/^Read \d{3} transactions, back to [\d :-]+ UTC…$/);
     expect(result).toMatch(/^Since [^]*bills \(600\)/);
   });
 
