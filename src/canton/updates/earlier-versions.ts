@@ -46,18 +46,24 @@ export async function completeChanges(
   const lostAt: number[] = [];
   let serverFault: Fault | undefined;
 
-  async function complete([id, change]: [string, OpenChange]): Promise<void> {
-    if (known.has(id)) return onChange({ ...change, before: known.get(id) });
+  async function lookUpAndPassOn(id: string, change: OpenChange): Promise<void> {
     const lookup = lookupFor(change);
     if (lookup === 'skipped') return;
     const found = lookup === 'optional' && serverFault ? serverFault : await lookUp(id, lookup, query, api);
     if (found instanceof Fault) {
       if (!isLostForGood(found)) serverFault = found;
       if (isUnknownVersion(found)) lostAt.push(change.time);
-      return onChange({ ...change, before: 'missing' }, found);
+      onChange({ ...change, before: 'missing' }, found);
+    } else {
+      const before = contractOf(party, change.kind, found);
+      if (before) onChange({ ...change, before });
     }
-    const before = contractOf(party, change.kind, found);
+  }
+
+  async function complete([id, change]: [string, OpenChange]): Promise<void> {
+    const before = known.get(id);
     if (before) onChange({ ...change, before });
+    else await lookUpAndPassOn(id, change);
   }
 
   const limited = pLimit(LOOKUPS_AT_ONCE);
