@@ -38,7 +38,7 @@ async function withApp<F extends Flags>(
 async function runOrServe(app: App, flags: Flags): Promise<number> {
   const { schedule } = app.config;
   if (!schedule) return runCommand(app, flags);
-  return (await import('./daemon.ts')).daemonCommand(app, schedule, flags);
+  return (await import('./service/daemon.ts')).daemonCommand(app, schedule, flags);
 }
 
 const gather = (value: string, earlier: string[] = []): string[] => [...earlier, value];

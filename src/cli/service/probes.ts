@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { ListenOptions } from 'node:net';
-import type { Metrics } from '../report/metrics.ts';
+import type { Metrics } from '../../report/metrics.ts';
 
 export interface Health {
   alive(): boolean;

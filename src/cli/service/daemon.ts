@@ -1,16 +1,16 @@
 import { once } from 'node:events';
-import type { Schedule } from '../config/schedule.ts';
-import { EXIT } from '../outcome/exit-codes.ts';
-import { allProblems, countResults, describeProblem } from '../outcome/outcome.ts';
-import { memoryInProcess } from '../report/alerts/memory.ts';
-import { jsonReport } from '../report/json.ts';
-import type { Metrics } from '../report/metrics.ts';
-import { run } from '../run/run.ts';
-import { messageOf, printable } from '../text/printable.ts';
-import type { App, Flags } from './app.ts';
+import type { Schedule } from '../../config/schedule.ts';
+import { EXIT } from '../../outcome/exit-codes.ts';
+import { allProblems, countResults, describeProblem } from '../../outcome/outcome.ts';
+import { memoryInProcess } from '../../report/alerts/memory.ts';
+import { jsonReport } from '../../report/json.ts';
+import type { Metrics } from '../../report/metrics.ts';
+import { run } from '../../run/run.ts';
+import { messageOf, printable } from '../../text/printable.ts';
+import type { App, Flags } from '../app.ts';
 import { serveProbes } from './probes.ts';
-import { publish } from './publish.ts';
-import { logGuards } from './run.ts';
+import { publish } from '../publish.ts';
+import { logGuards } from '../run.ts';
 import { startTicks } from './ticks.ts';
 
 /** A run ends itself at its timeout. One that is this far past it never will. */
@@ -27,7 +27,7 @@ export async function daemonCommand(app: App, schedule: Schedule, flags: Flags):
 
   const { port, bindAddress: host } = schedule;
   if (port !== undefined) {
-    metrics = new (await import('../report/metrics.ts')).Metrics(true);
+    metrics = new (await import('../../report/metrics.ts')).Metrics(true);
     const alive = (): boolean =>
       !current || Date.now() - current.startedAt < config.runTimeoutMs + STUCK_AFTER_MS;
     try {

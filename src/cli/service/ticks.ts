@@ -1,6 +1,6 @@
 import { createTask, parse } from 'node-cron';
 import type { Logger } from 'pino';
-import type { Schedule } from '../config/schedule.ts';
+import type { Schedule } from '../../config/schedule.ts';
 
 const MINUTE_MS = 60_000;
 /** A tick that comes later than this is worth a word. */
