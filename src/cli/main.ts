@@ -83,7 +83,8 @@ async function dispatch(): Promise<number> {
     .action(async (name: string, _: unknown, own: Command) => {
       const flags = own.optsWithGlobals<Flags>();
       if (name.trim() === '') own.error('error: the name is empty');
-      if (!flags.yes && !canAsk())
+      const asks = !flags.yes && !flags.dryRun;
+      if (asks && !canAsk())
         own.error('error: there is no terminal to ask on; add --yes to approve the top-up');
       const { topUpCommand } = await import('./top-up.ts');
       exitCode = await withApp('once', flags, (app) => topUpCommand(app, name, flags));

@@ -23,7 +23,8 @@ export async function sandboxCommand(): Promise<number> {
   );
   process.stderr.write(
     `A simulated network is running at ${sandbox.origin}, and no real coin moves. Save the settings on stdout ` +
-      'to a file, and give that to other commands with --dotenv. One top-up will fail once, to show a retry. ' +
+      'to a file, and give that to other commands with --dotenv. One top-up will fail once, to show a retry, and ' +
+      'a revoked credential is then issued again. ' +
       'Stop it with Ctrl-C or kill; the next start is a new network.\n',
   );
   await Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);

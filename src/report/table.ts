@@ -1,7 +1,7 @@
 // A run for people: a section for each party, most urgent first, within the screen's width.
 import { NO_CC, sum } from '../deposits/amount.ts';
 import { isDeposit, label } from '../deposits/deposit.ts';
-import { EXIT } from '../outcome/exit-codes.ts';
+import { EXIT, RESULTS } from '../outcome/exit-codes.ts';
 import { describeResult, groupAlike } from '../outcome/grouping.ts';
 import {
   allProblems,
@@ -11,9 +11,9 @@ import {
   type Outcome,
   type WalletOutcome,
 } from '../outcome/outcome.ts';
-import { isEarlyWarning, type Reason } from '../outcome/reasons.ts';
+import { codeOf, isEarlyWarning, type Reason } from '../outcome/reasons.ts';
 import { explain } from '../outcome/sentences/reasons.ts';
-import { describeWarning, withWarningCodes } from '../outcome/sentences/warnings.ts';
+import { describeWarning, withCodes, withWarningCodes } from '../outcome/sentences/warnings.ts';
 import { type Layout, layoutFor, type Screen } from '../text/layout.ts';
 import { printable, shortParty } from '../text/printable.ts';
 import { columnsFor, lockMatters } from './columns.ts';
@@ -89,10 +89,11 @@ function explanations(
   for (const same of groupAlike(rows, factsOf)) {
     const [first] = same;
     const reasons = reasonsOf(first);
-    const text = withWarningCodes(
-      `${whyPlanned(first)} ${explain(reasons, label(first.contract))}`.trim(),
-      reasons,
-    );
+    const words = `${whyPlanned(first)} ${explain(reasons, label(first.contract))}`.trim();
+    const text =
+      RESULTS[first.result] === EXIT.done
+        ? withWarningCodes(words, reasons)
+        : withCodes(words, reasons.map(codeOf));
     if (same.length === 1) notes.set(first, text);
     else if (text) shared.push(describeResult(same, text));
   }

@@ -65,7 +65,7 @@ describe('the cooldown', () => {
         'If those charges are right, fill it now with `canton-auto-topup top-up gold`.',
     );
     const preview = (settings) => s.command(['status', '--json'], settings);
-    expect((await s.command(['top-up', 'gold', '--dry-run', '--yes', '--json'], COOLDOWN)).results).toEqual({
+    expect((await s.command(['top-up', 'gold', '--dry-run', '--json'], COOLDOWN)).results).toEqual({
       gold: 'planned',
     });
     s.pass((timeAfter('until', reason) - s.sandbox.store.now()) / 3_600_000 + 0.001);

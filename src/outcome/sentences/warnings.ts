@@ -5,7 +5,14 @@ import { isEarlyWarning, type Reason, type Warning } from '../reasons.ts';
 
 /** For a person, who looks an early warning up by its code. */
 export function withWarningCodes(text: string, facts: readonly (Reason | Warning)[]): string {
-  return [text, ...facts.filter(isEarlyWarning).map(({ code }) => `[${code}]`)].join(' ');
+  return withCodes(
+    text,
+    facts.filter(isEarlyWarning).map(({ code }) => code),
+  );
+}
+
+export function withCodes(text: string, codes: readonly string[]): string {
+  return [text, ...codes.map((code) => `[${code}]`)].join(' ');
 }
 
 export function describeWarning(warning: Warning): string {

@@ -100,6 +100,6 @@ export function receiptMessage(parties: readonly string[], outcome: Outcome, byH
 export function testAlert(parties: readonly string[]): Alert {
   return {
     headline: `This is a test from ${senderOf(parties)}`,
-    details: ['Nothing is wrong. A message like this one arrives when a run does not end with exit code 0.'],
+    details: ['Nothing is wrong. Alerts will arrive here.'],
   };
 }
