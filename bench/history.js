@@ -7,8 +7,8 @@ import { compare, PROBE, PROGRAM, show, stage } from './measure.js';
 
 const BASELINE = fileURLToPath(new URL('history-baseline.js', import.meta.url));
 const LIMITS = { TOPUP_COOLDOWN_HOURS: '72', MAX_AMULET_PER_DAY: '1000000' };
-/** Discovery, token, ledger end, contracts, rounds, rules, the rehearsal and the submission. */
-const REQUESTS_WITHOUT_HISTORY = 8;
+/** Discovery, token, ledger end, contracts, credentials, rounds, rules, the rehearsal and the submission. */
+const REQUESTS_WITHOUT_HISTORY = 9;
 
 export async function quietHistory() {
   const job = (deposit, commits) => ({
@@ -21,8 +21,8 @@ export async function quietHistory() {
   show(
     'both limits set, with a quiet history',
     `${idle.requests} requests with nothing due, ${due.requests} with one top-up`,
-    `5, and at most ${REQUESTS_WITHOUT_HISTORY} + 2`,
-    idle.requests === 5 && due.requests <= REQUESTS_WITHOUT_HISTORY + 2,
+    `6, and at most ${REQUESTS_WITHOUT_HISTORY} + 2`,
+    idle.requests === 6 && due.requests <= REQUESTS_WITHOUT_HISTORY + 2,
   );
 }
 
