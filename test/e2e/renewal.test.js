@@ -160,3 +160,15 @@ test('a lock whose end cannot be read gets a warning in the report', async () =>
     { result: 'healthy', lockExpiresAt: null, reason: expect.stringContaining('cannot be read') },
   ]);
 });
+
+test('an unanswered renewal is not taken for done when a fee accrues and the wallet takes the ended lock', async () => {
+  const s = await scene({ due: [] });
+  const agreement = s.world.addAgreement({ deposit: 5000, lockDays: -1 });
+  s.sandbox.intercept('submit', () => {
+    s.world.accrue(agreement, 1);
+    s.world.takeExpiredCoin();
+    return 'drop';
+  });
+  const { report } = await s.run();
+  expect(report.contracts).toMatchObject([{ result: 'blocked', reasons: [{ code: 'coin-gone' }] }]);
+});

@@ -208,13 +208,15 @@ function showsAnotherRun(completions: readonly Completion[], tracked: readonly T
 
 /**
  * Only asked once the old lock is spent. A bill that does that lowers the deposit. So a new version that holds more, up
- * to what was planned, shows a top-up, and one that holds the same shows a renewal.
+ * to what was planned, shows a top-up, and one that holds the same shows a renewal. One that still names the old lock
+ * shows neither: a fee has accrued, and the wallet has taken the coin of a lock that had ended.
  */
 function showsStep({ command, step }: Submission, read: Holdings, known: readonly Contract[]): boolean {
   const { deposit } = command;
   return read.contracts
     .filter(isDeposit)
     .filter((each) => lineageOf(each) === lineageOf(deposit) && !idsOf(known).includes(each.contractId))
+    .filter(({ lockedCoinIds }) => !lockedCoinIds.some((id) => deposit.lockedCoinIds.includes(id)))
     .filter(({ locked }) => !locked.above(step.after))
     .some(({ locked }) => (isRenewal(step) ? !locked.below(deposit.locked) : locked.above(deposit.locked)));
 }
