@@ -4,7 +4,7 @@ import { EXIT } from '../outcome/exit-codes.ts';
 import { type ContractOutcome, type Outcome, resultCounts } from '../outcome/outcome.ts';
 import { codeOf } from '../outcome/reasons.ts';
 import { printable } from '../text/printable.ts';
-import { lastingKeyOf } from './keys.ts';
+import { withLastingKeys } from './keys.ts';
 
 const PREFIX = 'canton_auto_topup_';
 const SECONDS_PER_DAY = 86_400;
@@ -14,13 +14,9 @@ type Sample = readonly [labels: Labels, value: number | undefined];
 
 /** Labels that stay the same when a contract's id changes. `key` tells contracts of one name apart. */
 function labelled(contracts: readonly ContractOutcome[]): (readonly [Labels, ContractOutcome])[] {
-  const twins = new Map<string, number>();
-  return contracts.map((row) => {
+  return withLastingKeys(contracts).map(([key, row]) => {
     const { party, kind, name } = row.contract;
-    const hash = lastingKeyOf(row.contract);
-    const ordinal = (twins.get(hash) ?? 0) + 1;
-    twins.set(hash, ordinal);
-    return [{ party, kind, name: printable(name, 255), key: ordinal > 1 ? `${hash}-${ordinal}` : hash }, row];
+    return [{ party, kind, name: printable(name, 255), key }, row];
   });
 }
 

@@ -3,7 +3,7 @@ import { inCc } from '../../deposits/amount.ts';
 import { label } from '../../deposits/deposit.ts';
 import { EXIT, RESULTS } from '../../outcome/exit-codes.ts';
 import { describeResult, groupAlike } from '../../outcome/grouping.ts';
-import { allProblems, countResults, describeProblem, type Outcome } from '../../outcome/outcome.ts';
+import { countResults, describeProblem, type Outcome } from '../../outcome/outcome.ts';
 import { isEarlyWarning } from '../../outcome/reasons.ts';
 import { explain } from '../../outcome/sentences/reasons.ts';
 import { describeWarning } from '../../outcome/sentences/warnings.ts';
@@ -40,13 +40,12 @@ export function alertOf(
   const troubled = contracts.filter(
     (row) => RESULTS[row.result] !== EXIT.done || (fresh && byContract.has(row)),
   );
+  const errorFirst = error ? [{ party: undefined, fault: error }, ...problems] : problems;
   const items = [
-    ...allProblems({ error, problems: [] })
-      .concat(problems)
-      .map((problem) => ({
-        text: describeProblem(problem),
-        isNew: isNew([troubleOfProblem(problem)]),
-      })),
+    ...errorFirst.map((problem) => ({
+      text: describeProblem(problem),
+      isNew: isNew([troubleOfProblem(problem)]),
+    })),
     ...groupAlike(troubled, (row) => [row.result, row.reasons, isNew(byContract.get(row))]).map((same) => ({
       text: describeResult(same),
       isNew: isNew(byContract.get(same[0])),

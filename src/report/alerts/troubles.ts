@@ -2,8 +2,8 @@
 
 import { EXIT, RESULTS } from '../../outcome/exit-codes.ts';
 import { allProblems, type ContractOutcome, type Outcome, type Problem } from '../../outcome/outcome.ts';
-import { codeOf, isEarlyWarning, type Warning } from '../../outcome/reasons.ts';
-import { lastingKeyOf } from '../keys.ts';
+import { codeOf, isEarlyWarning, type Reason, type Warning } from '../../outcome/reasons.ts';
+import { withLastingKeys } from '../keys.ts';
 
 export interface Trouble {
   readonly party: string | null;
@@ -16,21 +16,21 @@ export const keyOf = ({ party, contract, code }: Trouble): string => JSON.string
 
 /** Only the contracts that have any. Twins share a key, so the second with a trouble gets a number. */
 export function troublesByContract({ contracts }: Outcome): Map<ContractOutcome, Trouble[]> {
-  const troubled = new Map<ContractOutcome, Trouble[]>();
-  const twins = new Map<string, number>();
-  for (const row of contracts) {
-    const reasons = RESULTS[row.result] === EXIT.done ? row.reasons.filter(isEarlyWarning) : row.reasons;
-    if (reasons.length === 0) continue;
-    const key = lastingKeyOf(row.contract);
-    const ordinal = (twins.get(key) ?? 0) + 1;
-    twins.set(key, ordinal);
-    const contract = ordinal > 1 ? `${key}-${ordinal}` : key;
-    troubled.set(
+  const troubled = contracts.filter((row) => reasonsToTell(row).length > 0);
+  return new Map(
+    withLastingKeys(troubled).map(([key, row]) => [
       row,
-      reasons.map((reason) => ({ party: row.contract.party, contract, code: codeOf(reason) })),
-    );
-  }
-  return troubled;
+      reasonsToTell(row).map((reason) => ({
+        party: row.contract.party,
+        contract: key,
+        code: codeOf(reason),
+      })),
+    ]),
+  );
+}
+
+function reasonsToTell({ result, reasons }: ContractOutcome): readonly Reason[] {
+  return RESULTS[result] === EXIT.done ? reasons.filter(isEarlyWarning) : reasons;
 }
 
 export const troubleOfProblem = ({ party, fault }: Problem): Trouble => ({
@@ -56,12 +56,11 @@ export function troublesOf(outcome: Outcome): Trouble[] {
 /** Whether the run could not have seen this trouble, so that it may well last. */
 export function isOutOfSight({ party, code }: Trouble, outcome: Outcome): boolean {
   const { error, problems, unchecked } = outcome;
-  const isUnread = problems.some(
-    (problem) => problem.party !== undefined && problem.party === (party ?? problem.party),
-  );
+  const unreadParties = problems.flatMap((problem) => problem.party ?? []);
+  const isUnread = party === null ? unreadParties.length > 0 : unreadParties.includes(party);
   return (
     error !== undefined ||
     isUnread ||
-    unchecked.some((each) => each.party === party && (each.code ?? code) === code)
+    unchecked.some((each) => each.party === party && (each.code === undefined || each.code === code))
   );
 }
