@@ -7,6 +7,7 @@ import type { Http } from '../net/http.ts';
 import { NodeHttp } from '../net/node-http.ts';
 import { adoptProxies } from '../net/proxies.ts';
 import { READ_RETRIES } from '../net/retry.ts';
+import { startDeadline } from '../run/deadline.ts';
 import { messageOf } from '../text/printable.ts';
 import { openTerminal, type Terminal } from './terminal.ts';
 
@@ -82,4 +83,10 @@ function onSignals({ log }: Terminal): AbortSignal {
     });
   }
   return controller.signal;
+}
+
+/** For work outside a run, which gets as long as a run does. */
+export function withDeadline<T>(app: App, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const { signal, release } = startDeadline(app.config.runTimeoutMs, app.interrupt);
+  return work(signal).finally(release);
 }

@@ -4,23 +4,22 @@ import { describeLateStart } from '../outcome/sentences/history.ts';
 import { historyCsv } from '../report/history-csv.ts';
 import { historyJson } from '../report/history-export.ts';
 import { historyView } from '../report/history-view.ts';
-import { startDeadline } from '../run/deadline.ts';
 import { inUtc } from '../text/time.ts';
-import type { App } from './app.ts';
+import { type App, withDeadline } from './app.ts';
 import type { HistoryFlags } from './history-options.ts';
 import { screenOf } from './terminal.ts';
 
 export async function historyCommand(app: App, flags: HistoryFlags): Promise<number> {
   const { days, month, json, csv } = flags;
-  const { config, log, showStatus } = app;
-  const { signal, release } = startDeadline(config.runTimeoutMs, app.interrupt);
+  const { log, showStatus } = app;
   showStatus('Reading the ledger…');
   const onProgress = (transactions: number, reached: number): void => {
     if (transactions > 0) showStatus(`Read ${transactions} transactions, back to ${inUtc(reached)}…`);
   };
   const period = month ? { month } : { days };
-  const statement = await readStatement({ ...app, ...period, withPrices: true, signal, onProgress });
-  release();
+  const statement = await withDeadline(app, (signal) =>
+    readStatement({ ...app, ...period, withPrices: true, signal, onProgress }),
+  );
   showStatus('');
 
   // The view says these things itself, and a CSV file has no place for them.

@@ -22,9 +22,17 @@ export async function publish(app: App, outcome: Outcome, memory?: AlertMemory):
 
 /** All that a top-up by hand sends. It has seen one contract, so it has no news of the others. */
 export async function sendReceipt(app: App, outcome: Outcome): Promise<void> {
-  const { webhook, parties } = app.config;
-  if (webhook?.onTopUp && !outcome.dryRun && outcome.locked.positive)
-    await post(app, webhook, receiptMessage(parties, outcome, true));
+  const { webhook } = app.config;
+  const receipt = receiptFor(app, outcome, true);
+  if (webhook && receipt && !outcome.dryRun) await post(app, webhook, receipt);
+}
+
+function receiptFor(
+  { config: { webhook, parties } }: App,
+  outcome: Outcome,
+  byHand = false,
+): Alert | undefined {
+  return webhook?.onTopUp && outcome.locked.positive ? receiptMessage(parties, outcome, byHand) : undefined;
 }
 
 async function pushMetrics(app: App, outcome: Outcome): Promise<void> {
@@ -38,7 +46,7 @@ async function pushMetrics(app: App, outcome: Outcome): Promise<void> {
 async function sendAlert(app: App, outcome: Outcome, given: AlertMemory | undefined): Promise<void> {
   const { webhook, parties } = app.config;
   if (!webhook) return;
-  const receipt = webhook.onTopUp && outcome.locked.positive ? receiptMessage(parties, outcome) : undefined;
+  const receipt = receiptFor(app, outcome);
   if (webhook.repeatHours === 0) {
     const message = outcome.exitCode === EXIT.done ? receipt : alertOf(parties, outcome, receipt);
     if (message) await post(app, webhook, message);

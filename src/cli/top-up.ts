@@ -9,9 +9,8 @@ import { approvalView, questionFor } from '../report/approval-view.ts';
 import { refusalReport } from '../report/json.ts';
 import { ChosenContract, configByHand } from '../run/by-hand/by-hand.ts';
 import { findContract } from '../run/by-hand/find.ts';
-import { startDeadline } from '../run/deadline.ts';
 import { run } from '../run/run.ts';
-import type { App, Flags } from './app.ts';
+import { type App, type Flags, withDeadline } from './app.ts';
 import { sendReceipt } from './publish.ts';
 import { askYesOrNo } from './question.ts';
 import { printReport, quietLog } from './run.ts';
@@ -72,9 +71,4 @@ async function show(app: App, approval: ContractOutcome, { json, yes }: Flags): 
   // Where nobody reads along, stderr holds JSON lines only.
   if (yes && json) app.log.info(text);
   else stream.write(`${text}\n`);
-}
-
-async function withDeadline<T>(app: App, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-  const { signal, release } = startDeadline(app.config.runTimeoutMs, app.interrupt);
-  return work(signal).finally(release);
 }
