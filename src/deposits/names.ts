@@ -4,8 +4,9 @@ import { type Contract, idsOf } from './deposit.ts';
 
 /** An exact id wins, then an exact name, then any start of either. */
 export function contractsNamed(typed: string, contracts: readonly Contract[]): Contract[] {
+  const whole = typed.normalize('NFC');
   // A table ends a name that it has cut in an ellipsis.
-  const [whole, start] = [typed.normalize('NFC'), typed.normalize('NFC').replace(/(?<=.)…$/, '')];
+  const start = whole.replace(/(?<=.)…$/, '');
   const ways: ((contract: Contract) => boolean)[] = [
     ({ contractId }) => contractId === whole,
     ({ name }) => name.normalize('NFC') === whole,
@@ -25,9 +26,9 @@ const ID_START = 24;
 
 /** Gives the argument that picks one of these contracts: its name if that is harmless and its own, else its id. */
 export function argumentsAmong(contracts: readonly Contract[]): (contract: Contract) => string {
-  const names = contracts.map(({ name }) => name.normalize('NFC'));
-  const nameCounts = countEach([...names, ...idsOf(contracts)]);
-  const startCounts = countEach([...names, ...idsOf(contracts)].map((text) => text.slice(0, ID_START)));
+  const namesAndIds = [...contracts.map(({ name }) => name.normalize('NFC')), ...idsOf(contracts)];
+  const nameCounts = countEach(namesAndIds);
+  const startCounts = countEach(namesAndIds.map((text) => text.slice(0, ID_START)));
   return ({ name, contractId }) => {
     const [composed, idStart] = [name.normalize('NFC'), contractId.slice(0, ID_START)];
     if (nameCounts.get(composed) === 1 && HARMLESS.test(composed)) return composed;

@@ -42,6 +42,8 @@ export interface ContractOutcome {
   readonly rehearsed: RehearsedFigures | undefined;
 }
 
+export type Judgement = Pick<ContractOutcome, 'result' | 'reasons'>;
+
 export interface WalletOutcome {
   readonly party: string;
   readonly before: Cc;

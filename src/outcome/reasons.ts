@@ -53,7 +53,13 @@ export type Warning =
 export const isEarlyWarning = ({ code }: Reason | Warning): boolean =>
   ['wallet-low', 'credential-revoked', 'stale-view', 'lock-ending'].includes(code);
 
-export const faultReason = (fault: Fault, earlier = false): Reason => ({ code: 'fault', fault, earlier });
+export type FaultReason = Extract<Reason, { code: 'fault' }>;
+
+export const faultReason = (fault: Fault, earlier = false): FaultReason => ({
+  code: 'fault',
+  fault,
+  earlier,
+});
 
 /** The code that users see. A server's error keeps its own. */
 export const codeOf = (reason: Reason): string => (reason.code === 'fault' ? reason.fault.code : reason.code);

@@ -13,13 +13,14 @@ import { EXIT, exitFor, RESULTS, worstExit } from '../outcome/exit-codes.ts';
 import {
   allProblems,
   type ContractOutcome,
+  type Judgement,
   type Outcome,
   type Problem,
   type WalletOutcome,
 } from '../outcome/outcome.ts';
 import type { Reason } from '../outcome/reasons.ts';
 import type { RunContext } from './context.ts';
-import { judge, type Judgement } from './contract-result.ts';
+import { judge } from './contract-result.ts';
 import { type TrackedContract, updateIdsOf } from './record/tracked-contract.ts';
 import { uncheckedWarnings, warningsOf } from './warnings.ts';
 

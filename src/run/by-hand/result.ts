@@ -3,11 +3,9 @@
 import { type Cc, DUST, NO_CC } from '../../deposits/amount.ts';
 import { isDeposit } from '../../deposits/deposit.ts';
 import { EXIT, RESULTS } from '../../outcome/exit-codes.ts';
-import type { ContractOutcome } from '../../outcome/outcome.ts';
+import type { ContractOutcome, Judgement } from '../../outcome/outcome.ts';
 import type { Reason } from '../../outcome/reasons.ts';
 import type { TrackedContract } from '../record/tracked-contract.ts';
-
-type Judgement = Pick<ContractOutcome, 'result' | 'reasons'>;
 
 /** `spent` is what the run has locked, or may have without a trace. */
 export function afterApproval(

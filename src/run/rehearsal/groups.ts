@@ -11,7 +11,7 @@ import type { Decision } from '../../deposits/plan.ts';
 import { groupOf, stepToRehearse } from '../../deposits/rehearsal-steps.ts';
 import type { Fault } from '../../net/fault.ts';
 import type { RehearsedFigures } from '../../outcome/outcome.ts';
-import type { NotRehearsed, Reason } from '../../outcome/reasons.ts';
+import { type FaultReason, faultReason, type NotRehearsed } from '../../outcome/reasons.ts';
 import { asAttemptFault, type Checked, type RehearsalContext, Rehearser } from './rehearser.ts';
 
 const MAX_REHEARSALS = 50;
@@ -28,7 +28,7 @@ export interface Sampled {
 export type GroupRehearsal =
   | Sampled
   /** A run would get no further either. */
-  | { readonly outcome: 'stopped'; readonly reason: NotRehearsed | Extract<Reason, { code: 'fault' }> }
+  | { readonly outcome: 'stopped'; readonly reason: NotRehearsed | FaultReason }
   | { readonly outcome: 'untested'; readonly why: Untested };
 
 type Untested = Fault | 'too-many' | 'no-command';
@@ -101,10 +101,8 @@ export class GroupRehearsals {
   private afterFailure(failure: Fault): GroupRehearsal {
     const required = this.context.config.policy.requireRehearsal;
     const fault = asAttemptFault(failure);
-    if (isKnownPermanent(fault)) {
-      const lasting = fault.with({ action: 'blocked' });
-      return { outcome: 'stopped', reason: { code: 'fault', fault: lasting, earlier: false } };
-    }
+    if (isKnownPermanent(fault))
+      return { outcome: 'stopped', reason: faultReason(fault.with({ action: 'blocked' })) };
     // After a change on the ledger, a run reads again and goes on.
     const stopsRun = required && fault.action !== 'reread';
     return stopsRun
