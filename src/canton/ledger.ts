@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { narrowScope } from '../auth/claims.ts';
-import type { Contract } from '../deposits/deposit.ts';
+import type { Contract } from '../deposits/contracts/deposit.ts';
 import { asFault, type Fault } from '../net/fault.ts';
 import { printable } from '../text/printable.ts';
 import type { Api, Call } from './api.ts';

@@ -1,4 +1,4 @@
-import { type Kind, KINDS } from '../deposits/deposit.ts';
+import { type Kind, KINDS } from '../deposits/contracts/deposit.ts';
 import { commercialAgreement } from './kinds/commercial-agreement.ts';
 import { credentialBilling } from './kinds/credential-billing.ts';
 import type { KindOnLedger, TemplateId } from './kinds/kind.ts';

@@ -5,7 +5,7 @@ import { EXIT, worstExit } from '../outcome/exit-codes.ts';
 import { describeGuards } from '../report/guards.ts';
 import { jsonOf } from '../report/json.ts';
 import { startDeadline } from '../run/deadline.ts';
-import { Lookout } from '../run/lookout.ts';
+import { Lookout } from '../run/observe/lookout.ts';
 import { type Colour, layoutFor } from '../text/layout.ts';
 import { printable } from '../text/printable.ts';
 import { environmentFor, type Flags, start } from './app.ts';

@@ -1,5 +1,5 @@
 import { inCc } from '../deposits/amount.ts';
-import type { Kind } from '../deposits/deposit.ts';
+import type { Kind } from '../deposits/contracts/deposit.ts';
 import type { Limits, Policy } from '../deposits/policy.ts';
 import { forHistory } from './history-settings.ts';
 import { readSchedule, type Schedule } from './schedule.ts';

@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { inCc } from '../deposits/amount.ts';
-import { type Kind, KIND_WORDS, KINDS } from '../deposits/deposit.ts';
+import { type Kind, KIND_WORDS, KINDS } from '../deposits/contracts/deposit.ts';
 import type { Limits, Pattern, Rule } from '../deposits/policy.ts';
 import { messageOf, printable } from '../text/printable.ts';
 import { nearestAmong } from './names.ts';

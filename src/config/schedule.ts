@@ -1,4 +1,4 @@
-import { DAY_MS } from '../deposits/locks.ts';
+import { DAY_MS } from '../deposits/contracts/locks.ts';
 import { messageOf, printable } from '../text/printable.ts';
 import type { SettingsReader } from './settings.ts';
 

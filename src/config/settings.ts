@@ -1,5 +1,5 @@
 import type * as z from 'zod/mini';
-import { DAY_MS } from '../deposits/locks.ts';
+import { DAY_MS } from '../deposits/contracts/locks.ts';
 import {
   amount,
   cron,

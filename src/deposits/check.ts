@@ -2,10 +2,10 @@
 // A newer package may do something else with the same choice, and the plan's price comes from another server.
 
 import { type Cc, DUST, NO_CC } from './amount.ts';
-import { type ChangedTerm, changedTerms } from './change.ts';
-import type { Deposit } from './deposit.ts';
+import { type ChangedTerm, changedTerms } from './contracts/change.ts';
+import type { Deposit } from './contracts/deposit.ts';
 import { isRenewal, type Step } from './funding/steps.ts';
-import { DAY_MS } from './locks.ts';
+import { DAY_MS } from './contracts/locks.ts';
 import type { Limits, Policy } from './policy.ts';
 
 export interface Planned {

@@ -1,6 +1,6 @@
 import { NO_CC } from './amount.ts';
-import { assess, type AssessInput, type Assessment, hasLapsed } from './assess.ts';
-import { type Contract, type Holdings, isDeposit, runwayDays } from './deposit.ts';
+import { assess, type AssessInput, type Assessment, hasLapsed } from './needs/assess.ts';
+import { type Contract, type Holdings, isDeposit, runwayDays } from './contracts/deposit.ts';
 import { type Funding, type FundingInput, NO_FUNDING, shareOut } from './funding/share-out.ts';
 import type { Round } from './round.ts';
 

@@ -1,7 +1,7 @@
 // What the user allows: each deposit's minimum and maximum, the rules, and the limits on spending.
 import type Big from 'big.js';
 import { type Cc, type Price, toCc } from './amount.ts';
-import type { Deposit, Identity, Kind } from './deposit.ts';
+import type { Deposit, Identity, Kind } from './contracts/deposit.ts';
 
 export interface Limits {
   readonly min: Cc;

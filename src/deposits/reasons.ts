@@ -1,6 +1,6 @@
 // Why a contract gets less than a full top-up, or needs attention. Each reason is a code and its figures.
 import type { Cc } from './amount.ts';
-import type { Deposit } from './deposit.ts';
+import type { Deposit } from './contracts/deposit.ts';
 import type { LastTopUp, LateStart } from './limits/recent-history.ts';
 
 /** No transfer can be made for the deposit, however much coin there is. */

@@ -3,7 +3,7 @@ import { meaningOf } from '../canton/errors/meanings.ts';
 import { PartyReader } from '../canton/state/party-reader.ts';
 import { AMULET, packageOf, packageOfKind } from '../canton/templates.ts';
 import { KIND_SETTINGS } from '../config/config.ts';
-import { type Kind, KINDS } from '../deposits/deposit.ts';
+import { type Kind, KINDS } from '../deposits/contracts/deposit.ts';
 import { asFault, type Fault } from '../net/fault.ts';
 import { shortParty } from '../text/printable.ts';
 import { type Doctor, failure, type Finding, needs, ok, warn } from './findings.ts';

@@ -2,12 +2,12 @@ import type { Logger } from 'pino';
 import type { Network } from '../canton/network.ts';
 import type { Disclosure, OpenRound } from '../canton/scan-proxy.ts';
 import type { Config } from '../config/config.ts';
-import type { Holdings, Kind } from '../deposits/deposit.ts';
+import type { Holdings, Kind } from '../deposits/contracts/deposit.ts';
 import type { RecentHistory } from '../deposits/limits/recent-history.ts';
 import type { Decision } from '../deposits/plan.ts';
 import { asFault, type Fault } from '../net/fault.ts';
 import { EXIT, exitFor } from '../outcome/exit-codes.ts';
-import type { Lookout } from '../run/lookout.ts';
+import type { Lookout } from '../run/observe/lookout.ts';
 
 export interface Finding {
   readonly status: 'ok' | 'warn' | 'skip' | 'fail';

@@ -1,12 +1,12 @@
 // The checks of what the parties have: services, wallets, caps and locks.
 import { inCc, NO_CC, sum } from '../deposits/amount.ts';
-import { balanceOf, isDeposit, label } from '../deposits/deposit.ts';
-import { capBelowMinimum } from '../deposits/due.ts';
-import { walletLow } from '../deposits/early-warnings.ts';
+import { balanceOf, isDeposit, label } from '../deposits/contracts/deposit.ts';
+import { capBelowMinimum } from '../deposits/needs/due.ts';
+import { walletLow } from '../deposits/needs/early-warnings.ts';
 import { lastsUntilPersonActs } from '../deposits/funding/shortages.ts';
 import { NO_HISTORY } from '../deposits/limits/recent-history.ts';
-import { lockEndOf } from '../deposits/locks.ts';
-import { missingUserService, obstacleTo } from '../deposits/obstacles.ts';
+import { lockEndOf } from '../deposits/contracts/locks.ts';
+import { missingUserService, obstacleTo } from '../deposits/needs/obstacles.ts';
 import { type Decision, plan } from '../deposits/plan.ts';
 import type { Obstacle } from '../deposits/reasons.ts';
 import { groupAlike } from '../outcome/grouping.ts';

@@ -1,6 +1,6 @@
 // Whether the spending limits are set, can be counted, and leave room for a top-up.
 import { type Cc, inCc } from '../deposits/amount.ts';
-import { largestTopUp } from '../deposits/early-warnings.ts';
+import { largestTopUp } from '../deposits/needs/early-warnings.ts';
 import { isPause } from '../deposits/funding/shortages.ts';
 import { cooldownOf } from '../deposits/limits/cooldown.ts';
 import { incompleteHistory } from '../deposits/limits/coverage.ts';

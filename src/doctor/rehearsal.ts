@@ -1,7 +1,7 @@
 import { blocksContract } from '../deposits/check.ts';
-import { label } from '../deposits/deposit.ts';
+import { label } from '../deposits/contracts/deposit.ts';
 import { NO_HISTORY } from '../deposits/limits/recent-history.ts';
-import { groupsOf } from '../deposits/rehearsal-steps.ts';
+import { groupsOf } from '../deposits/funding/rehearsal-steps.ts';
 import { groupAlike, nameOf } from '../outcome/grouping.ts';
 import { describeRehearsed } from '../outcome/sentences/check.ts';
 import { explain } from '../outcome/sentences/reasons.ts';

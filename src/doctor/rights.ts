@@ -1,7 +1,7 @@
 // Whether this user, on this participant, may submit for each party. A rehearsal shows none of it.
 import { claimsOf, narrowScope } from '../auth/claims.ts';
 import { cannotSubmit, disconnected, lacksActAs, noUserId } from '../canton/errors/sentences.ts';
-import { isDeposit } from '../deposits/deposit.ts';
+import { isDeposit } from '../deposits/contracts/deposit.ts';
 import { asFault } from '../net/fault.ts';
 import { EXIT } from '../outcome/exit-codes.ts';
 import { printable, shortParty } from '../text/printable.ts';

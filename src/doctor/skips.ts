@@ -1,6 +1,6 @@
 // What each `skip` takes. A run ends in 0 for a skipped deposit however empty it is, so a wide rule goes unnoticed.
 
-import { type Contract, KIND_WORDS, KINDS, label } from '../deposits/deposit.ts';
+import { type Contract, KIND_WORDS, KINDS, label } from '../deposits/contracts/deposit.ts';
 import { type Rule, ruleFor } from '../deposits/policy.ts';
 import { type Doctor, type Finding, ok, warn } from './findings.ts';
 

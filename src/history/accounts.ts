@@ -8,9 +8,9 @@ import {
   mayCharge,
   netOf,
   type Version,
-} from '../deposits/change.ts';
-import type { Contract } from '../deposits/deposit.ts';
-import { DAY_MS } from '../deposits/locks.ts';
+} from '../deposits/contracts/change.ts';
+import type { Contract } from '../deposits/contracts/deposit.ts';
+import { DAY_MS } from '../deposits/contracts/locks.ts';
 import { type Entry, entryOf } from './entries.ts';
 import type { Period } from './period.ts';
 

@@ -1,6 +1,13 @@
 import type { Cc, Price } from '../deposits/amount.ts';
-import { type Change, changedTerms, differenceOf, netOf, priceOf, type Purpose } from '../deposits/change.ts';
-import { type Contract, isDeposit } from '../deposits/deposit.ts';
+import {
+  type Change,
+  changedTerms,
+  differenceOf,
+  netOf,
+  priceOf,
+  type Purpose,
+} from '../deposits/contracts/change.ts';
+import { type Contract, isDeposit } from '../deposits/contracts/deposit.ts';
 import { describeTerms } from '../outcome/sentences/terms.ts';
 
 export type Event =

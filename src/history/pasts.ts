@@ -1,6 +1,6 @@
 // Sums a contract's changes up into what the limits need of its past.
 import { type Cc, NO_CC } from '../deposits/amount.ts';
-import { type Change, changedTerms, chargeOf, isReadable } from '../deposits/change.ts';
+import { type Change, changedTerms, chargeOf, isReadable } from '../deposits/contracts/change.ts';
 import type { NewTerms, Past, TopUp } from '../deposits/limits/recent-history.ts';
 import type { Fault } from '../net/fault.ts';
 import { unreadableTopUp } from '../outcome/sentences/faults.ts';

@@ -1,4 +1,4 @@
-import { DAY_MS } from '../deposits/locks.ts';
+import { DAY_MS } from '../deposits/contracts/locks.ts';
 
 /** A calendar month in UTC. `until` is the start of the next. */
 export interface Month {

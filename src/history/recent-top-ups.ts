@@ -4,8 +4,8 @@ import type { Network } from '../canton/network.ts';
 import type { Query } from '../canton/state/active-contracts.ts';
 import type { Lookup } from '../canton/updates/earlier-versions.ts';
 import type { Config } from '../config/config.ts';
-import type { Change } from '../deposits/change.ts';
-import type { Contract, Holdings } from '../deposits/deposit.ts';
+import type { Change } from '../deposits/contracts/change.ts';
+import type { Contract, Holdings } from '../deposits/contracts/deposit.ts';
 import { type Cooldown, cooldownOf } from '../deposits/limits/cooldown.ts';
 import {
   DAY_HOURS,

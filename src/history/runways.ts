@@ -1,8 +1,8 @@
 // Works out each contract's rate from its account, and how long its deposit and its wallet last at that rate.
 import { type Cc, NO_CC, sumIfKnown } from '../deposits/amount.ts';
-import { isReadable, netOf, type Version } from '../deposits/change.ts';
-import { balanceOf, type Holdings, isDeposit } from '../deposits/deposit.ts';
-import { coinIsGone, DAY_MS } from '../deposits/locks.ts';
+import { isReadable, netOf, type Version } from '../deposits/contracts/change.ts';
+import { balanceOf, type Holdings, isDeposit } from '../deposits/contracts/deposit.ts';
+import { coinIsGone, DAY_MS } from '../deposits/contracts/locks.ts';
 import { type Account, endOf } from './accounts.ts';
 import type { Period } from './period.ts';
 

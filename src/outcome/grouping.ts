@@ -1,5 +1,5 @@
 // What many contracts have in common is said once.
-import { type Contract, label } from '../deposits/deposit.ts';
+import { type Contract, label } from '../deposits/contracts/deposit.ts';
 import { listed } from '../text/printable.ts';
 import type { Result } from './exit-codes.ts';
 import type { ContractOutcome } from './outcome.ts';

@@ -1,6 +1,6 @@
 // A finished run, as the reports see it.
 import type { Cc } from '../deposits/amount.ts';
-import type { Contract } from '../deposits/deposit.ts';
+import type { Contract } from '../deposits/contracts/deposit.ts';
 import type { Limits } from '../deposits/policy.ts';
 import type { Fault } from '../net/fault.ts';
 import { shortParty } from '../text/printable.ts';

@@ -1,8 +1,8 @@
 // Every reason that a contract can have, and every warning that concerns no single contract.
 import type { Cc } from '../deposits/amount.ts';
 import type { Deviation } from '../deposits/check.ts';
-import type { Kind } from '../deposits/deposit.ts';
-import type { StaleView, WalletLow } from '../deposits/early-warnings.ts';
+import type { Kind } from '../deposits/contracts/deposit.ts';
+import type { StaleView, WalletLow } from '../deposits/needs/early-warnings.ts';
 import type { PlanReason } from '../deposits/reasons.ts';
 import { Fault } from '../net/fault.ts';
 

@@ -1,7 +1,7 @@
 // What a person sees before approving a top-up: the contract's recent past, and what the top-up would do.
 
 import { DUST, inCc, NO_CC } from '../deposits/amount.ts';
-import { type Contract, label } from '../deposits/deposit.ts';
+import { type Contract, label } from '../deposits/contracts/deposit.ts';
 import type { Statement } from '../history/statement.ts';
 import type { ContractOutcome } from '../outcome/outcome.ts';
 import { describeRehearsed } from '../outcome/sentences/check.ts';

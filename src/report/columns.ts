@@ -1,7 +1,7 @@
 // The columns of a run's table.
 import type { Cc } from '../deposits/amount.ts';
-import { KIND_WORDS } from '../deposits/deposit.ts';
-import { DAY_MS } from '../deposits/locks.ts';
+import { KIND_WORDS } from '../deposits/contracts/deposit.ts';
+import { DAY_MS } from '../deposits/contracts/locks.ts';
 import type { Result } from '../outcome/exit-codes.ts';
 import type { ContractOutcome, Outcome } from '../outcome/outcome.ts';
 import type { Colour } from '../text/layout.ts';

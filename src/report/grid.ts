@@ -1,5 +1,5 @@
 // Rows of contracts in aligned columns, as many as fit.
-import { type Contract, label } from '../deposits/deposit.ts';
+import { type Contract, label } from '../deposits/contracts/deposit.ts';
 import type { Colour, Layout } from '../text/layout.ts';
 
 /** A column gives way before names are cut shorter than this. */

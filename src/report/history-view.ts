@@ -1,6 +1,6 @@
 // A statement for a person: each contract's sums, rate and chart, and then what was more than routine.
 import { type Cc, NO_CC, sumIfKnown, type Usd } from '../deposits/amount.ts';
-import { type Contract, label } from '../deposits/deposit.ts';
+import { type Contract, label } from '../deposits/contracts/deposit.ts';
 import { NO_USD } from '../history/accounts.ts';
 import type { Entry } from '../history/entries.ts';
 import type { RatedAccount, Wallet } from '../history/runways.ts';

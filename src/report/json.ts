@@ -1,5 +1,5 @@
 import type { Config } from '../config/config.ts';
-import { label } from '../deposits/deposit.ts';
+import { label } from '../deposits/contracts/deposit.ts';
 import { EXIT } from '../outcome/exit-codes.ts';
 import type { Outcome } from '../outcome/outcome.ts';
 import { codeOf, type Reason, untilOf } from '../outcome/reasons.ts';

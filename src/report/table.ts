@@ -1,6 +1,6 @@
 // A run for people: a section for each party, most urgent first, within the screen's width.
 import { NO_CC, sum } from '../deposits/amount.ts';
-import { isDeposit, label } from '../deposits/deposit.ts';
+import { isDeposit, label } from '../deposits/contracts/deposit.ts';
 import { EXIT, RESULTS } from '../outcome/exit-codes.ts';
 import { describeResult, groupAlike } from '../outcome/grouping.ts';
 import {

@@ -4,7 +4,7 @@ import type { Config } from '../config/config.ts';
 import type { RecentTopUps } from '../history/recent-top-ups.ts';
 import type { ByHand } from './by-hand/by-hand.ts';
 import type { Deadline } from './deadline.ts';
-import type { Lookout } from './lookout.ts';
+import type { Lookout } from './observe/lookout.ts';
 import type { RunRecord } from './record/record.ts';
 import type { Rehearser } from './rehearsal/rehearser.ts';
 

@@ -2,7 +2,7 @@
 import type { Logger } from 'pino';
 import type { Commit } from '../canton/commands/receipt.ts';
 import { inCc } from '../deposits/amount.ts';
-import { type Contract, isDeposit, label } from '../deposits/deposit.ts';
+import { type Contract, isDeposit, label } from '../deposits/contracts/deposit.ts';
 import { isRenewal } from '../deposits/funding/steps.ts';
 import type { Decision } from '../deposits/plan.ts';
 import type { Fault } from '../net/fault.ts';

@@ -1,5 +1,5 @@
 import { type Disclosure, NO_OPEN_ROUND, type OpenRound } from '../canton/scan-proxy.ts';
-import type { Contract } from '../deposits/deposit.ts';
+import type { Contract } from '../deposits/contracts/deposit.ts';
 import { cooldownOf } from '../deposits/limits/cooldown.ts';
 import type { RecentHistory } from '../deposits/limits/recent-history.ts';
 import { type Decision, dueContracts, plan, type PlanInput } from '../deposits/plan.ts';
@@ -7,7 +7,7 @@ import { chooseRound, type Round } from '../deposits/round.ts';
 import { passingStop } from '../net/fault.ts';
 import type { RunContext } from './context.ts';
 import { logDecision } from './log-lines.ts';
-import type { Observer } from './observe.ts';
+import type { Observer } from './observe/observe.ts';
 import { track, type TrackedContract } from './record/tracked-contract.ts';
 
 type Decisions = ReadonlyMap<TrackedContract, Decision>;

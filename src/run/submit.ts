@@ -2,7 +2,7 @@ import pLimit from 'p-limit';
 import type { Receipt } from '../canton/commands/receipt.ts';
 import { commandFor } from '../canton/commands/top-up-command.ts';
 import { NO_CC } from '../deposits/amount.ts';
-import type { Coin } from '../deposits/deposit.ts';
+import type { Coin } from '../deposits/contracts/deposit.ts';
 import type { Step } from '../deposits/funding/steps.ts';
 import type { Decision } from '../deposits/plan.ts';
 import type { Fault } from '../net/fault.ts';

@@ -1,7 +1,7 @@
 import { faultOf } from '../../src/canton/errors/faults.ts';
 import { Ledger } from '../../src/canton/ledger.ts';
 import { PartyReader } from '../../src/canton/state/party-reader.ts';
-import { KINDS } from '../../src/deposits/deposit.ts';
+import { KINDS } from '../../src/deposits/contracts/deposit.ts';
 
 test('a refused read asks for no more than the right that its caller needs', async () => {
   const ledger = new Ledger({ persist: () => Promise.reject(faultOf('the ledger', 403, 'Denied')) });

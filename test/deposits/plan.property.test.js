@@ -5,7 +5,7 @@ import { ScanProxy } from '../../src/canton/scan-proxy.ts';
 import { submissionBody } from '../../src/canton/commands/top-up-command.ts';
 import { NO_HISTORY } from '../../src/deposits/limits/recent-history.ts';
 import { cc, NO_CC } from '../../src/deposits/amount.ts';
-import { KINDS } from '../../src/deposits/deposit.ts';
+import { KINDS } from '../../src/deposits/contracts/deposit.ts';
 import { plan } from '../../src/deposits/plan.ts';
 import { depositOf } from '../../src/sandbox/choices.ts';
 import { divide, format, parse, total } from '../../src/sandbox/decimal.ts';

@@ -4,7 +4,7 @@ import pino from 'pino';
 import { Api } from '../../src/canton/api.ts';
 import { Ledger } from '../../src/canton/ledger.ts';
 import { cc, usd } from '../../src/deposits/amount.ts';
-import { KINDS } from '../../src/deposits/deposit.ts';
+import { KINDS } from '../../src/deposits/contracts/deposit.ts';
 import { describeRecorded, folder, recorded } from './recordings.js';
 
 const { signal } = new AbortController();

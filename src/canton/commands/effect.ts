@@ -9,8 +9,8 @@ import {
   type Holdings,
   idsOf,
   isDeposit,
-} from '../../deposits/deposit.ts';
-import { earliestEndOf } from '../../deposits/locks.ts';
+} from '../../deposits/contracts/deposit.ts';
+import { earliestEndOf } from '../../deposits/contracts/locks.ts';
 import { type CreatedEvent, HoldingsBuilder } from '../state/holdings-builder.ts';
 import { AMULET, LOCKED_AMULET, templateOf } from '../templates.ts';
 import { consumedBy, type TopUpCommand } from './top-up-command.ts';

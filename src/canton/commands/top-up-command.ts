@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { type Coin, type Deposit, type Holdings, userServiceFor } from '../../deposits/deposit.ts';
-import type { Raise } from '../../deposits/raise.ts';
+import { type Coin, type Deposit, type Holdings, userServiceFor } from '../../deposits/contracts/deposit.ts';
+import type { Raise } from '../../deposits/contracts/raise.ts';
 import type { Disclosure, OpenRound } from '../scan-proxy.ts';
 import { ON_LEDGER } from '../templates.ts';
 

@@ -1,9 +1,9 @@
 import * as z from 'zod/mini';
 import type { Usd } from '../../deposits/amount.ts';
-import type { Purpose } from '../../deposits/change.ts';
-import type { Deposit, Identity, RecurringFee } from '../../deposits/deposit.ts';
-import { DAY_MS } from '../../deposits/locks.ts';
-import type { Raise } from '../../deposits/raise.ts';
+import type { Purpose } from '../../deposits/contracts/change.ts';
+import type { Deposit, Identity, RecurringFee } from '../../deposits/contracts/deposit.ts';
+import { DAY_MS } from '../../deposits/contracts/locks.ts';
+import type { Raise } from '../../deposits/contracts/raise.ts';
 import { usdValue, wholeValue } from '../daml-values.ts';
 
 /** `#package-name:Module:Entity`, which stands for every version of the package. */

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import type { Kind } from '../../deposits/deposit.ts';
+import type { Kind } from '../../deposits/contracts/deposit.ts';
 import { Fault } from '../../net/fault.ts';
 import { malformed, validated } from '../../net/http.ts';
 import { shortParty } from '../../text/printable.ts';

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import type { Contract } from '../../deposits/deposit.ts';
+import type { Contract } from '../../deposits/contracts/deposit.ts';
 import { validated } from '../../net/http.ts';
 import type { Collector } from './active-contracts.ts';
 import type { CreatedEvent } from './holdings-builder.ts';

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import type { Coin, Contract, Holdings, Kind, Lock, UserService } from '../../deposits/deposit.ts';
+import type { Coin, Contract, Holdings, Kind, Lock, UserService } from '../../deposits/contracts/deposit.ts';
 import { firstIssue } from '../../net/http.ts';
 import { printable } from '../../text/printable.ts';
 import { ccValue, identifier, lenient, timeValue } from '../daml-values.ts';

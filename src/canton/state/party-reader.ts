@@ -1,4 +1,4 @@
-import type { Kind } from '../../deposits/deposit.ts';
+import type { Kind } from '../../deposits/contracts/deposit.ts';
 import { asFault, type Fault } from '../../net/fault.ts';
 import type { Right } from '../errors/faults.ts';
 import type { HoldingsBuilder } from './holdings-builder.ts';

@@ -1,8 +1,8 @@
 // Looks up the versions that the period's first changes consumed, where the pages do not show them being made.
 import pLimit from 'p-limit';
 import * as z from 'zod/mini';
-import type { Change } from '../../deposits/change.ts';
-import type { Contract } from '../../deposits/deposit.ts';
+import type { Change } from '../../deposits/contracts/change.ts';
+import type { Contract } from '../../deposits/contracts/deposit.ts';
 import { asFault, Fault } from '../../net/fault.ts';
 import type { Api } from '../api.ts';
 import { contractOf, type CreatedEvent, createdEventSchema } from '../state/holdings-builder.ts';

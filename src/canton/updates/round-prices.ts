@@ -1,6 +1,6 @@
 // The price that a choice read from a mining round, as its transaction shows it.
 import * as z from 'zod/mini';
-import type { RoundPrice } from '../../deposits/change.ts';
+import type { RoundPrice } from '../../deposits/contracts/change.ts';
 import { identifier, priceValue } from '../daml-values.ts';
 
 export const OPEN_MINING_ROUND = '#splice-amulet:Splice.Round:OpenMiningRound';

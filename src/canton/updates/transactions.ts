@@ -1,7 +1,7 @@
 // Transactions as the history gives them, and the steps from one contract version to the next that they hold.
 import * as z from 'zod/mini';
-import type { Purpose, RoundPrice } from '../../deposits/change.ts';
-import type { Kind } from '../../deposits/deposit.ts';
+import type { Purpose, RoundPrice } from '../../deposits/contracts/change.ts';
+import type { Kind } from '../../deposits/contracts/deposit.ts';
 import { identifier, offsetValue, timeValue } from '../daml-values.ts';
 import { createdEventSchema } from '../state/holdings-builder.ts';
 import { kindOf, ON_LEDGER, templateOf } from '../templates.ts';

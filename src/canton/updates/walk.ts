@@ -1,6 +1,6 @@
 // Follows each contract backwards through its versions, and turns transactions into changes.
-import type { Change, Version } from '../../deposits/change.ts';
-import type { Contract, Kind } from '../../deposits/deposit.ts';
+import type { Change, Version } from '../../deposits/contracts/change.ts';
+import type { Contract, Kind } from '../../deposits/contracts/deposit.ts';
 import { Fault } from '../../net/fault.ts';
 import { malformed } from '../../net/http.ts';
 import { shortParty } from '../../text/printable.ts';

@@ -1,9 +1,9 @@
 // What a plan may still hand out: each party's coin above its reserve, within the run's and the day's limit.
 import { type Cc, NO_CC, sum } from '../amount.ts';
-import type { Coin, Deposit, Holdings } from '../deposit.ts';
+import type { Coin, Deposit, Holdings } from '../contracts/deposit.ts';
 import type { HistoryInput } from '../limits/recent-history.ts';
 import { type SpendingLimit, spendingLimits } from '../limits/spending-limits.ts';
-import { inEndedLocks } from '../locks.ts';
+import { inEndedLocks } from '../contracts/locks.ts';
 import { CoinPicker } from './coin-picker.ts';
 import type { Input } from './steps.ts';
 

@@ -1,9 +1,9 @@
 // What one deposit gets from the funds that are left: a top-up, a renewal, or nothing.
 import { type Cc, NO_CC, sum } from '../amount.ts';
-import type { Deposit } from '../deposit.ts';
-import type { Due } from '../due.ts';
+import type { Deposit } from '../contracts/deposit.ts';
+import type { Due } from '../needs/due.ts';
 import type { Policy } from '../policy.ts';
-import { raise, roundingSlack } from '../raise.ts';
+import { raise, roundingSlack } from '../contracts/raise.ts';
 import { type Round, transferFees } from '../round.ts';
 import { type Claim, type Funds, NO_CLAIM } from './funds.ts';
 import { planRenewal, planSteps, type Step } from './steps.ts';

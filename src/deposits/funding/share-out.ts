@@ -7,13 +7,13 @@
 // 4. what the more urgent deposits leave of the wallet, the run's limit and the daily limit (grants.ts);
 // 5. coins that are too small to make up a step (steps.ts).
 import { type Cc, NO_CC } from '../amount.ts';
-import type { Assessment } from '../assess.ts';
-import type { Contract, Deposit } from '../deposit.ts';
+import type { Assessment } from '../needs/assess.ts';
+import type { Contract, Deposit } from '../contracts/deposit.ts';
 import { applyCooldown, type UnderCooldown } from '../limits/cooldown.ts';
 import { limitsCanBeCounted } from '../limits/coverage.ts';
 import { lastTopUpOf, REPEAT_HOURS } from '../limits/recent-history.ts';
-import { lockEnding } from '../locks.ts';
-import { argumentsAmong } from '../names.ts';
+import { lockEnding } from '../contracts/locks.ts';
+import { argumentsAmong } from '../contracts/names.ts';
 import type { Repeat, ShortfallReason } from '../reasons.ts';
 import type { Round } from '../round.ts';
 import { Funds, type FundsInput, NO_CLAIM } from './funds.ts';

@@ -1,6 +1,6 @@
 // Names what stands between a deposit and the coin that it still needs.
 import { NO_CC } from '../amount.ts';
-import type { Deposit } from '../deposit.ts';
+import type { Deposit } from '../contracts/deposit.ts';
 import { dailyLimitFrees } from '../limits/spending-limits.ts';
 import type { Approvable, LimitReached, Shortage, ShortfallReason } from '../reasons.ts';
 import type { Funds, FundsInput } from './funds.ts';

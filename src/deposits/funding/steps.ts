@@ -1,7 +1,7 @@
 // Turns an amount to add into submissions, each with the coins that it spends.
 import { type Cc, NO_CC, sum } from '../amount.ts';
-import type { Coin, Deposit } from '../deposit.ts';
-import { raise, type Raise, roundingSlack } from '../raise.ts';
+import type { Coin, Deposit } from '../contracts/deposit.ts';
+import { raise, type Raise, roundingSlack } from '../contracts/raise.ts';
 import { type Round, transferFees } from '../round.ts';
 import type { CoinPicker } from './coin-picker.ts';
 

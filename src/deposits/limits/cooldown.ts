@@ -3,8 +3,8 @@
 // So after a full top-up it gets nothing, however much it has been charged since. After one that was cut short it may
 // get the rest: a deposit that lacked 9,750 CC and got 750 may get 9,000 more, if that lifts it to its floor.
 import { type Cc, DUST, NO_CC, type Price } from '../amount.ts';
-import type { Contract, Deposit } from '../deposit.ts';
-import { ceilingOf, type Due } from '../due.ts';
+import type { Contract, Deposit } from '../contracts/deposit.ts';
+import { ceilingOf, type Due } from '../needs/due.ts';
 import { limitsFor, type Policy, ruleFor } from '../policy.ts';
 import type { CooldownHold } from '../reasons.ts';
 import { type HistoryInput, pastOf, periodMs, type TopUp, totalOf, within } from './recent-history.ts';

@@ -1,5 +1,5 @@
 // Whether the history that has been read is enough to count a contract's cooldown and the daily limit.
-import type { Deposit } from '../deposit.ts';
+import type { Deposit } from '../contracts/deposit.ts';
 import type { HistoryIncomplete } from '../reasons.ts';
 import { type Cooldown, cooldownOf } from './cooldown.ts';
 import {

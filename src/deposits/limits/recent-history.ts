@@ -1,7 +1,7 @@
 // What the planner knows of this program's recent top-ups. The cooldown and the daily limit are counted from it.
 import { type Cc, sum } from '../amount.ts';
-import type { ChangedTerm } from '../change.ts';
-import type { Contract, Deposit } from '../deposit.ts';
+import type { ChangedTerm } from '../contracts/change.ts';
+import type { Contract, Deposit } from '../contracts/deposit.ts';
 import type { Policy } from '../policy.ts';
 
 export const DAY_HOURS = 24;

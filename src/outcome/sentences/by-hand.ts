@@ -1,8 +1,8 @@
 // Why a top-up by hand has not come about.
 
 import { inCc } from '../../deposits/amount.ts';
-import { type Contract, isDeposit, label } from '../../deposits/deposit.ts';
-import { argumentsAmong } from '../../deposits/names.ts';
+import { type Contract, isDeposit, label } from '../../deposits/contracts/deposit.ts';
+import { argumentsAmong } from '../../deposits/contracts/names.ts';
 import { Fault, passingStop } from '../../net/fault.ts';
 import { printable, shellWord, shortParty } from '../../text/printable.ts';
 

@@ -1,6 +1,6 @@
 // The faults that a run finds by itself, where no server has reported one.
 import type { Deviation } from '../../deposits/check.ts';
-import { type Contract, label } from '../../deposits/deposit.ts';
+import { type Contract, label } from '../../deposits/contracts/deposit.ts';
 import { Fault, passingStop } from '../../net/fault.ts';
 import { inUtc } from '../../text/time.ts';
 import { describeDeviation } from './check.ts';

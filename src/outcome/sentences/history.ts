@@ -1,5 +1,5 @@
 import { inCc } from '../../deposits/amount.ts';
-import { type Contract, label } from '../../deposits/deposit.ts';
+import { type Contract, label } from '../../deposits/contracts/deposit.ts';
 import type { LastTopUp, LateStart } from '../../deposits/limits/recent-history.ts';
 import type { HistoryIncomplete } from '../../deposits/reasons.ts';
 import { type Fault, passingStop } from '../../net/fault.ts';

@@ -1,5 +1,5 @@
 import type { Usd } from '../../deposits/amount.ts';
-import type { ChangedTerm } from '../../deposits/change.ts';
+import type { ChangedTerm } from '../../deposits/contracts/change.ts';
 import { printable, shortParty } from '../../text/printable.ts';
 
 const USD_TERMS = { 'daily-fee': 'daily fee', 'fee-per-use': 'fee per use', cap: 'deposit target' };

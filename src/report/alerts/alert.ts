@@ -1,6 +1,6 @@
 // What an alert says, whichever chat it goes to.
 import { inCc } from '../../deposits/amount.ts';
-import { label } from '../../deposits/deposit.ts';
+import { label } from '../../deposits/contracts/deposit.ts';
 import { EXIT, RESULTS } from '../../outcome/exit-codes.ts';
 import { describeResult, groupAlike } from '../../outcome/grouping.ts';
 import { countResults, describeProblem, type Outcome } from '../../outcome/outcome.ts';

@@ -1,8 +1,8 @@
 // What makes a run a top-up by hand: it sees one contract, takes it for due, and knows no cooldown and no limit.
 
 import type { Config } from '../../config/config.ts';
-import { changedTerms } from '../../deposits/change.ts';
-import { type Contract, type Holdings, idsOf, isDeposit } from '../../deposits/deposit.ts';
+import { changedTerms } from '../../deposits/contracts/change.ts';
+import { type Contract, type Holdings, idsOf, isDeposit } from '../../deposits/contracts/deposit.ts';
 import type { ContractOutcome } from '../../outcome/outcome.ts';
 import { lineageOf } from '../record/tracked-contract.ts';
 

@@ -3,8 +3,8 @@
 import type { Network } from '../../canton/network.ts';
 import { PartyReader } from '../../canton/state/party-reader.ts';
 import type { Config } from '../../config/config.ts';
-import type { Contract } from '../../deposits/deposit.ts';
-import { contractsNamed } from '../../deposits/names.ts';
+import type { Contract } from '../../deposits/contracts/deposit.ts';
+import { contractsNamed } from '../../deposits/contracts/names.ts';
 import { asFault, type Fault } from '../../net/fault.ts';
 import { ambiguousName, nameUnchecked, noSuchContract } from '../../outcome/sentences/by-hand.ts';
 

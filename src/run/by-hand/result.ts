@@ -1,7 +1,7 @@
 // A top-up by hand stops at the approved amount. The run takes that for done, where the deposit may not be.
 
 import { type Cc, DUST, NO_CC } from '../../deposits/amount.ts';
-import { isDeposit } from '../../deposits/deposit.ts';
+import { isDeposit } from '../../deposits/contracts/deposit.ts';
 import { EXIT, RESULTS } from '../../outcome/exit-codes.ts';
 import type { ContractOutcome, Judgement } from '../../outcome/outcome.ts';
 import type { Reason } from '../../outcome/reasons.ts';

@@ -2,7 +2,7 @@
 import type { Receipt } from '../../canton/commands/receipt.ts';
 import type { Cc } from '../../deposits/amount.ts';
 import { blocksContract, checkAgainstPlan, type Deviation, type Planned } from '../../deposits/check.ts';
-import { type Contract, isDeposit } from '../../deposits/deposit.ts';
+import { type Contract, isDeposit } from '../../deposits/contracts/deposit.ts';
 import { isRenewal } from '../../deposits/funding/steps.ts';
 import { fingerprint, type Reason } from '../../outcome/reasons.ts';
 import type { ContractState, TrackedContract } from './tracked-contract.ts';

@@ -12,10 +12,10 @@ import {
   isDeposit,
   type Kind,
   without,
-} from '../../deposits/deposit.ts';
+} from '../../deposits/contracts/deposit.ts';
 import type { FundsInput } from '../../deposits/funding/funds.ts';
 import { type Payment, totalOf } from '../../deposits/limits/recent-history.ts';
-import { coinIsGone, lockEndOf } from '../../deposits/locks.ts';
+import { coinIsGone, lockEndOf } from '../../deposits/contracts/locks.ts';
 import type { Decision } from '../../deposits/plan.ts';
 import type { Fault } from '../../net/fault.ts';
 import type { Problem, RehearsedFigures } from '../../outcome/outcome.ts';

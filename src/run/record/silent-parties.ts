@@ -1,5 +1,5 @@
 import { wentUnanswered } from '../../canton/errors/meanings.ts';
-import { type Contract, isDeposit } from '../../deposits/deposit.ts';
+import { type Contract, isDeposit } from '../../deposits/contracts/deposit.ts';
 import type { Fault } from '../../net/fault.ts';
 
 /** The parties whose participants must confirm a top-up, besides the payer's own. */

@@ -1,7 +1,7 @@
 import type { Commit } from '../../canton/commands/receipt.ts';
 import { type Cc, NO_CC } from '../../deposits/amount.ts';
 import type { Planned } from '../../deposits/check.ts';
-import { type Contract, isDeposit } from '../../deposits/deposit.ts';
+import { type Contract, isDeposit } from '../../deposits/contracts/deposit.ts';
 import type { Decision } from '../../deposits/plan.ts';
 import type { Fault } from '../../net/fault.ts';
 import type { RehearsedFigures } from '../../outcome/outcome.ts';

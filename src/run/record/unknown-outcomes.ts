@@ -16,7 +16,14 @@ import {
 } from '../../canton/commands/top-up-command.ts';
 import { meaningOf } from '../../canton/errors/meanings.ts';
 import type { Planned } from '../../deposits/check.ts';
-import { type Coin, type Contract, type Holdings, idsIn, idsOf, isDeposit } from '../../deposits/deposit.ts';
+import {
+  type Coin,
+  type Contract,
+  type Holdings,
+  idsIn,
+  idsOf,
+  isDeposit,
+} from '../../deposits/contracts/deposit.ts';
 import { largerClaim, NO_CLAIM, type PendingClaim } from '../../deposits/funding/funds.ts';
 import { isRenewal, type Step } from '../../deposits/funding/steps.ts';
 import type { Decision } from '../../deposits/plan.ts';

@@ -1,10 +1,10 @@
 // What a dry run does instead of submitting.
 import type { OpenRound } from '../../canton/scan-proxy.ts';
 import { blocksContract } from '../../deposits/check.ts';
-import { label } from '../../deposits/deposit.ts';
+import { label } from '../../deposits/contracts/deposit.ts';
 import type { RecentHistory } from '../../deposits/limits/recent-history.ts';
 import type { Decision } from '../../deposits/plan.ts';
-import { groupsOf } from '../../deposits/rehearsal-steps.ts';
+import { groupsOf } from '../../deposits/funding/rehearsal-steps.ts';
 import { asFault, Fault } from '../../net/fault.ts';
 import { groupAlike, nameOf } from '../../outcome/grouping.ts';
 import type { RunContext } from '../context.ts';

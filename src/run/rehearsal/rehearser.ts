@@ -5,7 +5,7 @@ import { isMissingRoute, meaningOf } from '../../canton/errors/meanings.ts';
 import type { Network } from '../../canton/network.ts';
 import type { Config } from '../../config/config.ts';
 import { checkAgainstPlan, type Deviation } from '../../deposits/check.ts';
-import type { Kind } from '../../deposits/deposit.ts';
+import type { Kind } from '../../deposits/contracts/deposit.ts';
 import { asFault, type Fault } from '../../net/fault.ts';
 import { plannedFor, type Submission } from '../record/unknown-outcomes.ts';
 

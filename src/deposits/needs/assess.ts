@@ -1,12 +1,12 @@
 // What each contract needs, by itself: a top-up, a renewal of its lock, a person, or nothing.
-import { type Contract, type Deposit, type Holdings, isDeposit } from './deposit.ts';
+import { type Contract, type Deposit, type Holdings, isDeposit } from '../contracts/deposit.ts';
 import { blocked, ceilingOf, type DueInput, judgeAmount, type Verdict } from './due.ts';
-import { coinIsGone, DAY_MS, lockEnding, lockEndOf, renewalLowers } from './locks.ts';
+import { coinIsGone, DAY_MS, lockEnding, lockEndOf, renewalLowers } from '../contracts/locks.ts';
 import { billBeyond } from './next-bill.ts';
 import { obstacleTo } from './obstacles.ts';
-import { type Limits, limitsFor, type Policy, ruleFor } from './policy.ts';
-import type { Risk } from './reasons.ts';
-import { transferFees } from './round.ts';
+import { type Limits, limitsFor, type Policy, ruleFor } from '../policy.ts';
+import type { Risk } from '../reasons.ts';
+import { transferFees } from '../round.ts';
 
 export interface Assessment {
   readonly contract: Contract;

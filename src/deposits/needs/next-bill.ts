@@ -1,7 +1,7 @@
 // What the operator will charge next for a contract's daily fee. A bill covers every period that has begun.
 
-import { type Cc, NO_CC, type Price, toCc } from './amount.ts';
-import type { Deposit, RecurringFee } from './deposit.ts';
+import { type Cc, NO_CC, type Price, toCc } from '../amount.ts';
+import type { Deposit, RecurringFee } from '../contracts/deposit.ts';
 
 const MINUTES_PER_DAY = 1440;
 /** A period that begins this soon is counted too, since its bill may come before the next hourly run. */

@@ -1,13 +1,13 @@
 // One contract's result and its reasons, from all that the run has recorded of it.
-import { isTimeout } from '../canton/errors/meanings.ts';
-import { label } from '../deposits/deposit.ts';
-import { NO_FUNDING } from '../deposits/funding/share-out.ts';
-import type { Fault } from '../net/fault.ts';
-import type { Judgement } from '../outcome/outcome.ts';
-import { faultReason, type Reason } from '../outcome/reasons.ts';
-import { afterApproval } from './by-hand/result.ts';
-import type { RunContext } from './context.ts';
-import type { TrackedContract } from './record/tracked-contract.ts';
+import { isTimeout } from '../../canton/errors/meanings.ts';
+import { label } from '../../deposits/contracts/deposit.ts';
+import { NO_FUNDING } from '../../deposits/funding/share-out.ts';
+import type { Fault } from '../../net/fault.ts';
+import type { Judgement } from '../../outcome/outcome.ts';
+import { faultReason, type Reason } from '../../outcome/reasons.ts';
+import { afterApproval } from '../by-hand/result.ts';
+import type { RunContext } from '../context.ts';
+import type { TrackedContract } from '../record/tracked-contract.ts';
 
 const NOT_PLANNED = { ...NO_FUNDING, verdict: { state: 'unpriced' }, renewal: undefined } as const;
 

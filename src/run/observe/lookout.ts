@@ -1,13 +1,13 @@
 // Looks for what a party's holdings do not show: a credential that is gone, and a participant that has stopped.
 import type { Logger } from 'pino';
-import type { Network } from '../canton/network.ts';
-import type { Config } from '../config/config.ts';
-import type { Contract, Holdings } from '../deposits/deposit.ts';
-import { type StaleView, staleView } from '../deposits/early-warnings.ts';
-import { ruleFor } from '../deposits/policy.ts';
-import { asFault } from '../net/fault.ts';
-import type { CredentialRevoked } from '../outcome/reasons.ts';
-import { shortParty } from '../text/printable.ts';
+import type { Network } from '../../canton/network.ts';
+import type { Config } from '../../config/config.ts';
+import type { Contract, Holdings } from '../../deposits/contracts/deposit.ts';
+import { type StaleView, staleView } from '../../deposits/needs/early-warnings.ts';
+import { ruleFor } from '../../deposits/policy.ts';
+import { asFault } from '../../net/fault.ts';
+import type { CredentialRevoked } from '../../outcome/reasons.ts';
+import { shortParty } from '../../text/printable.ts';
 
 interface LookoutContext {
   readonly config: Config;

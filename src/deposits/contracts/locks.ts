@@ -1,7 +1,7 @@
 // A deposit's coin is locked for about 30 days. Once the lock has ended, the wallet may spend the coin.
-import { type Cc, NO_CC, type Price, sum, toCc, toUsd } from './amount.ts';
+import { type Cc, NO_CC, type Price, sum, toCc, toUsd } from '../amount.ts';
 import { type Deposit, type Holdings, isDeposit } from './deposit.ts';
-import type { LockEnding } from './reasons.ts';
+import type { LockEnding } from '../reasons.ts';
 
 export const DAY_MS = 86_400_000;
 

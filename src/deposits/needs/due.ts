@@ -1,12 +1,12 @@
 // Whether a deposit is due, and how far it may be filled. The wallet and the limits on spending play no part in this.
-import { type Cc, DUST, NO_CC, type Price, toCc } from './amount.ts';
-import type { Contract, Deposit, Holdings } from './deposit.ts';
+import { type Cc, DUST, NO_CC, type Price, toCc } from '../amount.ts';
+import type { Contract, Deposit, Holdings } from '../contracts/deposit.ts';
 import { billBeyond, billToProvideFor } from './next-bill.ts';
 import { obstacleTo } from './obstacles.ts';
-import type { Limits } from './policy.ts';
-import { raise, roundingSlack } from './raise.ts';
-import type { LockEnding, VerdictReason } from './reasons.ts';
-import type { Round } from './round.ts';
+import type { Limits } from '../policy.ts';
+import { raise, roundingSlack } from '../contracts/raise.ts';
+import type { LockEnding, VerdictReason } from '../reasons.ts';
+import type { Round } from '../round.ts';
 
 export interface Due {
   readonly state: 'due';

@@ -1,15 +1,15 @@
 // Turns the run's record into its outcome: each contract and wallet, the problems, and the exit code.
-import { type Cc, NO_CC, sum } from '../deposits/amount.ts';
-import { type Contract, isDeposit, runwayDays } from '../deposits/deposit.ts';
-import type { Step } from '../deposits/funding/steps.ts';
-import { cooldownOf } from '../deposits/limits/cooldown.ts';
-import { incompleteHistory } from '../deposits/limits/coverage.ts';
-import { type HistoryInput, totalOf } from '../deposits/limits/recent-history.ts';
-import { paymentsInDay } from '../deposits/limits/spending-limits.ts';
-import { lockEnding } from '../deposits/locks.ts';
-import type { Decision } from '../deposits/plan.ts';
-import type { Fault } from '../net/fault.ts';
-import { EXIT, exitFor, RESULTS, worstExit } from '../outcome/exit-codes.ts';
+import { type Cc, NO_CC, sum } from '../../deposits/amount.ts';
+import { type Contract, isDeposit, runwayDays } from '../../deposits/contracts/deposit.ts';
+import type { Step } from '../../deposits/funding/steps.ts';
+import { cooldownOf } from '../../deposits/limits/cooldown.ts';
+import { incompleteHistory } from '../../deposits/limits/coverage.ts';
+import { type HistoryInput, totalOf } from '../../deposits/limits/recent-history.ts';
+import { paymentsInDay } from '../../deposits/limits/spending-limits.ts';
+import { lockEnding } from '../../deposits/contracts/locks.ts';
+import type { Decision } from '../../deposits/plan.ts';
+import type { Fault } from '../../net/fault.ts';
+import { EXIT, exitFor, RESULTS, worstExit } from '../../outcome/exit-codes.ts';
 import {
   allProblems,
   type ContractOutcome,
@@ -17,11 +17,11 @@ import {
   type Outcome,
   type Problem,
   type WalletOutcome,
-} from '../outcome/outcome.ts';
-import type { Reason } from '../outcome/reasons.ts';
-import type { RunContext } from './context.ts';
+} from '../../outcome/outcome.ts';
+import type { Reason } from '../../outcome/reasons.ts';
+import type { RunContext } from '../context.ts';
 import { judge } from './contract-result.ts';
-import { type TrackedContract, updateIdsOf } from './record/tracked-contract.ts';
+import { type TrackedContract, updateIdsOf } from '../record/tracked-contract.ts';
 import { uncheckedWarnings, warningsOf } from './warnings.ts';
 
 export function outcomeOf(context: RunContext, startedAt: number): Outcome {

@@ -1,5 +1,5 @@
-import { printable, shortParty } from '../text/printable.ts';
-import { type Cc, type Price, sum, toUsd, type Usd } from './amount.ts';
+import { printable, shortParty } from '../../text/printable.ts';
+import { type Cc, type Price, sum, toUsd, type Usd } from '../amount.ts';
 
 export const KINDS = ['CredentialBilling', 'CommercialAgreement'] as const;
 export type Kind = (typeof KINDS)[number];

@@ -1,8 +1,8 @@
 // Troubles that stop no run yet. They leave the exit code as it is.
 
-import { type Cc, NO_CC, type Price } from './amount.ts';
+import { type Cc, NO_CC, type Price } from '../amount.ts';
 import type { Assessment } from './assess.ts';
-import { type Contract, isDeposit, label } from './deposit.ts';
+import { type Contract, isDeposit, label } from '../contracts/deposit.ts';
 import { ceilingOf } from './due.ts';
 
 const STALE_AFTER_MS = 3 * 3_600_000;

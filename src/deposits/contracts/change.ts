@@ -1,5 +1,5 @@
 // What one transaction did to one contract. Amounts and terms come from the two versions, never from the choice.
-import { type Cc, NO_CC, type Price, type Usd } from './amount.ts';
+import { type Cc, NO_CC, type Price, type Usd } from '../amount.ts';
 import { type Contract, type Deposit, isDeposit } from './deposit.ts';
 
 /**

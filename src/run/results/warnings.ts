@@ -1,11 +1,11 @@
 // The warnings of a run that concern no single contract.
 
-import { isDeposit } from '../deposits/deposit.ts';
-import { type WalletLow, walletLow } from '../deposits/early-warnings.ts';
-import { ruleFor } from '../deposits/policy.ts';
-import type { Outcome, WalletOutcome } from '../outcome/outcome.ts';
-import type { Warning } from '../outcome/reasons.ts';
-import type { RunContext } from './context.ts';
+import { isDeposit } from '../../deposits/contracts/deposit.ts';
+import { type WalletLow, walletLow } from '../../deposits/needs/early-warnings.ts';
+import { ruleFor } from '../../deposits/policy.ts';
+import type { Outcome, WalletOutcome } from '../../outcome/outcome.ts';
+import type { Warning } from '../../outcome/reasons.ts';
+import type { RunContext } from '../context.ts';
 
 export function warningsOf(wallets: readonly WalletOutcome[], context: RunContext): Warning[] {
   const { record, lookout } = context;

@@ -1,5 +1,5 @@
 // The contracts' own arithmetic for a top-up.
-import { cc, type Cc, NO_CC, type Price, toCc, toUsd, usd, type Usd } from './amount.ts';
+import { cc, type Cc, NO_CC, type Price, toCc, toUsd, usd, type Usd } from '../amount.ts';
 import type { Deposit } from './deposit.ts';
 
 /** What one choice does to a deposit, by the contract's own arithmetic. */

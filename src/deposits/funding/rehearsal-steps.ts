@@ -1,14 +1,14 @@
 // Which commands to rehearse. What the ledger says of one contract holds for all that have the same parties.
-import { cc } from './amount.ts';
-import { type Contract, type Deposit, isDeposit } from './deposit.ts';
-import { ceilingOf } from './due.ts';
-import { Funds } from './funding/funds.ts';
-import { isRenewal, planRenewal, planSteps, type Step } from './funding/steps.ts';
-import { renewalLowers } from './locks.ts';
-import { obstacleTo } from './obstacles.ts';
-import { type Decision, plan, type PlanInput } from './plan.ts';
-import type { Limits } from './policy.ts';
-import type { Round } from './round.ts';
+import { cc } from '../amount.ts';
+import { type Contract, type Deposit, isDeposit } from '../contracts/deposit.ts';
+import { ceilingOf } from '../needs/due.ts';
+import { Funds } from './funds.ts';
+import { isRenewal, planRenewal, planSteps, type Step } from './steps.ts';
+import { renewalLowers } from '../contracts/locks.ts';
+import { obstacleTo } from '../needs/obstacles.ts';
+import { type Decision, plan, type PlanInput } from '../plan.ts';
+import type { Limits } from '../policy.ts';
+import type { Round } from '../round.ts';
 
 export function groupOf({ party, kind, operator, issuer }: Contract): string {
   return JSON.stringify([party, kind, operator, issuer]);

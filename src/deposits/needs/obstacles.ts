@@ -1,6 +1,6 @@
-import { type Deposit, type Holdings, label, userServiceFor } from './deposit.ts';
-import type { Obstacle } from './reasons.ts';
-import type { Round } from './round.ts';
+import { type Deposit, type Holdings, label, userServiceFor } from '../contracts/deposit.ts';
+import type { Obstacle } from '../reasons.ts';
+import type { Round } from '../round.ts';
 
 /** Why no transfer with this many more coins can be made for the deposit. */
 export function obstacleTo(

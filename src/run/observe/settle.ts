@@ -1,12 +1,12 @@
 // Asks the ledger about submissions that ended in an error. unknown-outcomes.ts weighs the answers.
-import type { Completion } from '../canton/commands/completions.ts';
-import { commandIdFor } from '../canton/commands/top-up-command.ts';
-import { type Holdings, idsOf } from '../deposits/deposit.ts';
-import { asFault } from '../net/fault.ts';
-import { backoffMs, sleep } from '../net/retry.ts';
-import type { RunContext } from './context.ts';
-import { logSettlements } from './log-lines.ts';
-import type { Submission } from './record/unknown-outcomes.ts';
+import type { Completion } from '../../canton/commands/completions.ts';
+import { commandIdFor } from '../../canton/commands/top-up-command.ts';
+import { type Holdings, idsOf } from '../../deposits/contracts/deposit.ts';
+import { asFault } from '../../net/fault.ts';
+import { backoffMs, sleep } from '../../net/retry.ts';
+import type { RunContext } from '../context.ts';
+import { logSettlements } from '../log-lines.ts';
+import type { Submission } from '../record/unknown-outcomes.ts';
 
 /** The completions are fetched after the read, so that they can explain every commit that it shows. */
 export async function settleAfterRead(read: Holdings, context: RunContext): Promise<void> {

@@ -1,11 +1,11 @@
-import { meaningOf } from '../canton/errors/meanings.ts';
-import type { OpenRound } from '../canton/scan-proxy.ts';
-import { PartyReader } from '../canton/state/party-reader.ts';
-import { type Holdings, idsIn, label } from '../deposits/deposit.ts';
-import { asFault, type Fault } from '../net/fault.ts';
-import { backoffMs, READ_RETRIES, sleep } from '../net/retry.ts';
-import { chosenContractGone } from '../outcome/sentences/by-hand.ts';
-import type { RunContext } from './context.ts';
+import { meaningOf } from '../../canton/errors/meanings.ts';
+import type { OpenRound } from '../../canton/scan-proxy.ts';
+import { PartyReader } from '../../canton/state/party-reader.ts';
+import { type Holdings, idsIn, label } from '../../deposits/contracts/deposit.ts';
+import { asFault, type Fault } from '../../net/fault.ts';
+import { backoffMs, READ_RETRIES, sleep } from '../../net/retry.ts';
+import { chosenContractGone } from '../../outcome/sentences/by-hand.ts';
+import type { RunContext } from '../context.ts';
 import { settleAfterRead } from './settle.ts';
 
 /** Reads every party at one ledger offset into the run's record, and the rounds beside them. */
