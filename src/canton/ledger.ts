@@ -4,8 +4,9 @@ import type { Contract } from '../deposits/contracts/deposit.ts';
 import { asFault, type Fault } from '../net/fault.ts';
 import { printable } from '../text/printable.ts';
 import type { Api, Call } from './api.ts';
+import type { Clock } from './clock.ts';
 import { type Completion, Completions } from './commands/completions.ts';
-import { prepare, type Prepared } from './commands/prepare.ts';
+import { type Prepared, Preparer, type Tries } from './commands/prepare.ts';
 import { type Receipt, receiptOf, replySchema } from './commands/receipt.ts';
 import { submissionBody, type TopUpCommand } from './commands/top-up-command.ts';
 import { lenient, offsetValue, timeValue } from './daml-values.ts';
@@ -17,9 +18,6 @@ import { ActiveContracts, type Query } from './state/active-contracts.ts';
 import { CREDENTIAL, CredentialSearch } from './state/credentials.ts';
 import { HoldingsBuilder } from './state/holdings-builder.ts';
 import { packageOfKind, templatesFor } from './templates.ts';
-
-/** The Date header has whole seconds and a way to travel, so a smaller difference means nothing. */
-const CLOCK_TOLERANCE_MS = 3000;
 
 const recordTimeSchema = z.object({ synchronizerId: z.string(), recordTime: lenient(timeValue) });
 const endSchema = z.object({ offset: offsetValue, synchronizerTimes: lenient(z.array(recordTimeSchema)) });
@@ -41,23 +39,19 @@ export type Answer = { readonly receipt: Receipt } | { readonly fault: Fault; re
 
 /** Canton's JSON Ledger API v2, in the forms that 3.3 to 3.8 accept. */
 export class Ledger {
-  /** How far the participant's clock is ahead of this machine's; undefined until it has said. */
-  clockSkewMs: number | undefined;
   private recordTimes: readonly z.output<typeof recordTimeSchema>[] = [];
   private readonly activeContracts: ActiveContracts;
   private readonly completionReader: Completions;
+  private readonly preparer: Preparer;
 
   constructor(
     private readonly api: Api,
+    private readonly clock: Clock,
     private readonly userId?: string,
   ) {
     this.completionReader = new Completions(api, userId ?? '');
+    this.preparer = new Preparer(api, userId);
     this.activeContracts = new ActiveContracts(api);
-  }
-
-  /** The participant's time, which is what decides whether a round is open. */
-  now(): number {
-    return Date.now() + (this.clockSkewMs ?? 0);
   }
 
   /** Canton 3.3 to 3.5 tell it without a token too. */
@@ -145,9 +139,9 @@ export class Ledger {
   }
 
   /** What the command would do. It costs no traffic. */
-  async rehearse(command: TopUpCommand, signal: AbortSignal): Promise<Prepared> {
+  async rehearse(command: TopUpCommand, signal: AbortSignal, tries: Tries): Promise<Prepared> {
     try {
-      return await prepare(this.api, command, this.userId, signal);
+      return await this.preparer.prepare(command, signal, tries);
     } catch (error) {
       throw await this.explained(asFault(error), command, signal);
     }
@@ -207,11 +201,7 @@ export class Ledger {
   private async timed<T>(call: Call, schema: z.ZodMiniType<T>, token?: string): Promise<T> {
     const sentAt = Date.now();
     const reply = await this.api.send(call, token);
-    const stamped = Date.parse(String(reply.headers.date));
-    if (!Number.isNaN(stamped)) {
-      const skew = stamped - Math.min(Math.max(stamped, sentAt), Date.now());
-      this.clockSkewMs = Math.abs(skew) > CLOCK_TOLERANCE_MS ? skew : 0;
-    }
+    this.clock.noteDateHeader(reply.headers.date, sentAt);
     return this.api.decode(reply, schema);
   }
 }

@@ -6,6 +6,7 @@ import type { SignIn } from '../config/sign-in.ts';
 import type { Http } from '../net/http.ts';
 import type { RetryPolicy } from '../net/retry.ts';
 import { Api } from './api.ts';
+import { Clock } from './clock.ts';
 import { Ledger } from './ledger.ts';
 import { ScanProxy } from './scan-proxy.ts';
 import { History } from './updates/history.ts';
@@ -18,6 +19,7 @@ interface TokenSources {
 
 /** The clients of one process. They outlive a run, so that the service keeps its tokens. */
 export interface Network extends TokenSources {
+  readonly clock: Clock;
   readonly ledger: Ledger;
   readonly history: History;
   readonly scan: ScanProxy;
@@ -46,11 +48,13 @@ export function connect(config: Config, http: Http, retryPolicy: RetryPolicy): N
     tokens: identity.scanTokens,
   };
   const api = new Api(ledger, http, retryPolicy);
+  const clock = new Clock();
   return {
     ...identity,
-    ledger: new Ledger(api, config.userId),
+    clock,
+    ledger: new Ledger(api, clock, config.userId),
     history: new History(api),
-    scan: new ScanProxy(new Api(scan, http, retryPolicy)),
+    scan: new ScanProxy(new Api(scan, http, retryPolicy), clock),
   };
 }
 

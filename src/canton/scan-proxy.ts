@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import type { Round } from '../deposits/round.ts';
 import type { Api } from './api.ts';
+import type { Clock } from './clock.ts';
 import { identifier, priceValue, timeValue, usdValue, wholeValue } from './daml-values.ts';
 
 /** A contract that the party cannot see, in the form in which a command carries it. */
@@ -49,7 +50,10 @@ function disclose({ contract, domain_id }: z.output<typeof rulesSchema>): Disclo
 
 /** The validator's scan proxy. It caches for up to ten minutes, so what it serves may be archived. */
 export class ScanProxy {
-  constructor(private readonly api: Api) {}
+  constructor(
+    private readonly api: Api,
+    private readonly clock: Clock,
+  ) {}
 
   async amuletRules(signal: AbortSignal): Promise<Disclosure> {
     const path = '/v0/scan-proxy/amulet-rules';
@@ -61,7 +65,7 @@ export class ScanProxy {
     const path = '/v0/scan-proxy/open-and-issuing-mining-rounds';
     const schema = z.object({ open_mining_rounds: z.array(roundSchema) });
     const reply = await this.api.read({ path, signal }, schema);
-    return reply.open_mining_rounds.map((round) => {
+    const rounds = reply.open_mining_rounds.map((round) => {
       const { payload, contract_id: contractId } = round.contract;
       return {
         contractId,
@@ -76,5 +80,7 @@ export class ScanProxy {
         maxInputs: payload.transferConfigUsd.maxNumInputs,
       };
     });
+    this.clock.noteRounds(rounds);
+    return rounds;
   }
 }

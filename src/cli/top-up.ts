@@ -7,7 +7,7 @@ import type { ContractOutcome, Outcome } from '../outcome/outcome.ts';
 import { declined } from '../outcome/sentences/by-hand.ts';
 import { approvalView, questionFor } from '../report/approval-view.ts';
 import { refusalReport } from '../report/json.ts';
-import { ChosenContract, configByHand } from '../run/by-hand/by-hand.ts';
+import { configByHand } from '../run/by-hand/by-hand.ts';
 import { findContract } from '../run/by-hand/find.ts';
 import { run } from '../run/run.ts';
 import { type App, type Flags, withDeadline } from './app.ts';
@@ -39,13 +39,12 @@ export async function topUpCommand(app: App, name: string, flags: Flags): Promis
 /** Gives the preview where there is nothing to submit. Throws only before the run that submits. */
 async function topUp(app: App, name: string, flags: Flags): Promise<Outcome> {
   app.showStatus('Reading the ledger…');
-  const { contract, all } = await withDeadline(app, (signal) => findContract(name, { ...app, signal }));
-  const chosen = new ChosenContract(contract, all);
+  const choice = await withDeadline(app, (signal) => findContract(name, { ...app, signal }));
   const runWith = (approval: ContractOutcome | undefined): Promise<Outcome> =>
     run({
       ...app,
-      config: configByHand(app.config, contract, approval),
-      byHand: { chosen, approval },
+      config: configByHand(app.config, choice.contract, approval),
+      byHand: { choice, approval },
       dryRun: !approval,
       contractLog: approval ? app.log : quietLog(app),
     });

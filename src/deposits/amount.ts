@@ -119,6 +119,8 @@ export const NO_CC = cc('0');
 /** A difference this small is left over from rounding, as at an earlier price. */
 export const DUST = cc('0.000001');
 
+export const exceeds = (amount: Cc, other: Cc): boolean => amount.above(other.plus(DUST));
+
 export function sum(amounts: readonly Cc[]): Cc {
   return amounts.reduce((total, amount) => total.plus(amount), NO_CC);
 }

@@ -1,11 +1,11 @@
 // Compares a transaction with its plan: the rehearsed one before a submission, and the committed one after it.
 // A newer package may do something else with the same choice, and the plan's price comes from another server.
 
-import { type Cc, DUST, NO_CC } from './amount.ts';
+import { type Cc, exceeds, NO_CC } from './amount.ts';
 import { type ChangedTerm, changedTerms } from './contracts/change.ts';
 import type { Deposit } from './contracts/deposit.ts';
-import { isRenewal, type Step } from './funding/steps.ts';
 import { DAY_MS } from './contracts/locks.ts';
+import { isRenewal, type Step } from './funding/steps.ts';
 import type { Limits, Policy } from './policy.ts';
 
 export interface Planned {
@@ -13,7 +13,7 @@ export interface Planned {
   readonly deposit: Deposit;
   readonly step: Step;
   readonly limits: Limits | undefined;
-  readonly policy: Pick<Policy, 'renewalDays' | 'tolerance'>;
+  readonly policy: Pick<Policy, 'renewalDays' | 'tolerance' | 'requireRehearsal'>;
   readonly now: number;
 }
 
@@ -27,11 +27,18 @@ export interface CoinMoves {
   readonly spendsOtherCoin: boolean;
 }
 
+export interface NewLock {
+  readonly holders: readonly string[];
+  readonly endsAt: number;
+}
+
 export interface Effect {
   readonly successor?: Deposit | undefined;
   readonly lockEndsAt?: number | undefined;
   /** Undefined where the transaction is not known, and only a later read shows the successor. */
   readonly coin?: CoinMoves | undefined;
+  /** Undefined stands for one that cannot be read. */
+  readonly newLocks?: readonly (NewLock | undefined)[] | undefined;
 }
 
 export type Harm =
@@ -44,6 +51,10 @@ export type Harm =
   | { readonly did: 'lock-less-than-shown'; readonly locked: Cc; readonly shown: Cc }
   | { readonly did: 'spend-other-coin' }
   | { readonly did: 'leave-lock-ending'; readonly endsAt: number }
+  | { readonly did: 'lock-too-long'; readonly endsAt: number }
+  | { readonly did: 'lock-to-stranger'; readonly holder: string }
+  | { readonly did: 'lock-unreadably' }
+  | { readonly did: 'move-billing-back'; readonly from: number; readonly to: number }
   | { readonly did: 'change-terms'; readonly changes: readonly ChangedTerm[] };
 
 export type Difference =
@@ -58,6 +69,8 @@ export interface Deviation {
   readonly plan: { readonly from: Cc; readonly to: Cc };
   readonly findings: readonly (Harm | Difference)[];
   readonly shownBy: 'rehearsal' | 'commit';
+  /** By REQUIRE_REHEARSAL. Without it, only a rehearsal that works stands in the way of the next run. */
+  readonly rehearsalRequired: boolean;
   /** The contract that was rehearsed in this one's place. */
   readonly sample?: string | undefined;
 }
@@ -65,7 +78,9 @@ export interface Deviation {
 export const blocksContract = (deviation: Deviation | undefined): boolean =>
   deviation !== undefined && deviation.code !== 'differs-from-plan';
 
-const exceeds = (amount: Cc, other: Cc): boolean => amount.above(other.plus(DUST));
+/** Beyond the billing period. It allows for a leap year. */
+const LONGEST_LOCK_MS = 366 * DAY_MS;
+
 const differ = (a: Cc, b: Cc): boolean => exceeds(a, b) || exceeds(b, a);
 
 export function checkAgainstPlan(
@@ -74,7 +89,11 @@ export function checkAgainstPlan(
   shownBy: Deviation['shownBy'],
 ): Deviation | undefined {
   const { successor, coin } = effect;
-  const common = { plan: { from: planned.deposit.locked, to: planned.step.after }, shownBy };
+  const common = {
+    plan: { from: planned.deposit.locked, to: planned.step.after },
+    shownBy,
+    rehearsalRequired: planned.policy.requireRehearsal,
+  };
   if (!successor || !haveSameParties(planned.deposit, successor))
     return { code: 'harm', findings: [{ did: 'leave-no-version' }], ...common };
 
@@ -82,7 +101,9 @@ export function checkAgainstPlan(
     harmToAmount(planned, successor),
     coin && harmToCoin(planned, successor, coin),
     harmToLock(planned, effect),
+    effect.newLocks?.map((lock) => harmByNewLock(planned, lock)).find(Boolean),
     harmToTerms(planned, successor),
+    harmToBilling(planned, successor),
   ].filter((harm) => harm !== undefined);
   if (harms.length > 0) return { code: 'harm', findings: harms, ...common };
 
@@ -136,6 +157,26 @@ function harmToLock({ policy: { renewalDays }, now }: Planned, { lockEndsAt }: E
   return lockEndsAt <= now + renewalDays * DAY_MS
     ? { did: 'leave-lock-ending', endsAt: lockEndsAt }
     : undefined;
+}
+
+/** A newer package may well lock for longer, or to fewer parties. */
+function harmByNewLock({ deposit, now }: Planned, lock: NewLock | undefined): Harm | undefined {
+  if (!lock) return { did: 'lock-unreadably' };
+  const { party, operator, issuer, dso, feeReceiver, rewardReceiver, periodMinutes } = deposit;
+  const named = [party, operator, issuer, dso, feeReceiver, rewardReceiver];
+  const stranger = lock.holders.find((holder) => !named.includes(holder));
+  if (stranger !== undefined) return { did: 'lock-to-stranger', holder: stranger };
+  const latestEnd = now + periodMinutes * 60_000 + LONGEST_LOCK_MS;
+  return lock.endsAt > latestEnd ? { did: 'lock-too-long', endsAt: lock.endsAt } : undefined;
+}
+
+/** The same days could then be billed again. */
+function harmToBilling(
+  { deposit: { billedUntil: from } }: Planned,
+  { billedUntil: to }: Deposit,
+): Harm | undefined {
+  if (from === undefined || to === undefined) return undefined;
+  return to < from ? { did: 'move-billing-back', from, to } : undefined;
 }
 
 function harmToTerms({ deposit }: Planned, successor: Deposit): Harm | undefined {

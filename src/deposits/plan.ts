@@ -5,17 +5,17 @@ import { type Funding, type FundingInput, NO_FUNDING, shareOut } from './funding
 import type { Round } from './round.ts';
 
 export interface PlanInput extends AssessInput, FundingInput {
-  /** Those that need no decision any more. */
-  readonly finished?: ReadonlySet<Contract>;
+  /** The contracts that need a decision. By default, all. */
+  readonly only?: ReadonlySet<Contract>;
 }
 
 export type Decision = Assessment & Funding;
 
-type Unfunded = AssessInput & Pick<PlanInput, 'finished'>;
+type Unfunded = AssessInput & Pick<PlanInput, 'only'>;
 
 function assessAll(holdings: readonly Holdings[], input: Unfunded): Assessment[] {
   return holdings.flatMap((own) =>
-    own.contracts.filter((each) => !input.finished?.has(each)).map((each) => assess(each, own, input)),
+    own.contracts.filter((each) => input.only?.has(each) ?? true).map((each) => assess(each, own, input)),
   );
 }
 

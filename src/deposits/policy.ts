@@ -76,7 +76,7 @@ export function limitsFor(
   const fallback = policy.limits.get(deposit.kind);
   if (!fallback) return undefined;
   const resolve = (fixed: Cc, days: Big | undefined): Cc | undefined =>
-    days && deposit.fee ? price && toCc(deposit.fee.perDay.scale(days), price) : fixed;
+    days && deposit.dailyFee ? price && toCc(deposit.dailyFee.scale(days), price) : fixed;
   const min = resolve(rule?.min ?? fallback.min, rule?.minDays);
   const max = resolve(rule?.max ?? fallback.max, rule?.maxDays);
   // Days move with the price and can cross a limit in CC. The maximum is the promise, so it wins.

@@ -5,6 +5,7 @@ import { chooseRound } from '../deposits/round.ts';
 import { asFault, passingStop } from '../net/fault.ts';
 import { shown } from '../net/http.ts';
 import { describeWarning, withWarningCodes } from '../outcome/sentences/warnings.ts';
+import { clockSkew } from '../run/observe/lookout.ts';
 import { printable } from '../text/printable.ts';
 import { type Doctor, type Finding, needs, ok, warn } from './findings.ts';
 
@@ -52,9 +53,11 @@ export async function checkAccess({ network, signal, found }: Doctor): Promise<F
 }
 
 export function checkClock({ network }: Doctor): Finding[] {
-  const skew = network.ledger.clockSkewMs;
+  const skew = network.clock.skewMs;
   if (skew === undefined) return [needs('an answer from the ledger with a Date header')];
   if (skew === 0) return [ok("agrees with the participant's")];
+  const warning = clockSkew(network.clock);
+  if (warning) return [warn(withWarningCodes(describeWarning(warning), [warning]))];
   const off = `${Math.round(Math.abs(skew) / 1000)} s ${skew < 0 ? 'ahead of' : 'behind'}`;
   return [warn(`${off} the participant's. Synchronise both with NTP.`)];
 }
@@ -72,8 +75,9 @@ export async function checkRules({ config, network, signal, found }: Doctor): Pr
 
 export async function checkRound({ config, network, signal, found }: Doctor): Promise<Finding[]> {
   if (!found.rules) return [needs('the scan proxy')];
-  const now = network.ledger.now();
-  const round = chooseRound(await network.scan.rounds(signal), { now, openForMs: config.roundOpenForMs });
+  const rounds = await network.scan.rounds(signal);
+  const now = network.clock.now();
+  const round = chooseRound(rounds, { now, openForMs: config.roundOpenForMs });
   if (!round) throw passingStop('NO_OPEN_ROUND', `${NO_OPEN_ROUND} Lower it, or check the clock.`);
   found.round = round;
   const text = `${round.number} is open, at ${round.price.value.toFixed()} USD per CC`;

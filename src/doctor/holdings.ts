@@ -26,7 +26,7 @@ export function makePlan({ config: { policy }, network, found }: Doctor): Findin
     holdings,
     round,
     history,
-    now: network.ledger.now(),
+    now: network.clock.now(),
     pending: [],
     lockedSoFar: NO_CC,
   });

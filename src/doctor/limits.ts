@@ -34,7 +34,7 @@ export async function checkHistory(doctor: Doctor): Promise<Finding[]> {
       [undefined, ...contracts].flatMap((each) => recent.faultFor(party, each) ?? []),
     ),
   );
-  const input = { policy, history, now: network.ledger.now() };
+  const input = { policy, history, now: network.clock.now() };
   const incomplete = wanted.flatMap((each) => incompleteHistory(each, input) ?? []);
   const warnings = groupAlike(incomplete, (reason) => reason).map(([first]) =>
     warn(`${first.code}: ${explain([first])}`),

@@ -17,6 +17,7 @@ import {
   within,
 } from '../deposits/limits/recent-history.ts';
 import { asFault, type Fault, passingStop } from '../net/fault.ts';
+import { withTimeLimit } from '../net/retry.ts';
 import { shortParty } from '../text/printable.ts';
 import { addChange, joinPasts, mayCount, type Pasts, type UnreadableTopUp } from './pasts.ts';
 
@@ -49,13 +50,12 @@ export class RecentTopUps {
   /** Reads what top-ups under these cooldowns need, as far as it has not been read yet. A failure is kept, not thrown. */
   async catchUp(cooldowns: readonly Cooldown[], ledger: LedgerAtOffset): Promise<void> {
     // Renewals, and top-ups under no limit, must get their turn however slow the history is.
-    const slow = new AbortController();
+    const timeMs = this.context.config.runTimeoutMs / 2;
     const tooSlow = passingStop('HISTORY_TIMEOUT', 'It took more than half of RUN_TIMEOUT_SECONDS.');
-    const timer = setTimeout(() => slow.abort(tooSlow), this.context.config.runTimeoutMs / 2);
-    const signal = AbortSignal.any([ledger.signal, slow.signal]);
     const needed = [...this.hoursNeeded(cooldowns)];
-    await Promise.all(needed.map(([party, hours]) => this.catchUpOn(party, hours, { ...ledger, signal })));
-    clearTimeout(timer);
+    await withTimeLimit(timeMs, tooSlow, ledger.signal, (signal) =>
+      Promise.all(needed.map(([party, hours]) => this.catchUpOn(party, hours, { ...ledger, signal }))),
+    );
   }
 
   /** What is known at an offset, or without one as last read. `own` is this run's payments, by the version consumed. */
@@ -63,13 +63,17 @@ export class RecentTopUps {
     const byParty = new Map(
       [...this.reads].filter(([, read]) => offset === undefined || read.offset === offset),
     );
-    const payments = new Map(own);
+    const payments = new Map<string, Payment>();
     for (const { pasts } of byParty.values())
       for (const { topUps } of pasts.values())
         for (const topUp of topUps) payments.set(topUp.before.contractId, topUp);
+    // The run knows more of its own: what each took from the wallet beyond the deposit's gain.
+    for (const [id, payment] of own)
+      if (!payments.get(id)?.added.above(payment.added)) payments.set(id, payment);
     const everyPartyRead = this.context.config.parties.every((party) => byParty.has(party));
     const dayIsKnown = everyPartyRead && !this.unreadableInDay();
-    return { byParty, payments: dayIsKnown ? [...payments.values()] : undefined };
+    const asOf = this.context.network.clock.earliest();
+    return { asOf, byParty, payments: dayIsKnown ? [...payments.values()] : undefined };
   }
 
   /** Why the history that a limit needs is unknown: the contract's own, or under the daily limit any party's. */
@@ -105,7 +109,7 @@ export class RecentTopUps {
   }
 
   private firstWithin(hours: number, topUps: readonly UnreadableTopUp[]): Fault | undefined {
-    return within(hours, topUps, this.context.network.ledger.now())[0]?.fault;
+    return within(hours, topUps, { asOf: this.context.network.clock.earliest() })[0]?.fault;
   }
 
   private async catchUpOn(party: string, hours: number, ledger: LedgerAtOffset): Promise<void> {
@@ -131,7 +135,7 @@ export class RecentTopUps {
     earlier: PartyRead | undefined,
   ): Promise<PartyRead> {
     const { network } = this.context;
-    const ago = (period: number): number => network.ledger.now() - periodMs(period);
+    const ago = (period: number): number => network.clock.earliest() - periodMs(period);
     const hoursNeeded = earlier?.hours ?? hours;
     const newer: Pasts = new Map();
     const neededSince = ago(hoursNeeded);

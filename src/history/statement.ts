@@ -58,7 +58,7 @@ export async function readStatement(options: StatementOptions): Promise<Statemen
     'readAs',
   );
   const offset = await network.ledger.end(signal).catch((error: unknown) => fail(undefined, error));
-  const period = periodOf(options, network.ledger.now());
+  const period = periodOf(options, network.clock.now());
 
   const read: PartyStatement[] = [];
   for (const party of parties) {

@@ -56,3 +56,19 @@ export function sleep(ms: number, signal: AbortSignal): Promise<void> {
     signal.addEventListener('abort', wake);
   });
 }
+
+/** Gives `work` a signal that also aborts after this time, with `tooSlow` as its reason. */
+export async function withTimeLimit<T>(
+  ms: number,
+  tooSlow: Fault,
+  signal: AbortSignal,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const slow = new AbortController();
+  const timer = setTimeout(() => slow.abort(tooSlow), ms);
+  try {
+    return await work(AbortSignal.any([signal, slow.signal]));
+  } finally {
+    clearTimeout(timer);
+  }
+}

@@ -2,6 +2,7 @@
 import type { Cc } from '../deposits/amount.ts';
 import type { Deviation } from '../deposits/check.ts';
 import type { Kind } from '../deposits/contracts/deposit.ts';
+import type { Breach } from '../deposits/gate.ts';
 import type { StaleView, WalletLow } from '../deposits/needs/early-warnings.ts';
 import type { PlanReason } from '../deposits/reasons.ts';
 import { Fault } from '../net/fault.ts';
@@ -31,6 +32,7 @@ export type RunReason =
   /** A top-up by hand has added what was approved, and the deposit has been charged meanwhile. */
   | { readonly code: 'approval-used-up'; readonly approved: Cc }
   | { readonly code: 'unchecked-commit' }
+  | Breach
   | NotRehearsed
   | CredentialRevoked
   /** Why a deposit above its minimum was due, where it is still not filled. */
@@ -43,6 +45,7 @@ export type Reason = PlanReason | Deviation | RunReason;
 export type Warning =
   | WalletLow
   | StaleView
+  | { readonly code: 'clock-skew'; readonly party?: undefined; readonly skewMs: number }
   | { readonly code: 'no-price'; readonly party?: undefined }
   | { readonly code: 'no-contracts'; readonly party: string; readonly kinds: readonly Kind[] }
   | { readonly code: 'unreadable-holding'; readonly party: string; readonly defect: string }
@@ -51,7 +54,7 @@ export type Warning =
 
 /** Each announces a trouble that has stopped nothing yet. They are shown with their code, and can raise an alert. */
 export const isEarlyWarning = ({ code }: Reason | Warning): boolean =>
-  ['wallet-low', 'credential-revoked', 'stale-view', 'lock-ending'].includes(code);
+  ['wallet-low', 'credential-revoked', 'stale-view', 'lock-ending', 'clock-skew'].includes(code);
 
 export type FaultReason = Extract<Reason, { code: 'fault' }>;
 

@@ -14,8 +14,8 @@ import { describeWarning } from '../outcome/sentences/warnings.ts';
 import { printable } from '../text/printable.ts';
 import { inUtc } from '../text/time.ts';
 import type { RunOptions } from './context.ts';
-import type { RetryBudget } from './record/retry-budget.ts';
-import type { Settlement, Submission } from './record/unknown-outcomes.ts';
+import type { Attempt, Submission } from './record/submission.ts';
+import type { Settlement } from './record/unknown-outcomes.ts';
 
 function about(contract: Contract): Record<string, string> {
   const { party, kind, name, contractId } = contract;
@@ -71,7 +71,7 @@ export function logCommit(log: Logger, submission: Submission, commit: Commit, l
   );
 }
 
-export function logFailure(log: Logger, { step, command }: Submission, fault: Fault): void {
+export function logFailure(log: Logger, { step, command }: Attempt, fault: Fault): void {
   const failed = `the ${isRenewal(step) ? 'renewal' : 'top-up'} failed`;
   const what = fault.action === 'unknown' ? 'the outcome is unknown' : failed;
   log.warn(
@@ -93,11 +93,7 @@ export function logSettlements(log: Logger, settlements: readonly Settlement[]):
   }
 }
 
-export function logRetry(
-  log: Logger,
-  contract: Contract,
-  { used, size }: Pick<RetryBudget, 'used' | 'size'>,
-): void {
+export function logRetry(log: Logger, contract: Contract, used: number, size: number): void {
   const message = `${label(contract)}: retry ${used} of the run's ${size}.`;
   log.info({ ...about(contract), retriesUsed: used }, message);
 }

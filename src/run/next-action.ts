@@ -1,14 +1,16 @@
 import { type Disclosure, NO_OPEN_ROUND, type OpenRound } from '../canton/scan-proxy.ts';
+import { type Cc, NO_CC } from '../deposits/amount.ts';
 import type { Contract } from '../deposits/contracts/deposit.ts';
 import { cooldownOf } from '../deposits/limits/cooldown.ts';
 import type { RecentHistory } from '../deposits/limits/recent-history.ts';
+import { lockedInDay } from '../deposits/limits/spending-limits.ts';
 import { type Decision, dueContracts, plan, type PlanInput } from '../deposits/plan.ts';
 import { chooseRound, type Round } from '../deposits/round.ts';
 import { passingStop } from '../net/fault.ts';
 import type { RunContext } from './context.ts';
 import { logDecision } from './log-lines.ts';
 import type { Observer } from './observe/observe.ts';
-import { track, type TrackedContract } from './record/tracked-contract.ts';
+import type { TrackedContract } from './record/tracked-contract.ts';
 
 type Decisions = ReadonlyMap<TrackedContract, Decision>;
 
@@ -19,6 +21,8 @@ export interface Pass {
   readonly rules: Disclosure;
   /** Only those with steps, most urgent first. */
   readonly decisions: Decisions;
+  /** What other runs have locked within the daily limit's period, if that is known. */
+  readonly lockedBeforeRun: Cc | undefined;
   /** Others have coin set aside, and get their submission after this pass. */
   readonly othersPostponed: boolean;
 }
@@ -33,8 +37,8 @@ export type Next =
 export async function nextAction(observer: Observer, context: RunContext): Promise<Next> {
   const { offset, rounds, scanFault } = observer;
   const { config, network, record, dryRun, signal } = context;
-  const { archived, prematureRounds: premature } = record;
-  const now = network.ledger.now();
+  const { archived, prematureRounds: premature } = record.ruledOut;
+  const now = network.clock.now();
   const round = chooseRound(rounds, { now, openForMs: config.roundOpenForMs, archived, premature });
 
   const history = await historyFor(round, observer, context);
@@ -62,9 +66,18 @@ export async function nextAction(observer: Observer, context: RunContext): Promi
   if (dryRun) return { action: 'rehearse', round, history };
 
   const rules = await network.scan.amuletRules(signal);
+  const lockedBeforeRun = lockedInDay(history)?.minus(record.spending.locked).atLeast(NO_CC);
   return archived.has(rules.contractId)
     ? { action: 'wait', reason: 'The scan proxy still serves AmuletRules that are archived.' }
-    : { action: 'submit', offset, round, rules, decisions, othersPostponed: postponed.length > 0 };
+    : {
+        action: 'submit',
+        offset,
+        round,
+        rules,
+        decisions,
+        lockedBeforeRun,
+        othersPostponed: postponed.length > 0,
+      };
 }
 
 /** History is read only when a top-up is due. */
@@ -76,21 +89,23 @@ async function historyFor(
   const { config, network, record, recent, signal } = context;
   const { offset, reader } = observer;
   const { holdings } = record.funds();
-  const input = { policy: config.policy, round, now: network.ledger.now(), ...phasesOf(context) };
+  const input = { policy: config.policy, round, now: network.clock.now(), ...phasesOf(context) };
   const due = dueContracts(holdings, input).map((contract) => cooldownOf(contract, config.policy));
   if (due.length > 0) await recent.catchUp(due, { offset, kinds: reader.kinds, holdings, signal });
-  return recent.history(offset, record.payments);
+  return recent.history(offset, record.spending.payments);
 }
 
-function phasesOf(context: RunContext): Pick<PlanInput, 'finished' | 'begun' | 'givenUp' | 'approved'> {
+function phasesOf(context: RunContext): Pick<PlanInput, 'only' | 'begun' | 'givenUp' | 'leftOfFill'> {
   const { record, byHand } = context;
   const where = (test: (tracked: TrackedContract) => boolean): Set<Contract> =>
     new Set(record.contracts.filter(test).map(({ current }) => current));
   return {
-    finished: where(({ phase }) => phase === 'done'),
+    only: where(({ phase, absence }) => phase !== 'done' && !absence),
     begun: where((tracked) => byHand !== undefined || stoppedBetweenSteps(tracked)),
     givenUp: where((tracked) => isGivenUp(tracked, context)),
-    approved: byHand?.approval?.added.minus(record.funds().lockedSoFar),
+    leftOfFill: new Map(
+      record.contracts.flatMap(({ current, leftOfFill }) => (leftOfFill ? [[current, leftOfFill]] : [])),
+    ),
   };
 }
 
@@ -112,10 +127,15 @@ function planFrom(
     policy: config.policy,
     round,
     history,
-    now: network.ledger.now(),
+    now: network.clock.now(),
     postponed: new Set(postponed.map(({ current }) => current)),
   });
-  return new Map(decisions.map((each) => [byVersion.get(each.contract) ?? track(each.contract), each]));
+  const byContract = new Map<TrackedContract, Decision>();
+  for (const decision of decisions) {
+    const tracked = byVersion.get(decision.contract);
+    if (tracked) byContract.set(tracked, decision);
+  }
+  return byContract;
 }
 
 /** Those behind a silent party go last of all. Then retries wait for first attempts, and the suspect for the sound. */
@@ -141,6 +161,7 @@ function withSteps(decisions: Decisions): Decisions {
 }
 
 function isGivenUp(tracked: TrackedContract, { record }: RunContext): boolean {
-  const stillListedThoughArchived = record.archived.has(tracked.current.contractId);
-  return tracked.phase === 'rejected' || !record.maySubmit(tracked) || stillListedThoughArchived;
+  const stillListedThoughArchived = record.ruledOut.archived.has(tracked.current.contractId);
+  const isOver = tracked.phase === 'rejected' || tracked.mayHaveBeenPaid === true;
+  return isOver || !record.maySubmit(tracked) || stillListedThoughArchived;
 }

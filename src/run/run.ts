@@ -4,25 +4,27 @@ import type { Outcome } from '../outcome/outcome.ts';
 import type { RunContext, RunOptions } from './context.ts';
 import { startDeadline } from './deadline.ts';
 import { logOutcome } from './log-lines.ts';
-import { Lookout } from './observe/lookout.ts';
 import { nextAction } from './next-action.ts';
+import { Lookout } from './observe/lookout.ts';
 import { Observer } from './observe/observe.ts';
+import { settleAtEnd } from './observe/settle.ts';
+import { ContractList } from './record/contract-list.ts';
 import { RunRecord } from './record/record.ts';
 import { RetryBudget } from './record/retry-budget.ts';
 import { Preview } from './rehearsal/preview.ts';
 import { Rehearser } from './rehearsal/rehearser.ts';
 import { outcomeOf } from './results/results.ts';
-import { settleAtEnd } from './observe/settle.ts';
 import { Submitter } from './submit.ts';
 import { Waits } from './waits.ts';
 
 /** One run. Never throws. */
 export async function run(options: RunOptions): Promise<Outcome> {
-  const { config, network, dryRun, interrupt } = options;
+  const { config, network, dryRun, interrupt, byHand } = options;
   const startedAt = Date.now();
   const record = new RunRecord(
+    new ContractList(byHand?.choice, byHand?.approval?.added),
     new RetryBudget(config.retryBudget),
-    () => network.ledger.now(),
+    () => network.clock.now(),
     config.policy,
   );
   const deadline = startDeadline(config.runTimeoutMs, interrupt);
@@ -38,12 +40,12 @@ export async function run(options: RunOptions): Promise<Outcome> {
   try {
     await loop(observer, preview, waits, context);
   } catch (error) {
-    record.recordStop(waits.explain(asFault(error)));
+    record.setbacks.recordStop(waits.explain(asFault(error)));
   }
   await Promise.all([settleAtEnd(context), context.lookout.finish()]);
   context.release();
 
-  if (observer.scanFault && !record.stop) noteUnneededScanProxy(observer.scanFault, context);
+  if (observer.scanFault && !record.setbacks.stop) noteUnneededScanProxy(observer.scanFault, context);
   const outcome = { ...outcomeOf(context, startedAt), ...(dryRun && { trafficBytes: preview.trafficBytes }) };
   logOutcome(outcome, options);
   return outcome;
@@ -51,7 +53,7 @@ export async function run(options: RunOptions): Promise<Outcome> {
 
 /** Observe, plan, submit, wait. It ends without another read when all that was due has committed. */
 async function loop(observer: Observer, preview: Preview, waits: Waits, context: RunContext): Promise<void> {
-  while (!context.record.stop) {
+  while (!context.record.setbacks.stop) {
     await observer.observe();
     const next = await nextAction(observer, context);
     switch (next.action) {
@@ -75,6 +77,6 @@ async function loop(observer: Observer, preview: Preview, waits: Waits, context:
 }
 
 function noteUnneededScanProxy(fault: Fault, { record }: RunContext): void {
-  if (fault.is('credentials')) record.recordProblem(undefined, fault);
-  else record.recordWarning({ code: 'scan-proxy-down', fault });
+  if (fault.is('credentials')) record.setbacks.recordProblem(undefined, fault);
+  else record.setbacks.recordWarning({ code: 'scan-proxy-down', fault });
 }

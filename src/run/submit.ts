@@ -4,14 +4,16 @@ import { commandFor } from '../canton/commands/top-up-command.ts';
 import { NO_CC } from '../deposits/amount.ts';
 import type { Coin } from '../deposits/contracts/deposit.ts';
 import type { Step } from '../deposits/funding/steps.ts';
+import { claimOf, gate } from '../deposits/gate.ts';
+import { lackOf } from '../deposits/needs/due.ts';
 import type { Decision } from '../deposits/plan.ts';
 import type { Fault } from '../net/fault.ts';
 import type { Reason } from '../outcome/reasons.ts';
 import type { RunContext } from './context.ts';
 import { logCommit, logFailure, logRetry } from './log-lines.ts';
 import type { Pass } from './next-action.ts';
+import type { Attempt, Submission } from './record/submission.ts';
 import type { TrackedContract } from './record/tracked-contract.ts';
-import type { Submission } from './record/unknown-outcomes.ts';
 import { clearanceAfter } from './rehearsal/clearance.ts';
 
 /** A command needs this long to be sequenced while its round is still open. */
@@ -44,7 +46,7 @@ export class Submitter {
   ) {
     // A round can outlive its target. If it is the best there is, only the ledger can say that it has closed.
     const closing = pass.round.closesAt - CLOSING_MARGIN_MS;
-    this.roundEndsAt = closing > context.network.ledger.now() ? closing : Infinity;
+    this.roundEndsAt = closing > context.network.clock.now() ? closing : Infinity;
   }
 
   /** After a fault of the node, one submission goes alone, so that an outage does not cost every contract a retry. */
@@ -64,7 +66,7 @@ export class Submitter {
         const coin = 'changeOf' in input ? (await this.outputs.get(input.changeOf))?.change : input;
         if (coin) coins.push(coin);
       }
-      const holdings = record.wallets.get(step.deposit.party)?.holdings;
+      const holdings = record.spending.wallets.get(step.deposit.party)?.holdings;
       const inputsExist = deposit && holdings && coins.length === step.inputs.length;
       if (!inputsExist) return this.leaveUnsent(tracked, []);
       const command = {
@@ -84,47 +86,64 @@ export class Submitter {
     return this.result;
   }
 
-  private async attempt(submission: Submission): Promise<Outputs> {
-    const { tracked, command } = submission;
-    const { config, record, rehearser, contractLog } = this.context;
-    if (!this.maySend(submission)) return this.leaveUnsent(tracked, command.coins);
-    if (record.isKnownToFail(command)) return this.blocked(submission);
+  private async attempt(attempt: Attempt): Promise<Outputs> {
+    const { tracked, step, command } = attempt;
+    const { config, record, rehearser } = this.context;
+    const { policy } = config;
+    if (!this.maySend(attempt)) return this.leaveUnsent(tracked, command.coins);
+    if (record.ruledOut.isKnownToFail(command)) return this.blocked(attempt);
 
-    const rehearsal = await rehearser.rehearse(submission);
+    const rehearsal = await rehearser.rehearse(attempt);
     const afterHarm = rehearser.harmfulKinds.has(command.deposit.kind);
-    const clearance = clearanceAfter(rehearsal, config.policy.requireRehearsal, afterHarm);
-    if (clearance.action === 'block') return this.blocked(submission, clearance.reason);
+    const clearance = clearanceAfter(rehearsal, policy.requireRehearsal, afterHarm);
+    if (clearance.action === 'block') return this.blocked(attempt, clearance.reason);
     // Another submission may have failed, or done harm, during the rehearsal.
-    if (!this.maySend(submission)) return this.leaveUnsent(tracked, command.coins);
+    if (!this.maySend(attempt)) return this.leaveUnsent(tracked, command.coins);
+    if (clearance.action === 'fail') {
+      this.logRetry(attempt);
+      record.recordFailedRehearsal(attempt, clearance.fault);
+      return this.failed(attempt, clearance.fault);
+    }
 
-    record.recordAttempt(tracked);
-    if (record.retries.isRetry(tracked)) logRetry(contractLog, command.deposit, record.retries);
-    if (clearance.action === 'fail') return this.failed(submission, clearance.fault, false);
-    return this.submit({ ...submission, unrehearsed: clearance.unrehearsed });
+    // Nothing is awaited from here until the submission is in the tally.
+    const { rehearsed, unrehearsed } = clearance;
+    const outgoing = { deposit: command.deposit, step, price: this.pass.round.price, rehearsed };
+    const breach = gate(outgoing, record.tally(attempt, this.pass.lockedBeforeRun), policy);
+    if (breach) return this.blocked(attempt, breach);
+    const lack = lackOf(command.deposit, policy, outgoing.price) ?? NO_CC;
+    return this.submit({ ...attempt, claim: claimOf(outgoing, rehearsed), lack, unrehearsed });
   }
 
   private async submit(submission: Submission): Promise<Outputs> {
     const { network, record, signal, cutOff } = this.context;
+    this.logRetry(submission);
+    record.recordSent(submission);
     const answer = await network.ledger.submit(submission.command, signal, cutOff);
-    if ('receipt' in answer) return this.committed(submission, answer.receipt);
-    if (!answer.sent) record.recordNotSent(submission.tracked);
-    return this.failed(submission, answer.fault, answer.sent);
+    record.recordAnswer(submission, answer);
+    return 'receipt' in answer
+      ? this.committed(submission, answer.receipt)
+      : this.failed(submission, answer.fault);
   }
 
-  private maySend({ tracked, decision, command }: Submission): boolean {
+  private logRetry({ tracked, command }: Attempt): void {
+    const { record, contractLog } = this.context;
+    if (record.retries.isRetry(tracked))
+      logRetry(contractLog, command.deposit, record.retries.used + 1, record.retries.size);
+  }
+
+  private maySend({ tracked, decision, command }: Attempt): boolean {
     const { network, record, signal } = this.context;
-    const runIsEnding = signal.aborted || record.stop !== undefined;
-    const roundIsClosing = network.ledger.now() >= this.roundEndsAt;
+    const runIsEnding = signal.aborted || record.setbacks.stop !== undefined;
+    const roundIsClosing = network.clock.now() >= this.roundEndsAt;
     this.halted ||= runIsEnding || roundIsClosing;
     const couldGetMore = this.coinFreed && decision.shortfall.length > 0;
     if (this.halted || couldGetMore) return false;
-    return record.maySubmit(tracked) && !record.problemOf(command.deposit.party);
+    return record.maySubmit(tracked) && !record.setbacks.problemOf(command.deposit.party);
   }
 
   private committed(submission: Submission, receipt: Receipt): Outputs {
     const { step } = submission;
     const { successor, locks, change } = receipt;
-    this.context.record.recordCommit(submission, receipt);
     logCommit(this.context.contractLog, submission, receipt);
     this.result.commits++;
     // The later steps rest on this one's figures.
@@ -134,21 +153,18 @@ export class Submitter {
     return { successor, locks, change };
   }
 
-  private failed(submission: Submission, fault: Fault, sent: boolean): Outputs {
-    const { record, contractLog } = this.context;
-    if (fault.action === 'unknown') record.recordUnknownOutcome(submission, fault);
-    else record.recordRejection(submission, fault, sent);
+  private failed(attempt: Attempt, fault: Fault): Outputs {
     this.result.faults.push(fault);
     if (fault.action === 'stop') return {};
-    logFailure(contractLog, submission, fault);
+    logFailure(this.context.contractLog, attempt, fault);
     // After any other fault the ledger may have changed, others may fail alike, or a commit may be unchecked.
     this.halted ||= fault.action !== 'blocked';
     this.coinFreed ||= fault.action === 'blocked';
     // The coin of a submission that may still commit is not passed on.
-    return fault.action === 'unknown' ? {} : passOn(submission.command.coins);
+    return fault.action === 'unknown' ? {} : passOn(attempt.command.coins);
   }
 
-  private blocked({ tracked, command }: Submission, reason?: Reason): Outputs {
+  private blocked({ tracked, command }: Attempt, reason?: Reason): Outputs {
     this.context.record.recordNotToSubmit(tracked, reason);
     this.coinFreed = true;
     return this.leaveUnsent(tracked, command.coins);

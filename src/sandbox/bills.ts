@@ -80,6 +80,18 @@ export function takeFee(
   return fee;
 }
 
+/** Returns the coin that came into the deposit. The totals take it for the holder's own. */
+export function raiseByIssuer(store: Store, billing: Holder, amount: bigint): bigint {
+  if (billing.template !== 'CredentialBilling') throw new Error('Only a billing has an issuer');
+  const before = billing.payload.balanceState;
+  const balanceState = {
+    ...before,
+    currentDepositAmountCc: format(depositOf(billing) + amount),
+    totalUserDepositCc: format(parse(before.totalUserDepositCc) + amount),
+  };
+  return -takeFee(store, billing, -amount, { balanceState }, 'CredentialBilling_DistributeAndAdjustDeposit');
+}
+
 /** Charges every period up to the one that has begun. A deposit that cannot pay goes into Failure, and keeps its lock. */
 export function billDue(store: Store, holder: Holder): bigint {
   const [field, terms, state] =

@@ -50,6 +50,10 @@ interface Flaw {
   readonly changeOwner?: string;
   /** The new lock's coin belongs to this party. */
   readonly lockOwner?: string;
+  /** Who holds the new lock, given who should. */
+  readonly lockHolders?: (holders: string[]) => string[];
+  /** It looks a contract up by its key, which is no flaw, but which only hashing scheme V3 can rehearse. */
+  readonly usesKey?: boolean;
   /** Coin that it leaves out of the lock, although the deposit shows it. */
   readonly withheld?: bigint;
   /** Fields that it overwrites in the new version. */
@@ -195,7 +199,7 @@ function relock(
   const expiresAt = new Date(tx.store.now() + (lock.flaw.lockMs ?? lockMsOf(holder))).toISOString();
   const locked = {
     amulet: amulet(lockOwner, format(lock.amount - withheld), lock.dso),
-    lock: { holders: lock.holders, expiresAt },
+    lock: { holders: lock.flaw.lockHolders?.(lock.holders) ?? lock.holders, expiresAt },
   };
   return tx.create('LockedAmulet', locked).id;
 }

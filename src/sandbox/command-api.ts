@@ -3,6 +3,7 @@ import { completionOf, synchronizerTime, transactionOf } from './events.ts';
 import { type Ledger, limited } from './ledger.ts';
 import type { Participant } from './participant.ts';
 import { encodePrepared, treeOf } from './prepared.ts';
+import { keyNotHashable } from './rejections.ts';
 import { ok, Rejection, type Reply, type Request, TIMELY, unknownRoute } from './replies.ts';
 import {
   completionsRequest,
@@ -30,6 +31,11 @@ export class CommandApi {
     this.ledger.userOf(request, commands.userId);
     this.ledger.requirePackages([commands.commands[0].ExerciseCommand.templateId]);
     const { tx, successor, trafficBytes: bytes } = this.participant.prepare(commands);
+    const { hashingSchemeVersion = 'HASHING_SCHEME_VERSION_V2' } = commands;
+    if (commands.hashingSchemeVersion && !this.ledger.since(5))
+      throw new Rejection(400, 'Invalid value for: body (hashingSchemeVersion)');
+    const usesKey = this.participant.flaws[successor.template]?.usesKey ?? false;
+    if (usesKey && hashingSchemeVersion === 'HASHING_SCHEME_VERSION_V2') throw keyNotHashable();
     const costEstimation = {
       estimationTimestamp: new Date(this.store.now()).toISOString(),
       confirmationRequestTrafficCostEstimation: bytes,
@@ -37,9 +43,9 @@ export class CommandApi {
       totalTrafficCostEstimation: bytes,
     };
     return ok({
-      preparedTransaction: encodePrepared(treeOf(tx, successor), [...tx.used]),
+      preparedTransaction: encodePrepared(treeOf(tx, successor, usesKey), [...tx.used]),
       preparedTransactionHash: 'AAAA',
-      hashingSchemeVersion: 'HASHING_SCHEME_VERSION_V2',
+      hashingSchemeVersion,
       hashingDetails: null,
       ...(this.ledger.since(4) && { costEstimation }),
     });

@@ -34,6 +34,8 @@ export class Participant {
   confirmationTimeoutMs = 35_000;
   trafficLeft = Infinity;
   connected = true;
+  /** Set while it has stopped processing, and still answers. */
+  lastRecordTime: number | undefined;
   /** Parties that sign with their own keys, so that this participant cannot submit for them. */
   readonly external = new Set<string>();
   /** Parties whose participant has not vetted the Utility packages. */

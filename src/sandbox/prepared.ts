@@ -10,13 +10,14 @@ export type Node =
   | { readonly create: Contract }
   | { readonly fetch: Contract }
   | { readonly exercise: Contract; readonly choice: string; readonly children: readonly Node[] }
+  | { readonly queryByKey: Contract }
   | { readonly rollback: readonly Node[] };
 
 const CONSUMING = /^(Archive|LockedAmulet_Unlock|CredentialBilling_TopUp|CommercialAgreement_LockCoin)$/;
 const LF_VERSION = '2.1';
 
 /** As in the real packages, each old lock first becomes a coin, which the transfer then spends. */
-export function treeOf(tx: Transaction, successor: Holder): Node {
+export function treeOf(tx: Transaction, successor: Holder, usesKey = false): Node {
   const used = (template: Template): Contract[] => [...tx.used].filter((each) => each.template === template);
   const fetchRound = used('OpenMiningRound').map((fetch) => ({ fetch }));
   const unlocks = (used('LockedAmulet') as Contract<'LockedAmulet'>[]).map((lock) => ({
@@ -42,6 +43,7 @@ export function treeOf(tx: Transaction, successor: Holder): Node {
       choice: 'AmuletRules_Transfer',
       children: transfer,
     })),
+    ...(usesKey ? [{ queryByKey: successor }] : []),
     { create: successor },
   ];
   const [[holder = successor], [service]] = [used(successor.template), used('UserService')];
@@ -71,6 +73,8 @@ export function encodePrepared(root: Node, inputs: readonly Contract[] = []): st
 function encodeNode(node: Node, add: (child: Node) => string): Buffer {
   if ('create' in node) return field(1, ...createFields(node.create));
   if ('fetch' in node) return field(2, ...contractFields(node.fetch, 5));
+  if ('queryByKey' in node)
+    return field(5, field(1, LF_VERSION), field(2, packageName(node.queryByKey.template)));
   if ('rollback' in node) return field(4, ...node.rollback.map((child) => field(1, add(child))));
   const { exercise, choice, children } = node;
   const consuming = wholeField(11, Number(CONSUMING.test(choice)));

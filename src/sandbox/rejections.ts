@@ -106,3 +106,10 @@ export const mediatorTimeout = (parties: readonly string[]): Rejection =>
       fields: { traceId: null, context: { unresponsiveParties: parties.join(), category: '2' } },
     },
   );
+
+export const keyNotHashable = (): Rejection =>
+  cantonError(
+    'FAILED_TO_PREPARE_TRANSACTION',
+    8,
+    'The participant failed to prepare the transaction: QueryByKey node is not supported in version V2',
+  );

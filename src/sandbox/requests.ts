@@ -101,6 +101,7 @@ export const prepareRequest = z.strictObject({
   synchronizerId: text,
   packageIdSelectionPreference: z.array(text),
   verboseHashing: z.boolean(),
+  hashingSchemeVersion: z.optional(z.enum(['HASHING_SCHEME_VERSION_V2', 'HASHING_SCHEME_VERSION_V3'])),
 });
 
 export type Commands = z.output<typeof submitRequest>['commands'];

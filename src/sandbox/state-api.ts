@@ -27,7 +27,11 @@ export class StateApi {
   end(request: Request): Reply {
     this.ledger.authorize(request, 'read', []);
     const { offset } = this.store;
-    const times = [synchronizerTime(this.store.updateAt(offset)?.time ?? this.store.now())];
+    const times = [
+      synchronizerTime(
+        this.participant.lastRecordTime ?? this.store.updateAt(offset)?.time ?? this.store.now(),
+      ),
+    ];
     return ok({ offset, ...(this.ledger.since(6) && { synchronizerTimes: times }) });
   }
 

@@ -1,4 +1,13 @@
-import { accrue, billDue, changeTerms, close, flush, type NewTerms, takeFee } from './bills.ts';
+import {
+  accrue,
+  billDue,
+  changeTerms,
+  close,
+  flush,
+  type NewTerms,
+  raiseByIssuer,
+  takeFee,
+} from './bills.ts';
 import { DAY_MS, depositOf, type Holder } from './choices.ts';
 import { divide, format, least, multiply, normal, parse, total } from './decimal.ts';
 import type { Contract, Store } from './store.ts';
@@ -166,6 +175,11 @@ export class World {
     const each = divide(parse(current.payload.utilityFees.credentialBillingFeeUsd), parse(price));
     const fee = multiply(each, parse(String(uses)));
     this.supply -= accrue(this.store, current, fee, parse(String(threshold)), migrationId);
+  }
+
+  /** The issuer adds coin of its own to a billing's deposit. */
+  distribute(billing: Holder, amount: Figure): void {
+    this.supply += raiseByIssuer(this.store, this.current(billing), parse(String(amount)));
   }
 
   changeTerms(holder: Holder, terms: NewTerms): void {

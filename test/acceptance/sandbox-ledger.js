@@ -1,4 +1,5 @@
 // Stages an acceptance case in the sandbox, with the same methods as on the participant.
+import { party } from '../../src/sandbox/templates.ts';
 import { ACME, OPERATOR } from '../../src/sandbox/world.ts';
 import { scene } from '../support/scene.js';
 
@@ -23,6 +24,8 @@ export async function sandboxLedger({ right }) {
     accrue: (agreement) => world.accrue(agreement, '0.6544031516'),
     billUses: (...args) => world.billUses(...args),
     changeTerms: (holder, terms) => world.changeTerms(holder, terms),
+    changeReceiver: (agreement) =>
+      world.changeTerms(agreement, { feeReceiver: party(`receiver${sandbox.store.offset}`) }),
     topUp: (holder, to) => world.topUp(holder, to),
     close: (holder) => world.close(holder),
     async ask(path, body) {

@@ -1,6 +1,7 @@
 import { jest } from '@jest/globals';
 import fc from 'fast-check';
 import { HoldingsBuilder } from '../../src/canton/state/holdings-builder.ts';
+import { Clock } from '../../src/canton/clock.ts';
 import { ScanProxy } from '../../src/canton/scan-proxy.ts';
 import { submissionBody } from '../../src/canton/commands/top-up-command.ts';
 import { NO_HISTORY } from '../../src/deposits/limits/recent-history.ts';
@@ -87,9 +88,13 @@ async function stage({
   );
 
   const request = { headers: { authorization: `Bearer ${sandbox.identity.issue(scan.audience)}` } };
-  const proxy = new ScanProxy({
-    read: ({ path }, schema) => schema.parse(scan[path.endsWith('rules') ? 'rules' : 'rounds'](request).body),
-  });
+  const proxy = new ScanProxy(
+    {
+      read: ({ path }, schema) =>
+        schema.parse(scan[path.endsWith('rules') ? 'rules' : 'rounds'](request).body),
+    },
+    new Clock(),
+  );
   const [rules, [, round]] = [await proxy.amuletRules(), await proxy.rounds()];
   const [min, max] = limits.toSorted((a, b) => Number(parse(a) - parse(b)));
   const bounds = { min: cc(min), max: cc(max) };

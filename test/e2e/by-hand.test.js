@@ -145,7 +145,7 @@ describe('it never adds more than it showed', () => {
         answerLost(() => s.world.bill(s.gold, 9900)),
       );
       s.sandbox.intercept('completions', completions);
-      s.sandbox.intercept('events', noRoute);
+      for (const route of ['events', 'history']) s.sandbox.intercept(route, noRoute);
       const byHand = await topUp(s, 'gold');
       expect([byHand.code, byHand.codes('gold'), s.world.balance()]).toEqual([
         1,
@@ -188,8 +188,8 @@ test('it renews the ending lock of a full deposit, and calls neither that nor a 
 });
 
 describe('of two contracts that only their ids tell apart', () => {
-  async function twins(billed) {
-    const s = await scene({ due: [] });
+  async function twins(billed, version) {
+    const s = await scene({ due: [], version });
     const both = [s.world.addAgreement({ deposit: 500 }), s.world.addAgreement({ deposit: 400 })];
     meanwhile(s, () => billed.forEach((index) => s.world.bill(both[index], 100)));
     const byHand = await topUp(s, both[0].id);
@@ -200,8 +200,12 @@ describe('of two contracts that only their ids tell apart', () => {
     expect(await twins([0])).toEqual([0, undefined, 9900, 400]);
   });
 
-  test('it stops when both have changed', async () => {
-    expect(await twins([0, 1])).toEqual([3, 'CONTRACT_CHANGED', 400, 300]);
+  test('it follows it when both have changed', async () => {
+    expect(await twins([0, 1])).toEqual([0, undefined, 9900, 300]);
+  });
+
+  test('it stops when both have changed, and the participant serves no history', async () => {
+    expect(await twins([0, 1], '3.4.11')).toEqual([3, 'CONTRACT_CHANGED', 400, 300]);
   });
 });
 

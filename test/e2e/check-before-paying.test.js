@@ -36,6 +36,21 @@ test.each([
     'left it at 255 CC, short of the minimum',
   ],
   ['lowers the deposit', flawed({ adds: () => parse('-1') }), 'lowered it to 249 CC'],
+  ['locks for 100 years', flawed({ lockMs: 36_500 * DAY_MS }), 'over a year beyond its billing period'],
+  [
+    'locks the coin to a stranger too',
+    flawed({ lockHolders: (holders) => [...holders, party('stranger')] }),
+    `locked the coin to ${party('stranger')}, whom the contract does not name`,
+  ],
+  [
+    'moves billedUntil back a year',
+    flawed({
+      rewrites: ({ billingState }) => ({
+        billingState: { ...billingState, billedUntil: new Date(Date.now() - 365 * DAY_MS).toISOString() },
+      }),
+    }),
+    'moved its billedUntil back',
+  ],
   ['takes a fee of its own', flawed({ fee: parse('1.1') }), 'took 9751.1 CC from the wallet'],
   [
     'takes what was planned, and locks only half',
@@ -220,4 +235,25 @@ test.each([
   flawed({ changeOwner: OPERATOR })(s);
   s.sandbox.intercept('prepare', () => rejection, 1);
   expect([(await s.run()).results.gold, s.submissions()]).toEqual(['blocked', []]);
+});
+
+test.each([
+  ['a lock of 90 days', { lockMs: 90 * DAY_MS }],
+  ['a lock of a year', { lockMs: 365 * DAY_MS }],
+  ['fewer holders', { lockHolders: (holders) => holders.slice(0, 1) }],
+])('%s is no harm', async (_, flaw) => {
+  const s = await scene();
+  flawed(flaw)(s);
+  const run = await s.run({ REQUIRE_REHEARSAL: 'true' });
+  expect([run.results.gold, run.codes('gold')]).toEqual(['topped-up', []]);
+});
+
+test('harm says that a later run pays if it cannot rehearse, unless REQUIRE_REHEARSAL is set', async () => {
+  const s = await scene();
+  flawed({ changeOwner: OPERATOR })(s);
+  const runs = [await s.run(), await s.run({ REQUIRE_REHEARSAL: 'true' })];
+  expect(runs.map((run) => run.contract('gold').reason.includes('will pay all the same'))).toEqual([
+    true,
+    false,
+  ]);
 });

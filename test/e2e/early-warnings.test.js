@@ -20,13 +20,15 @@ async function healthy({ coins, version, ...terms } = {}) {
 
 /** The rounds come from the scan proxy, which goes on while the participant stands still. */
 function stall(s, hours) {
-  s.sandbox.store.clockSkewMs += hours * 3_600_000;
+  s.participant.lastRecordTime = s.sandbox.store.now();
+  s.pass(hours);
 }
 
 test.each([
   ['wallet-low', { coins: [8999] }, () => undefined],
   ['credential-revoked', {}, (s) => s.world.revokeCredential('gold')],
   ['stale-view', { version: '3.6.0' }, (s) => stall(s, 3.1)],
+  ['clock-skew', {}, (s) => (s.sandbox.store.clockSkewMs = 6 * 60_000)],
   ['lock-ending', { lockDays: 2, targetUsd: 100 }, () => undefined],
 ])(
   '%s is in the log, the table, the report, the metrics and doctor, and the exit code stays 0',

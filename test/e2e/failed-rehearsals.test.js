@@ -1,5 +1,5 @@
 import { cantonError, damlFailure } from '../../src/sandbox/replies.ts';
-import { BAD_GATEWAY, noRoute, preceded, TIMELY } from '../support/interceptors.js';
+import { BAD_GATEWAY, never, noRoute, preceded, TIMELY } from '../support/interceptors.js';
 import { FULL, names, scene } from '../support/scene.js';
 
 const REQUIRED = { REQUIRE_REHEARSAL: 'true' };
@@ -25,7 +25,7 @@ describe('without REQUIRE_REHEARSAL', () => {
   test.each([
     ['a missing route', noRoute, 1],
     ["a gateway's refusal", () => ({ status: 403, body: 'RBAC: access denied' }), 4],
-    ['an outage', () => BAD_GATEWAY, 4],
+    ['an outage', () => BAD_GATEWAY, 6],
     ['an answer without a transaction', preparedAs(''), 3],
     ['a rejection of the one command', () => damlFailure('No'), 3],
   ])('after %s the top-ups go, with a warning', async (_, answer, requests) => {
@@ -42,6 +42,26 @@ describe('without REQUIRE_REHEARSAL', () => {
     s.sandbox.intercept('prepare', () => BAD_GATEWAY, 3);
     const run = await s.run({ MAX_RETRY_TOPUP_COUNT: '0' });
     expect([run.results.gold, run.codes('gold')]).toEqual(['topped-up', []]);
+  });
+
+  test.each([
+    ['503', () => TIMELY],
+    ["an ingress's 404", () => ({ status: 404, body: 'default backend - 404' })],
+  ])('after %s four times, the later payments are rehearsed', async (_, answer) => {
+    const s = await scene({ due: names(3) });
+    s.sandbox.intercept('prepare', answer, 4);
+    const run = await s.run();
+    expect(names(3).map((name) => run.codes(name))).toEqual([['not-rehearsed'], [], []]);
+  });
+
+  test('a participant that never answers one costs each later payment a brief try, not four timeouts', async () => {
+    const s = await scene({ due: names(4) });
+    const askedAt = [];
+    s.sandbox.intercept('prepare', () => BAD_GATEWAY, 4);
+    s.sandbox.intercept('prepare', () => (askedAt.push(Date.now()), never()));
+    const run = await s.run({ REQUEST_TIMEOUT_SECONDS: '8' });
+    expect([run.code, askedAt.length]).toEqual([0, 3]);
+    expect(askedAt[2] - askedAt[0]).toBeLessThan(8000);
   });
 
   test('a command is not sent once its rehearsal has called an input dead', async () => {
@@ -91,4 +111,25 @@ test('with REQUIRE_REHEARSAL, a top-up goes once its rehearsal works again', asy
   s.sandbox.intercept('prepare', () => BAD_GATEWAY, 5);
   const run = await s.run(REQUIRED);
   expect([run.results.gold, run.codes('gold'), run.report.retries.used]).toEqual(['topped-up', [], 1]);
+});
+
+describe('a transaction with a contract key', () => {
+  const schemes = (s) =>
+    s.sandbox
+      .requests('prepare')
+      .map(({ request }) => JSON.parse(request.body).hashingSchemeVersion?.slice(-2));
+
+  test('is rehearsed by hashing scheme V3, once V2 has refused it', async () => {
+    const s = await scene({ due: names(2) });
+    s.participant.flaws = { CredentialBilling: { usesKey: true } };
+    const run = await s.run(REQUIRED);
+    expect([run.code, run.codes('c0'), schemes(s)]).toEqual([0, [], [undefined, 'V3', 'V3']]);
+  });
+
+  test('keeps its first error on a participant without that scheme', async () => {
+    const s = await scene({ version: '3.4.11' });
+    s.participant.flaws = { CredentialBilling: { usesKey: true } };
+    const run = await s.run(REQUIRED);
+    expect([run.codes('gold'), s.submissions()]).toEqual([['FAILED_TO_PREPARE_TRANSACTION'], []]);
+  });
 });

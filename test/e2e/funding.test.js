@@ -1,3 +1,4 @@
+import { parse } from '../../src/sandbox/decimal.ts';
 import { damlFailure } from '../../src/sandbox/replies.ts';
 import { party } from '../../src/sandbox/templates.ts';
 import { ACME } from '../../src/sandbox/world.ts';
@@ -165,5 +166,27 @@ describe('several parties', () => {
     s.sandbox.intercept('list', (pass, { body }) => (body.includes(s.rich) ? 'drop' : pass()));
     const { code, results } = await s.run({ ISSUER: `${s.rich},${ACME}` });
     expect([code, results]).toEqual([1, { gold: 'topped-up' }]);
+  });
+});
+
+describe.each([
+  ['one after another', [1000], '1'],
+  ['side by side', Array(20).fill(50), '20'],
+])('tolerances do not add up over submissions that go %s', (_, coins, TOPUP_CONCURRENCY) => {
+  test.each([
+    ['MAX_AMULET_PER_RUN', '120'],
+    ['MAX_AMULET_PER_DAY', '120'],
+    ['WALLET_RESERVE_AMULET_BALANCE', '880'],
+  ])('under %s', async (setting, value) => {
+    const s = await scene({ coins, due: names(20) });
+    s.participant.flaws = { CredentialBilling: { fee: parse('0.99') } };
+    const run = await s.run({
+      CREDENTIAL_BILLING_TOPUP_MIN_AMULET_BALANCE: '256',
+      CREDENTIAL_BILLING_TOPUP_MAX_AMULET_BALANCE: '256',
+      TOPUP_CONCURRENCY,
+      [setting]: value,
+    });
+    expect([run.code, s.world.balance()]).toEqual([3, '881.1700000000']);
+    expect(Object.values(run.results).filter((result) => result === 'underfunded')).toHaveLength(3);
   });
 });

@@ -82,7 +82,7 @@ test('a late rejection is retried as soon as the ledger gives it', async () => {
   expect(s.submissions()).toHaveLength(2);
 });
 
-test('without completions or transactions, the contracts themselves show the commit', async () => {
+test('without completions or transactions, the chain of versions shows the commit', async () => {
   const s = await scene();
   noCompletions(s);
   s.sandbox.intercept('events', () => BAD_GATEWAY);
@@ -93,8 +93,31 @@ test('without completions or transactions, the contracts themselves show the com
   );
   const { code, report } = await s.run();
   expect(code).toBe(0);
-  expect(report.contracts).toMatchObject([{ result: 'topped-up', after: '9995.0000000000', updateIds: [] }]);
+  expect(report.contracts).toMatchObject([
+    { result: 'topped-up', after: '9995.0000000000', updateIds: [s.participant.commits[0].updateId] },
+  ]);
 });
+
+test.each([
+  [
+    'an issuer has raised the deposit',
+    (s) => preceded(() => [s.world.distribute(s.gold, 5000), s.world.mergeCoins()], drop),
+    0,
+    'healthy',
+  ],
+  ['a bill has emptied it again', (s) => answerLost(() => s.world.bill(s.gold, 9900)), 1, 'failed'],
+])(
+  'where nothing shows what became of a submission, and %s, no amount decides',
+  async (_, loss, code, result) => {
+    const s = await scene({ version: '3.4.11' });
+    noCompletions(s);
+    s.sandbox.intercept('events', () => BAD_GATEWAY);
+    s.sandbox.intercept('submit', loss(s), 1);
+    const run = await s.run();
+    expect([run.code, run.codes('gold'), s.submissions().length]).toEqual([code, ['may-have-been-paid'], 1]);
+    expect(run.contract('gold')).toMatchObject({ result, added: '0.0000000000' });
+  },
+);
 
 test('a bill and a merge are not mistaken for the lost commit', async () => {
   const s = await scene();

@@ -71,7 +71,7 @@ export async function participantLedger({ right }) {
     return [contractId];
   }
 
-  /** A contract has no key, so its versions are found by a field that stays. */
+  /** A contract has no key, so each is found by a field that no other has. */
   async function current({ template, field, value }) {
     return (await read(template, payer)).find(({ createArgument }) => createArgument[field] === value);
   }
@@ -169,6 +169,17 @@ export async function participantLedger({ right }) {
           argument,
         ),
       );
+    },
+    /** To a party that receives no other agreement's fees. */
+    async changeReceiver(agreement) {
+      const contract = await current(agreement);
+      const argument = {
+        feeReceiver: feeReceivers.shift(),
+        utilityFees: contract.createArgument.utilityFees,
+      };
+      await act(exercise('CommercialAgreement', contract, 'CommercialAgreement_Modify', argument));
+      feeReceivers.push(agreement.value);
+      agreement.value = argument.feeReceiver;
     },
     async topUp(agreement, to) {
       const coinCids = (await read('Amulet', payer)).map(({ contractId }) => contractId);

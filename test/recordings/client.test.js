@@ -2,6 +2,7 @@
 import { readdirSync } from 'node:fs';
 import pino from 'pino';
 import { Api } from '../../src/canton/api.ts';
+import { Clock } from '../../src/canton/clock.ts';
 import { Ledger } from '../../src/canton/ledger.ts';
 import { cc, usd } from '../../src/deposits/amount.ts';
 import { KINDS } from '../../src/deposits/contracts/deposit.ts';
@@ -21,7 +22,10 @@ function replaying({ status, reply }) {
     ownError: /^$/,
   };
   const retry = { retries: 0, backoff: { minMs: 0, maxMs: 0 }, log: pino({ level: 'silent' }) };
-  return new Ledger(new Api(server, { send: async () => ({ status, headers: {}, text }) }, retry));
+  return new Ledger(
+    new Api(server, { send: async () => ({ status, headers: {}, text }) }, retry),
+    new Clock(),
+  );
 }
 
 const dsoIn = ({ reply }) => /"dso":"([^"]+)/.exec(JSON.stringify(reply))?.[1];
@@ -110,7 +114,7 @@ describeRecorded('the client', () => {
     expect(asJson(holdings)).toMatchObject({
       contracts: [
         { kind: 'CommercialAgreement', locked: '0.0000000000', failing: false, lockedCoinIds: [] },
-        { name: 'kyc', locked: '196.3209454817', cap: '100000.0000000000', fee: { perDay: '1.0000000000' } },
+        { name: 'kyc', locked: '196.3209454817', cap: '100000.0000000000', dailyFee: '1.0000000000' },
       ],
       coins: [{ amount: '999803.6790545183' }],
       userServices: [{}, {}],

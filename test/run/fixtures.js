@@ -30,18 +30,19 @@ let serial = 0;
 
 /** A top-up in one step. `target` is a deposit, or a tracked contract. */
 export function submission(target, coins, added = '1000') {
-  const tracked = target.current ? target : track(target);
+  const tracked = target.current ? target : track(target, 10);
   const { current } = tracked;
   const step = {
     deposit: current,
     inputs: coins,
     added: cc(added),
     cost: cc(added),
+    fees: cc('0'),
     after: current.locked.plus(cc(added)),
   };
   const [rules, round] = [{ contractId: 'rules' }, { contractId: 'round' }];
   const command = { deposit: current, raise: step, coins, rules, round, submissionId: `s${serial++}` };
-  return { tracked, decision: { steps: [step] }, step, command, offset: 10 };
+  return { tracked, decision: { steps: [step] }, step, command, offset: 10, claim: step, lack: step.added };
 }
 
 export const completion = ({ command }, more) => ({

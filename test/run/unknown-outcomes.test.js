@@ -1,5 +1,6 @@
 import { jest } from '@jest/globals';
-import { track } from '../../src/run/record/tracked-contract.ts';
+import { commandIdFor } from '../../src/canton/commands/top-up-command.ts';
+import { pendingClaimsOf } from '../../src/run/record/submission.ts';
 import { UnknownOutcomes } from '../../src/run/record/unknown-outcomes.ts';
 import { coin, completion, deposit, fault, PARTY, read, submission, TIMEOUT } from './fixtures.js';
 
@@ -16,8 +17,8 @@ function lost(error = TIMEOUT) {
     isOpen: () => unknown.toLookUp(PARTY).length > 0,
     byCompletion: (more) =>
       outcomes(unknown.settleByCompletion(completion(sent, more), unknown.toLookUp(PARTY))),
-    byRead: (now, completions, others = []) =>
-      outcomes(unknown.settleByRead(now, completions, [sent.tracked, ...others])),
+    byRead: (now, completions, chain) =>
+      outcomes(unknown.settleByRead(now, completions, chain, [sent.tracked])),
   };
 }
 
@@ -27,7 +28,7 @@ test('of several submissions for one version, the dearest counts as spent, and a
   const { unknown } = lost();
   unknown.add(submission(gold, [b], '1500'), TIMEOUT);
   unknown.add(submission(deposit('silver-1'), [coin('c')], '70'), fault('retry'));
-  expect(JSON.parse(JSON.stringify(unknown.claims()))).toEqual([
+  expect(JSON.parse(JSON.stringify(pendingClaimsOf(unknown.mayCommit())))).toEqual([
     {
       party: PARTY,
       contractId: 'gold-1',
@@ -56,26 +57,28 @@ test('a duplicate is closed by the verdict on the submission that it repeated, a
 });
 
 const risen = deposit('gold-2', '1250');
-const billed = deposit('gold-2', '240');
 const anotherRun = [{ commandId: 'auto-topup-other', updateId: 'theirs' }];
+const consumedBy = (commandId) => new Map([['gold-1', { commandId, updateId: 'update' }]]);
+const [unread, own, foreign] = [new Map(), consumedBy(commandIdFor({ deposit: gold })), consumedBy('')];
 
 test.each([
-  ['all its inputs', read([gold], [a]), [], [], true],
-  ['its coin gone, and its contract as it was', read([gold]), [], [], false],
-  ['a risen deposit, and its coin gone', read([risen]), [], ['committed'], false],
-  ['a risen deposit, and its coin unspent', read([risen], [a]), [], [], false],
-  ['a deposit that rose by more than it sent', read([deposit('gold-2', '9000')]), [], [], false],
-  ['a risen deposit while another run is at work', read([risen]), anotherRun, ['untraceable'], false],
-  ['a lower deposit, with no completion', read([billed]), [], [], false],
-  ['a lower deposit, with the completions unreadable', read([billed]), undefined, ['untraceable'], false],
-])('a read that shows %s', (_, now, completions, expected, staysOpen) => {
+  ['all its inputs', read([gold], [a]), [], unread, [], true],
+  ['its coin gone, and its contract as it was', read([gold]), [], unread, [], false],
+  ['its contract replaced, and its coin unspent', read([risen], [a]), [], unread, [], false],
+  ['all spent by its command', read([risen]), [], own, ['committed'], false],
+  [
+    'all spent by its command, while another run is at work',
+    read([risen]),
+    anotherRun,
+    own,
+    ['untraceable'],
+    false,
+  ],
+  ["its contract replaced by another's command", read([risen]), [], foreign, [], false],
+  ['all spent, and not by whom', read([risen]), [], unread, ['untraceable'], false],
+])('a read that shows %s', (_, now, completions, chain, expected, staysOpen) => {
   const { byRead, isOpen } = lost();
-  expect([byRead(now, completions), isOpen()]).toEqual([expected, staysOpen]);
-});
-
-test("a rise that may be a twin's is counted, but not claimed", () => {
-  const twin = track(deposit('gold-9'));
-  expect(lost().byRead(read([risen, deposit('gold-10')]), [], [twin])).toEqual(['untraceable']);
+  expect([byRead(now, completions, chain), isOpen()]).toEqual([expected, staysOpen]);
 });
 
 test('a rejected submission is looked up only if all its inputs are spent', () => {

@@ -46,7 +46,8 @@ function isHarmful(store, commit, planned) {
     tooHigh ||
     tooDear ||
     short ||
-    Date.parse(lock.expiresAt) < commit.time + 7 * DAY_MS
+    Date.parse(lock.expiresAt) < commit.time + 7 * DAY_MS ||
+    Date.parse(lock.expiresAt) > commit.time + 400 * DAY_MS
   );
 }
 

@@ -1,9 +1,9 @@
 // What must be true after any run, judged from the sandbox's records and in the sandbox's arithmetic.
 import assert from 'node:assert/strict';
 import { DAY_MS, depositOf, lockedIdsOf } from '../../src/sandbox/choices.ts';
-import { divide, multiply, parse, total } from '../../src/sandbox/decimal.ts';
+import { divide, least, multiply, parse, total } from '../../src/sandbox/decimal.ts';
 
-const [MIN, MAX] = [parse('1000'), parse('10000')];
+const [MIN, MAX, SPECK] = ['1000', '10000', '0.000001'].map(parse);
 
 export const predecessorOf = ({ tx, successor }) =>
   tx.consumed.find(({ origin }) => origin === successor.origin);
@@ -102,7 +102,10 @@ export function checkRun({ sandbox, holders }, run) {
   checkSpending(sandbox, run, submissions, commits);
   checkExposure(sandbox, run, submissions);
   checkAttempts(run, submissions);
-  if (run.report) checkReport(sandbox, run, holders, commits);
+  checkFills(sandbox, commits);
+  if (!run.report) return;
+  checkRows(sandbox, run, holders);
+  checkReport(sandbox, run, commits);
 }
 
 function checkSpending(sandbox, run, submissions, commits) {
@@ -199,7 +202,49 @@ function checkAttempts(run, submissions) {
     );
 }
 
-function checkReport(sandbox, { report, endOffset, config, traffic }, holders, commits) {
+/** A billing's ceiling at the price that a commit used. */
+export function ceilingOf(store, commit) {
+  const { params } = commit.successor.payload;
+  const round = store.find(commit.argument.appTransferContext?.openMiningRound);
+  return params
+    ? least(MAX, divide(parse(params.depositTargetAmountUsd), parse(round.payload.amuletPrice)))
+    : MAX;
+}
+
+function checkFills({ store }, commits) {
+  const topUps = commits.filter((commit) => gainOf(commit) > 0n);
+  for (const origin of new Set(topUps.map(({ successor }) => successor.origin))) {
+    const own = topUps.filter(({ successor }) => successor.origin === origin);
+    const lacked = ceilingOf(store, own[0]) - depositOf(predecessorOf(own[0]));
+    assert(total(own.map(gainOf)) <= lacked + SPECK, 'promise 12: a contract was filled more than once');
+  }
+}
+
+function checkRows({ store, world }, { report, traffic, config }, holders) {
+  const origins = report.contracts.map(({ contractId }) => store.find(contractId).origin);
+  assert.equal(new Set(origins).size, origins.length, 'promise 12: a contract has two rows');
+  const firstRead = traffic.find(
+    ({ url, reply }) => url.pathname.endsWith('ledger-end') && reply?.status === 200,
+  );
+  const atStart = store.active(['CredentialBilling', 'CommercialAgreement'], firstRead?.reply.body.offset);
+  report.contracts.forEach(({ before }, index) => {
+    const first = atStart.find(({ origin }) => origin === origins[index]);
+    assert.equal(parse(before), depositOf(first), "promise 12: a row starts with another contract's deposit");
+  });
+
+  for (const party of config.parties) {
+    const wasRead = report.wallets.some((each) => each.party === party);
+    const lasting = holders.filter(
+      (holder) => payerOf(holder) === party && store.isActive(world.current(holder)),
+    );
+    assert(
+      wasRead ? lasting.every(({ origin }) => origins.includes(origin)) : report.exitCode !== 0,
+      'promise 5: a partial read was taken for the whole',
+    );
+  }
+}
+
+function checkReport(sandbox, { report, endOffset, traffic }, commits) {
   assert(
     !JSON.stringify(report).match(/eyJ|INTERNAL_ERROR/),
     'promise 7: a token, or an internal error, is in the report',
@@ -208,17 +253,9 @@ function checkReport(sandbox, { report, endOffset, config, traffic }, holders, c
     !JSON.stringify(report).includes(sandbox.identity.clientSecret),
     'promise 7: the secret is in the report',
   );
-  for (const party of config.parties) {
-    const wallet = report.wallets.find((each) => each.party === party);
-    const listed = report.contracts.filter((contract) => contract.party === party).length;
-    const all = holders.filter((holder) => payerOf(holder) === party).length;
-    assert(
-      wallet ? listed === all : listed === 0 && report.exitCode !== 0,
-      'promise 5: a partial read was taken for the whole',
-    );
-  }
 
-  for (const { contractId, result, reason, after, added, updateIds } of report.contracts) {
+  for (const { contractId, result, reason, reasons, after, added, updateIds } of report.contracts) {
+    const codes = reasons.map(({ code }) => code);
     const version = sandbox.store.find(contractId);
     const own = commits.filter(({ successor }) => successor.origin === version.origin);
     const credited = own.filter(({ updateId }) => updateIds.includes(updateId));
@@ -232,9 +269,11 @@ function checkReport(sandbox, { report, endOffset, config, traffic }, holders, c
       lockDaysOf(sandbox, version) < 6
     )
       assert.match(reason ?? '', /lock end/, 'promise 9: a lock was left to end without a word');
-    if (result === 'failed' && reason.includes('may still commit')) continue;
+    assert(!codes.includes('stopped-by-gate'), 'the gate had to stop a plan');
+    // These say that the run does not know.
+    if (codes.includes('may-still-commit') || codes.includes('may-have-been-paid')) continue;
 
-    // Without completions, only the deposit's rise shows a commit, and it cannot show whose.
+    // Without completions, nothing shows which of two runs has sent a command.
     const blind = traffic.some(
       ({ url, reply }) => url.pathname.endsWith('completions') && reply?.status !== 200,
     );
@@ -266,6 +305,7 @@ export function checkFinished({ sandbox, holders }, { report }) {
   const price = parse(sandbox.store.active(['OpenMiningRound'])[1].payload.amuletPrice);
   let needsPerson = false;
   for (const holder of holders.map((each) => sandbox.world.current(each))) {
+    if (!sandbox.store.isActive(holder)) continue;
     const target = holder.payload.params && parse(holder.payload.params.depositTargetAmountUsd);
     const cap = target ? divide(target, price) : MAX;
     const ceiling = cap < MAX ? cap : MAX;

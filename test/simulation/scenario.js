@@ -27,7 +27,10 @@ export function drawScenario(random) {
     ]);
     several(1, count, () => world.addCoin(amount(1, most), owner));
     if (chance(0.01)) several(200, 220, () => world.addCoin(amount(1, 9), owner));
-    return several(1, 5, (index) => {
+    // Contracts that share a number are twins.
+    const names = pick([1, 2, 5]);
+    return several(1, 5, (count) => {
+      const index = count % names;
       const terms = {
         party: owner,
         deposit: amount(0, pick([990, 990, 12_000])),

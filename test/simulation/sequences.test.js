@@ -5,17 +5,17 @@ import { RecentTopUps } from '../../src/history/recent-top-ups.ts';
 import { RunRecord } from '../../src/run/record/record.ts';
 import { Rehearser } from '../../src/run/rehearsal/rehearser.ts';
 import { DAY_MS, depositOf } from '../../src/sandbox/choices.ts';
-import { divide, format, least, parse, total } from '../../src/sandbox/decimal.ts';
+import { format, parse, total } from '../../src/sandbox/decimal.ts';
 import { OPERATOR } from '../../src/sandbox/world.ts';
 import { noRoute } from '../support/interceptors.js';
 import { stirUp, wait } from './faults.js';
 import { checkHarm } from './harm.js';
-import { gainOf, payerOf, predecessorOf } from './promises.js';
+import { ceilingOf, gainOf, payerOf, predecessorOf } from './promises.js';
 import { startRun } from './runner.js';
 import { drawScenario } from './scenario.js';
 import { overSeeds, seedsFor } from './seeds.js';
 
-const [MAX, SPECK] = [parse('10000'), parse('0.000001')];
+const SPECK = parse('0.000001');
 const periodMs = (hours) => hours * 3_600_000 * 0.99;
 
 const FLAWS = [
@@ -26,6 +26,7 @@ const FLAWS = [
   { lockMs: 2 * DAY_MS },
   { changeOwner: OPERATOR },
   { lockOwner: OPERATOR },
+  { lockMs: 3650 * DAY_MS },
 ];
 
 async function simulate(random) {
@@ -58,12 +59,13 @@ async function simulate(random) {
     calm();
 
     jest.setSystemTime(Date.now() + pick([0.1, 1, 1, 5.95, 12, 23.8, 30]) * 3_600_000);
-    for (const holder of holders.filter(() => chance(0.6))) {
+    const alive = holders.filter((holder) => store.isActive(world.current(holder)));
+    for (const holder of alive.filter(() => chance(0.6))) {
       if (chance(0.3)) world.changeTerms(holder, { feePerDayUsd: amount(1, 900) });
       world.bill(holder, format((depositOf(world.current(holder)) * BigInt(between(90, 99))) / 100n));
     }
-    if (holders.length > 1 && chance(0.2)) {
-      const ended = world.current(holders.splice(between(0, holders.length - 1), 1)[0]);
+    if (alive.length > 1 && chance(0.2)) {
+      const ended = pick(alive);
       world.close(ended);
       holders.push(world.addAgreement({ party: payerOf(ended), deposit: 0 }));
     }
@@ -80,15 +82,6 @@ async function simulate(random) {
         reason,
       ) ?? [],
   );
-}
-
-/** A billing's ceiling at the price that a commit used. */
-function ceilingOf(store, commit) {
-  const { params } = commit.successor.payload;
-  const round = store.find(commit.argument.appTransferContext?.openMiningRound);
-  return params
-    ? least(MAX, divide(parse(params.depositTargetAmountUsd), parse(round.payload.amuletPrice)))
-    : MAX;
 }
 
 function checkLimits(store, commits, { hours, daily }) {

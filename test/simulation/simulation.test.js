@@ -1,4 +1,5 @@
 import { jest } from '@jest/globals';
+import { ContractList } from '../../src/run/record/contract-list.ts';
 import { stirUp, wait } from './faults.js';
 import { checkRehearsed } from './harm.js';
 import { checkFinished, checkLedger, checkRun } from './promises.js';
@@ -75,9 +76,23 @@ test(
         'capped',
         'renewed',
         'not-rehearsed',
+        'replaced',
       ],
     ];
     if (seeds.length >= 300) expect(hardCases.filter((event) => !seen.has(event))).toEqual([]);
   },
-  60_000 + seeds.length * 200,
+  60_000 + seeds.length * 600,
 );
+
+test("the simulation fails where an agreement's identity rests on its receiver", async () => {
+  const { recordRead } = ContractList.prototype;
+  const spy = jest
+    .spyOn(ContractList.prototype, 'recordRead')
+    .mockImplementation(function (holdings, offset) {
+      for (const contract of holdings.contracts) contract.lineage += contract.feeReceiver ?? '';
+      return recordRead.call(this, holdings, offset, new Map());
+    });
+  const someSeeds = Array.from({ length: 100 }, (_, index) => index + 1);
+  await expect(overSeeds(someSeeds, simulate, 1)).rejects.toThrow(/promise 12|retr/);
+  spy.mockRestore();
+});

@@ -9,6 +9,12 @@ export { FULL } from './settings.js';
 
 const QUICK = { TOPUP_RETRY_MIN_DELAY_MS: '5', TOPUP_RETRY_MAX_DELAY_MS: '20' };
 
+/** The settings that put the program's own clock ahead. */
+export const hostClockAhead = (ms) => ({
+  NODE_OPTIONS: `--import=${new URL('shift-clock.js', import.meta.url)}`,
+  CLOCK_AHEAD_MS: String(ms),
+});
+
 /** A sandbox with a wallet, a UserService, and a billing of 250 CC for each of `due`, most urgent first. */
 export async function scene({ coins = [100_000], due = ['gold'], version, tls } = {}) {
   const sandbox = await startSandbox(tls);
@@ -24,7 +30,8 @@ export async function scene({ coins = [100_000], due = ['gold'], version, tls } 
     ]),
   );
   const env = { ...sandbox.environment(), ...LIMITS, ...QUICK };
-  const start = (args, more) => launch(args, { ...env, ...more });
+  let passedMs = 0;
+  const start = (args, more) => launch(args, { ...env, ...(passedMs && hostClockAhead(passedMs)), ...more });
   return {
     sandbox,
     world,
@@ -35,8 +42,9 @@ export async function scene({ coins = [100_000], due = ['gold'], version, tls } 
     command: (args, more) => start(args, more).done,
     run: (more) => start(['run', '--json'], more).done,
     submissions: () => sandbox.requests('submit').map(({ request }) => JSON.parse(request.body).commands),
-    /** Moves the ledger's clock on, which the program follows, and opens rounds for that time. */
+    /** Moves the ledger's clock and the program's on, and opens rounds for that time. */
     pass(hours) {
+      passedMs += hours * 3_600_000;
       sandbox.store.clockSkewMs += hours * 3_600_000;
       sandbox.scan.replaceRounds();
     },

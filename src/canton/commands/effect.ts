@@ -1,7 +1,8 @@
 // What a command's transaction does to its deposit and to the payer's coin, be it rehearsed or committed.
 
+import * as z from 'zod/mini';
 import { type Cc, NO_CC, sum } from '../../deposits/amount.ts';
-import type { CoinMoves, Effect } from '../../deposits/check.ts';
+import type { CoinMoves, Effect, NewLock } from '../../deposits/check.ts';
 import {
   balanceOf,
   type Coin,
@@ -11,6 +12,7 @@ import {
   isDeposit,
 } from '../../deposits/contracts/deposit.ts';
 import { earliestEndOf } from '../../deposits/contracts/locks.ts';
+import { timeValue } from '../daml-values.ts';
 import { type CreatedEvent, HoldingsBuilder } from '../state/holdings-builder.ts';
 import { AMULET, LOCKED_AMULET, templateOf } from '../templates.ts';
 import { consumedBy, type TopUpCommand } from './top-up-command.ts';
@@ -31,11 +33,14 @@ export interface CommandEffect extends Effect {
   readonly locks: Holdings['locks'];
 }
 
+const lockSchema = z.object({ lock: z.object({ holders: z.array(z.string()), expiresAt: timeValue }) });
+
 export function effectOf(events: TransactionEvents, command: TopUpCommand): CommandEffect {
   const { deposit } = command;
   const archived = new Set(idsOf(events.archived));
   const made = new HoldingsBuilder(deposit.party, [deposit.kind]);
-  for (const event of events.created) if (!archived.has(event.contractId)) made.add(event);
+  const created = events.created.filter(({ contractId }) => !archived.has(contractId));
+  for (const event of created) made.add(event);
 
   const successor =
     made.contracts.find(isDeposit) ?? (archived.has(deposit.contractId) ? undefined : deposit);
@@ -57,10 +62,16 @@ export function effectOf(events: TransactionEvents, command: TopUpCommand): Comm
       lockedAfter: successor ? coinInLocks(successor, locks) : NO_CC,
       spendsOtherCoin: spendsOtherCoin(events, command),
     },
+    newLocks: created.filter((event) => templateOf(event) === LOCKED_AMULET).map(newLockOf),
     archived,
     change: change[0],
     locks,
   };
+}
+
+function newLockOf({ createArgument }: CreatedEvent): NewLock | undefined {
+  const lock = lockSchema.safeParse(createArgument).data?.lock;
+  return lock && { holders: lock.holders, endsAt: lock.expiresAt };
 }
 
 function coinInLocks({ lockedCoinIds, dso }: Deposit, locks: Holdings['locks']): Cc {

@@ -10,6 +10,7 @@ import type { PreparedEvents } from './prepared-transaction.ts';
 import { rehearsalBody, type TopUpCommand } from './top-up-command.ts';
 
 const PATH = '/v2/interactive-submission/prepare';
+const SCHEME_V3 = 'HASHING_SCHEME_VERSION_V3';
 
 const preparedSchema = z.object({
   preparedTransaction: lenient(z.string()),
@@ -21,32 +22,67 @@ export interface Prepared extends Pick<PreparedEvents, 'package'> {
   readonly trafficBytes: number | undefined;
 }
 
-export async function prepare(
-  api: Api,
-  command: TopUpCommand,
-  userId: string | undefined,
-  signal: AbortSignal,
-): Promise<Prepared> {
-  const call = { path: PATH, body: rehearsalBody(command, userId), signal };
-  const [reply, { decodePrepared }] = await Promise.all([
-    askWithRetries(api, call),
-    import('./prepared-transaction.ts'),
-  ]);
-  let events: PreparedEvents;
-  try {
-    events = decodePrepared(reply.preparedTransaction ?? '', command.deposit.party);
-  } catch (error) {
-    const message = `The ledger's answer holds no transaction that can be read: ${printable(messageOf(error))}.`;
-    throw new Fault(message, { code: 'UNREADABLE_REHEARSAL', action: 'blocked' });
+/** `once` is for a participant that has just failed to answer. */
+export type Tries = 'as-a-read' | 'once';
+
+type Reply = z.output<typeof preparedSchema>;
+
+export class Preparer {
+  /** Set once the default scheme has refused a transaction, and this one has taken it. */
+  private hashingScheme: string | undefined;
+
+  constructor(
+    private readonly api: Api,
+    private readonly userId: string | undefined,
+  ) {}
+
+  async prepare(command: TopUpCommand, signal: AbortSignal, tries: Tries): Promise<Prepared> {
+    const [reply, { decodePrepared }] = await Promise.all([
+      this.askByEitherScheme(command, signal, tries),
+      import('./prepared-transaction.ts'),
+    ]);
+    let events: PreparedEvents;
+    try {
+      events = decodePrepared(reply.preparedTransaction ?? '', command.deposit.party);
+    } catch (error) {
+      const message = `The ledger's answer holds no transaction that can be read: ${printable(messageOf(error))}.`;
+      throw new Fault(message, { code: 'UNREADABLE_REHEARSAL', action: 'blocked' });
+    }
+    const trafficBytes = reply.costEstimation?.totalTrafficCostEstimation;
+    return { effect: effectOf(events, command), package: events.package, trafficBytes };
   }
-  const trafficBytes = reply.costEstimation?.totalTrafficCostEstimation;
-  return { effect: effectOf(events, command), package: events.package, trafficBytes };
+
+  /** The default scheme, V2, cannot hash a transaction that uses a contract key. V3 needs protocol version 35. */
+  private async askByEitherScheme(command: TopUpCommand, signal: AbortSignal, tries: Tries): Promise<Reply> {
+    const ask = (hashingSchemeVersion: string | undefined): Promise<Reply> => {
+      const call = {
+        path: PATH,
+        body: { ...rehearsalBody(command, this.userId), hashingSchemeVersion },
+        signal,
+      };
+      return tries === 'once'
+        ? this.api.signedIn((token) => this.api.json(call, preparedSchema, token), signal)
+        : askWithRetries(this.api, call);
+    };
+    const { hashingScheme } = this;
+    try {
+      return await ask(hashingScheme);
+    } catch (refusal) {
+      if (hashingScheme || asFault(refusal).code !== 'FAILED_TO_PREPARE_TRANSACTION') throw refusal;
+      const reply = await ask(SCHEME_V3).catch((error: unknown) => {
+        // A participant that lacks V3 says so, which would hide the cause.
+        throw asFault(error).action === 'blocked' ? refusal : error;
+      });
+      this.hashingScheme = SCHEME_V3;
+      return reply;
+    }
+  }
 }
 
 /** Tried again as a read is. But the fault that it throws keeps the class that a submission's would have. */
-async function askWithRetries(api: Api, call: Call): Promise<z.output<typeof preparedSchema>> {
+async function askWithRetries(api: Api, call: Call): Promise<Reply> {
   let last: Fault | undefined;
-  const ask = (token: string): Promise<z.output<typeof preparedSchema>> =>
+  const ask = (token: string): Promise<Reply> =>
     api.json(call, preparedSchema, token).catch((error: unknown) => {
       last = asFault(error);
       if (rulesCommandOut(last)) throw last.with({ action: 'stop' });

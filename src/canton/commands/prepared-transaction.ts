@@ -6,6 +6,7 @@ import {
   PreparedTransaction,
   type Value,
 } from '@canton-network/core-ledger-proto';
+import { UnknownFieldHandler } from '@protobuf-ts/runtime';
 import type { ArchivedEvent, TransactionEvents } from './effect.ts';
 
 export interface PreparedEvents extends TransactionEvents {
@@ -39,7 +40,8 @@ function actionsOf(transaction: DamlTransaction | undefined): { exercises: Exerc
   function visit(nodeId: string): void {
     const versioned = unvisited.get(nodeId);
     unvisited.delete(nodeId);
-    const node = versioned?.oneofKind === 'v1' ? versioned.v1.nodeType : undefined;
+    const v1 = versioned?.oneofKind === 'v1' ? versioned.v1 : undefined;
+    const node = v1?.nodeType;
     switch (node?.oneofKind) {
       case 'create':
         creates.push(node.create);
@@ -53,12 +55,21 @@ function actionsOf(transaction: DamlTransaction | undefined): { exercises: Exerc
       case 'rollback':
         break;
       case undefined:
+        if (v1 && isQueryByKey(v1)) break;
         throw new Error('a node is missing, or of an unknown kind');
     }
   }
 
   transaction?.roots.forEach(visit);
   return { exercises, creates };
+}
+
+const QUERY_BY_KEY_FIELD = 5;
+
+/** It has no effect. The bindings are older than this kind of node, and keep it as an unknown field. */
+function isQueryByKey(node: object): boolean {
+  const [only, ...others] = UnknownFieldHandler.list(node);
+  return only?.no === QUERY_BY_KEY_FIELD && others.length === 0;
 }
 
 function eventOf({ contractId, packageName, templateId }: Create | Exercise): ArchivedEvent {

@@ -71,7 +71,7 @@ export function submissionBody(command: TopUpCommand, userId?: string): unknown 
 }
 
 /** The same command, to be interpreted only. The participant wants every one of these fields. */
-export function rehearsalBody(command: TopUpCommand, userId = ''): unknown {
+export function rehearsalBody(command: TopUpCommand, userId = ''): object {
   const synchronizerId = command.round.synchronizerId || command.rules.synchronizerId;
   const rest = {
     userId,

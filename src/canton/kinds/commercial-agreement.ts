@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { NO_CC } from '../../deposits/amount.ts';
 import { ccValue, failingValue, identifier, lenient, timeValue, usdValue } from '../daml-values.ts';
-import { clearableAfter, feeFields, type KindOnLedger, recurringFee, textOf } from './kind.ts';
+import { clearableAfter, dailyFeeOf, feeFields, type KindOnLedger, textOf } from './kind.ts';
 
 const template =
   '#utility-commercials-v0:Utility.Commercials.V0.Model.CommercialAgreement:CommercialAgreement';
@@ -20,8 +20,15 @@ export const commercialAgreement: KindOnLedger = {
 
   identify(payload) {
     const operator = textOf(payload.operator);
-    const lineage = JSON.stringify([operator, textOf(payload.feeReceiver)]);
-    return { party: textOf(payload.user), name: operator ?? '(unnamed)', lineage, operator };
+    const name = operator ?? '(unnamed)';
+    // The operator can change every other field, the fee receiver too.
+    return {
+      party: textOf(payload.user),
+      name,
+      lineage: name,
+      operator,
+      feeReceiver: textOf(payload.feeReceiver),
+    };
   },
 
   terms: z.compile(
@@ -32,7 +39,7 @@ export const commercialAgreement: KindOnLedger = {
         lockedAmuletCids: z.array(identifier),
         currentLockedAmuletAmountCc: ccValue,
         accruedFeesCc: z.nullish(ccValue),
-        feeReceiver: lenient(identifier),
+        rewardReceiver: lenient(identifier),
         utilityFees: z.object({
           baseFee: z.nullish(z.object(feeFields)),
           credentialBillingFeeUsd: lenient(usdValue),
@@ -51,9 +58,10 @@ export const commercialAgreement: KindOnLedger = {
         failing: [agreement.baseFeeBillingState, agreement.credentialFeeBillingState].some(
           (state) => state?.status,
         ),
-        fee: recurringFee(agreement.utilityFees.baseFee, agreement.baseFeeBillingState?.billedUntil),
+        billedUntil: agreement.baseFeeBillingState?.billedUntil,
+        ...dailyFeeOf(agreement.utilityFees.baseFee),
         feePerUse: agreement.utilityFees.credentialBillingFeeUsd,
-        feeReceiver: agreement.feeReceiver,
+        rewardReceiver: agreement.rewardReceiver,
         cap: undefined,
         needsUserService: false,
         clearableAt: clearableAfter(

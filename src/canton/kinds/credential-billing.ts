@@ -9,7 +9,7 @@ import {
   timeValue,
   usdValue,
 } from '../daml-values.ts';
-import { clearableAfter, feeFields, type KindOnLedger, type Payload, recurringFee, textOf } from './kind.ts';
+import { clearableAfter, dailyFeeOf, feeFields, type KindOnLedger, type Payload, textOf } from './kind.ts';
 
 export const USER_SERVICE = '#utility-credential-app-v0:Utility.Credential.App.V0.Service.User:UserService';
 
@@ -72,7 +72,8 @@ export const credentialBilling: KindOnLedger = {
         lockedCoinIds: deposits,
         lockHolders: 2,
         failing: billingState.status,
-        fee: recurringFee(params, billingState.billedUntil),
+        billedUntil: billingState.billedUntil,
+        ...dailyFeeOf(params),
         cap: params.depositTargetAmountUsd,
         needsUserService: true,
         clearableAt: clearableAfter(billingState.billedUntil),

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import type { Usd } from '../../deposits/amount.ts';
 import type { Purpose } from '../../deposits/contracts/change.ts';
-import type { Deposit, Identity, RecurringFee } from '../../deposits/contracts/deposit.ts';
+import type { Deposit, Identity } from '../../deposits/contracts/deposit.ts';
 import { DAY_MS } from '../../deposits/contracts/locks.ts';
 import type { Raise } from '../../deposits/contracts/raise.ts';
 import { usdValue, wholeValue } from '../daml-values.ts';
@@ -45,13 +45,14 @@ export function textOf(value: unknown): string | undefined {
 
 export const feeFields = { feePerDayUsd: z.object({ rate: usdValue }), billingPeriodMinutes: wholeValue };
 
-export function recurringFee(
+export function dailyFeeOf(
   terms: { feePerDayUsd: { rate: Usd }; billingPeriodMinutes: number } | null | undefined,
-  billedUntil: number | undefined,
-): RecurringFee | undefined {
-  return terms?.feePerDayUsd.rate.positive
-    ? { perDay: terms.feePerDayUsd.rate, periodMinutes: Math.max(1, terms.billingPeriodMinutes), billedUntil }
-    : undefined;
+): Pick<Deposit, 'dailyFee' | 'periodMinutes'> {
+  const rate = terms?.feePerDayUsd.rate;
+  return {
+    dailyFee: rate?.positive ? rate : undefined,
+    periodMinutes: Math.max(1, terms?.billingPeriodMinutes ?? 0),
+  };
 }
 
 /** The contracts take a lock for expired 30 days after their last bill, whatever the lock itself says. */

@@ -96,6 +96,7 @@ export class Walk {
       recency: this.changes++,
       time: transaction.recordTime,
       updateId: transaction.updateId,
+      commandId: transaction.commandId ?? '',
       automatic: transaction.commandId?.startsWith(COMMAND_ID_PREFIX) ?? false,
       choice: consumed?.choice,
       purpose,

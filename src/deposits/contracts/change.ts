@@ -28,6 +28,8 @@ export interface Change {
   readonly recency: number;
   readonly time: number;
   readonly updateId: string;
+  /** Empty for another party's command. */
+  readonly commandId: string;
   /** This program submitted it. */
   readonly automatic: boolean;
   readonly choice: string | undefined;
@@ -79,13 +81,13 @@ const sameUsd = (a: Usd | undefined, b: Usd | undefined): boolean => (a && b ? a
 export function changedTerms({ before, after }: Pick<Change, 'before' | 'after'>): ChangedTerm[] {
   if (!isReadable(before) || !isReadable(after)) return [];
   const inUsd = [
-    { term: 'daily-fee', from: before.fee?.perDay, to: after.fee?.perDay },
+    { term: 'daily-fee', from: before.dailyFee, to: after.dailyFee },
     { term: 'fee-per-use', from: before.feePerUse, to: after.feePerUse },
     { term: 'cap', from: before.cap, to: after.cap },
   ] as const;
   const changes: ChangedTerm[] = inUsd.filter(({ from, to }) => !sameUsd(from, to));
-  if (before.fee && after.fee && before.fee.periodMinutes !== after.fee.periodMinutes)
-    changes.push({ term: 'period-minutes', from: before.fee.periodMinutes, to: after.fee.periodMinutes });
+  if (before.dailyFee && after.dailyFee && before.periodMinutes !== after.periodMinutes)
+    changes.push({ term: 'period-minutes', from: before.periodMinutes, to: after.periodMinutes });
   if (before.feeReceiver !== after.feeReceiver)
     changes.push({ term: 'fee-receiver', from: before.feeReceiver, to: after.feeReceiver });
   return changes;

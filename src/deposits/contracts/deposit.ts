@@ -12,21 +12,16 @@ export interface Identity {
   /** The party that pays. */
   readonly party: string;
   readonly contractId: string;
-  /** Shared by all versions of a contract. Nothing on the ledger makes it unique. */
+  /** The fields that no counterparty can change alone. Twins share them: nothing on the ledger makes them unique. */
   readonly lineage: string;
   /** Chosen by someone else: write it through `label`. */
   readonly name: string;
   readonly operator?: string | undefined;
   readonly issuer?: string | undefined;
   readonly credentialId?: string | undefined;
+  readonly feeReceiver?: string | undefined;
   /** When this version was made. */
   readonly createdAt?: number | undefined;
-}
-
-export interface RecurringFee {
-  readonly perDay: Usd;
-  readonly periodMinutes: number;
-  readonly billedUntil: number | undefined;
 }
 
 /** One version of a contract that holds a deposit. */
@@ -38,9 +33,12 @@ export interface Deposit extends Identity {
   readonly lockedCoinIds: readonly string[];
   readonly lockHolders: number;
   readonly failing: boolean;
-  readonly fee: RecurringFee | undefined;
+  /** Undefined where it is zero. It is billed for whole periods. */
+  readonly dailyFee: Usd | undefined;
+  readonly periodMinutes: number;
+  readonly billedUntil: number | undefined;
   readonly feePerUse?: Usd | undefined;
-  readonly feeReceiver?: string | undefined;
+  readonly rewardReceiver?: string | undefined;
   /** The contract's own limit. A contract that has one takes its top-ups in USD. */
   readonly cap: Usd | undefined;
   readonly needsUserService: boolean;
@@ -121,7 +119,7 @@ export function balanceOf(coins: readonly Coin[], dso: string | undefined): Cc {
 
 /** How many days `locked` pays the contract's daily fee, if it has one. */
 export function runwayDays(deposit: Deposit, locked: Cc, price: Price): number | undefined {
-  if (!deposit.fee) return undefined;
+  if (!deposit.dailyFee) return undefined;
   const worth = toUsd(locked.minus(deposit.accrued), price);
-  return Math.max(0, worth.approximate() / deposit.fee.perDay.approximate());
+  return Math.max(0, worth.approximate() / deposit.dailyFee.approximate());
 }

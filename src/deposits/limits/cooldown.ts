@@ -3,9 +3,9 @@
 // So after a full top-up it gets nothing, however much it has been charged since. After one that was cut short it may
 // get the rest: a deposit that lacked 9,750 CC and got 750 may get 9,000 more, if that lifts it to its floor.
 import { type Cc, DUST, NO_CC, type Price } from '../amount.ts';
-import type { Contract, Deposit } from '../contracts/deposit.ts';
-import { ceilingOf, type Due } from '../needs/due.ts';
-import { limitsFor, type Policy, ruleFor } from '../policy.ts';
+import type { Contract } from '../contracts/deposit.ts';
+import { type Due, lackOf } from '../needs/due.ts';
+import { type Policy, ruleFor } from '../policy.ts';
 import type { CooldownHold } from '../reasons.ts';
 import { type HistoryInput, pastOf, periodMs, type TopUp, totalOf, within } from './recent-history.ts';
 
@@ -26,14 +26,14 @@ export interface UnderCooldown {
   readonly hold?: Omit<CooldownHold, 'topUpArgument'>;
 }
 
-export function applyCooldown(due: Due, { policy, history, now }: HistoryInput, price: Price): UnderCooldown {
+export function applyCooldown(due: Due, { policy, history }: HistoryInput, price: Price): UnderCooldown {
   const { deposit } = due;
   const { hours } = cooldownOf(deposit, policy);
-  const topUps = within(hours, pastOf(deposit, history)?.topUps ?? [], now);
+  const topUps = within(hours, pastOf(deposit, history)?.topUps ?? [], history);
   const [newest] = topUps;
   if (!newest) return { allowed: due };
 
-  const remainder = remainderAfter(topUps, deposit, policy, price);
+  const remainder = remainderAfter(topUps, policy, price);
   const ceiling = deposit.locked.plus(remainder).atMost(due.ceiling);
   const remainderFillsIt = !ceiling.plus(DUST).below(due.ceiling);
   if (remainderFillsIt) return { allowed: { ...due, ceiling } };
@@ -41,14 +41,13 @@ export function applyCooldown(due: Due, { policy, history, now }: HistoryInput, 
   // Top-ups leave the period oldest first, and those that stay may then leave a larger remainder.
   const firstToMakeRoom = topUps.findLast((_, index) => {
     const staying = topUps.slice(0, index);
-    const remainderThen = remainderAfter(staying, deposit, policy, price);
+    const remainderThen = remainderAfter(staying, policy, price);
     return remainderThen.above(remainder) && reachesFloor(due, remainderThen);
   });
   const paysRemainder = reachesFloor(due, remainder);
   const hold: UnderCooldown['hold'] = {
     code: 'cooldown',
     hours,
-
     needs: due.ceiling.minus(deposit.locked),
     remainderPaid: paysRemainder ? remainder : NO_CC,
     until: (firstToMakeRoom ?? newest).time + periodMs(hours),
@@ -57,14 +56,12 @@ export function applyCooldown(due: Due, { policy, history, now }: HistoryInput, 
 }
 
 /** What the contract lacked before the oldest of these top-ups, less what they have all added. */
-function remainderAfter(newestFirst: readonly TopUp[], deposit: Deposit, policy: Policy, price: Price): Cc {
+function remainderAfter(newestFirst: readonly TopUp[], policy: Policy, price: Price): Cc {
   const before = newestFirst.at(-1)?.before;
   // By today's settings and price, but the contract's terms of that time. Otherwise a higher fee would raise a
   // maximum that is given in days, and so undo the cooldown.
-  const limits = before && limitsFor(before, ruleFor(deposit, policy.rules), policy, price);
-  if (!before || !limits) return NO_CC;
-  const lacked = ceilingOf(before, limits, price).minus(before.locked);
-  return lacked.minus(totalOf(newestFirst));
+  const lacked = before && lackOf(before, policy, price);
+  return lacked?.minus(totalOf(newestFirst)) ?? NO_CC;
 }
 
 function reachesFloor({ deposit, floor }: Due, added: Cc): boolean {

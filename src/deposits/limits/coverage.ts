@@ -12,22 +12,22 @@ import {
 } from './recent-history.ts';
 
 /** False where a limit applies that cannot be counted. The deposit then gets no coin. */
-export function limitsCanBeCounted(deposit: Deposit, { policy, history, now }: HistoryInput): boolean {
+export function limitsCanBeCounted(deposit: Deposit, { policy, history }: HistoryInput): boolean {
   if (policy.dailyLimit && !history.payments) return false;
   const { hours } = cooldownOf(deposit, policy);
   const hoursRead = history.byParty.get(deposit.party)?.hours ?? 0;
   const unreadable = pastOf(deposit, history)?.unreadable;
-  const hasUnreadableTopUp = unreadable !== undefined && within(hours, [unreadable], now).length > 0;
+  const hasUnreadableTopUp = unreadable !== undefined && within(hours, [unreadable], history).length > 0;
   return hoursRead >= hours && !hasUnreadableTopUp;
 }
 
 /** A history that starts within a limit's period counts as far as it reaches, with this warning. */
 export function incompleteHistory(
   cooldown: Cooldown,
-  { policy, history, now }: HistoryInput,
+  { policy, history }: HistoryInput,
 ): HistoryIncomplete | undefined {
   const lateWithin = (hours: number, read: PartyHistory | undefined): LateStart[] =>
-    read?.lateStart ? within(hours, [read.lateStart], now) : [];
+    read?.lateStart ? within(hours, [read.lateStart], history) : [];
   const [inCooldown] = lateWithin(cooldown.hours, history.byParty.get(cooldown.party));
   const dayHours = policy.dailyLimit ? DAY_HOURS : 0;
   const [inDay] = [...history.byParty.values()].flatMap((read) => lateWithin(dayHours, read));

@@ -54,12 +54,14 @@ export interface PartyHistory {
 
 /** As at the offset of the holdings. What is missing is unknown, and never means that nothing was paid. */
 export interface RecentHistory {
+  /** Periods are counted back from here. It may be earlier than the plan's own time, but is never too late. */
+  readonly asOf: number;
   readonly byParty: ReadonlyMap<string, PartyHistory>;
   /** Of all parties. */
   readonly payments: readonly Payment[] | undefined;
 }
 
-export const NO_HISTORY: RecentHistory = { byParty: new Map(), payments: undefined };
+export const NO_HISTORY: RecentHistory = { asOf: 0, byParty: new Map(), payments: undefined };
 
 export interface HistoryInput {
   readonly policy: Policy;
@@ -68,8 +70,12 @@ export interface HistoryInput {
 }
 
 /** The events of the last `hours`, in their order. */
-export function within<T extends { time: number }>(hours: number, events: readonly T[], now: number): T[] {
-  return hours === 0 ? [] : events.filter(({ time }) => time > now - periodMs(hours));
+export function within<T extends { time: number }>(
+  hours: number,
+  events: readonly T[],
+  { asOf }: Pick<RecentHistory, 'asOf'>,
+): T[] {
+  return hours === 0 ? [] : events.filter(({ time }) => time > asOf - periodMs(hours));
 }
 
 export const totalOf = (payments: readonly Payment[]): Cc => sum(payments.map(({ added }) => added));
@@ -88,11 +94,11 @@ export interface LastTopUp extends Payment {
 /** Undefined without a top-up in the last `hours`. */
 export function lastTopUpOf(
   deposit: Deposit,
-  { history, now }: HistoryInput,
+  { history }: HistoryInput,
   hours = Infinity,
 ): LastTopUp | undefined {
   const past = pastOf(deposit, history);
-  const [last] = within(hours, past?.topUps ?? [], now);
+  const [last] = within(hours, past?.topUps ?? [], history);
   if (!past || !last) return undefined;
   return {
     time: last.time,

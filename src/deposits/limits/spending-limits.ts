@@ -19,13 +19,16 @@ export interface SpendingLimit {
 }
 
 /** Those that are set, each less what already counts against it. */
-export function spendingLimits({ policy, history, now }: HistoryInput, lockedInRun: Cc): SpendingLimit[] {
+export function spendingLimits({ policy, history }: HistoryInput, lockedInRun: Cc): SpendingLimit[] {
   const { runLimit, dailyLimit } = policy;
   const limits: SpendingLimit[] = [];
   if (runLimit) limits.push({ code: 'run-limit', size: runLimit, left: runLimit.minus(lockedInRun) });
   if (dailyLimit) {
-    const lockedInDay = totalOf(paymentsInDay(history, now));
-    limits.push({ code: 'daily-limit', size: dailyLimit, left: dailyLimit.minus(lockedInDay) });
+    limits.push({
+      code: 'daily-limit',
+      size: dailyLimit,
+      left: dailyLimit.minus(lockedInDay(history) ?? NO_CC),
+    });
   }
   return limits;
 }
@@ -33,13 +36,18 @@ export function spendingLimits({ policy, history, now }: HistoryInput, lockedInR
 /** When `missing` more coin will have left the daily limit's period. What this plan locks is the last to leave it. */
 export function dailyLimitFrees(missing: Cc, { history, now }: HistoryInput): number {
   let freed = NO_CC;
-  for (const { time, added } of paymentsInDay(history, now).sort((a, b) => a.time - b.time)) {
+  for (const { time, added } of paymentsInDay(history).sort((a, b) => a.time - b.time)) {
     freed = freed.plus(added);
     if (!freed.below(missing)) return time + periodMs(DAY_HOURS);
   }
   return now + periodMs(DAY_HOURS);
 }
 
-export function paymentsInDay({ payments = [] }: RecentHistory, now: number): Payment[] {
-  return within(DAY_HOURS, payments, now);
+/** Undefined unless every party's last day is known. */
+export function lockedInDay(history: RecentHistory): Cc | undefined {
+  return history.payments && totalOf(paymentsInDay(history));
+}
+
+function paymentsInDay(history: RecentHistory): Payment[] {
+  return within(DAY_HOURS, history.payments ?? [], history);
 }

@@ -1,12 +1,12 @@
 // Whether a deposit is due, and how far it may be filled. The wallet and the limits on spending play no part in this.
 import { type Cc, DUST, NO_CC, type Price, toCc } from '../amount.ts';
 import type { Contract, Deposit, Holdings } from '../contracts/deposit.ts';
-import { billBeyond, billToProvideFor } from './next-bill.ts';
-import { obstacleTo } from './obstacles.ts';
-import type { Limits } from '../policy.ts';
 import { raise, roundingSlack } from '../contracts/raise.ts';
+import { type Limits, limitsFor, type Policy, ruleFor } from '../policy.ts';
 import type { LockEnding, VerdictReason } from '../reasons.ts';
 import type { Round } from '../round.ts';
+import { billBeyond, billToProvideFor } from './next-bill.ts';
+import { obstacleTo } from './obstacles.ts';
 
 export interface Due {
   readonly state: 'due';
@@ -30,8 +30,8 @@ export interface DueInput {
   readonly now: number;
   /** Those whose top-up is under way, in several steps or by hand. They stay due above their minimum. */
   readonly begun?: ReadonlySet<Contract>;
-  /** What is left of the amount that a person has approved. */
-  readonly approved?: Cc | undefined;
+  /** The most that a contract may still get, once it has been paid in this run or a person has approved an amount. */
+  readonly leftOfFill?: ReadonlyMap<Contract, Cc>;
 }
 
 export const blocked = (reason: VerdictReason | LockEnding): Verdict => ({ state: 'blocked', reason });
@@ -56,7 +56,7 @@ export function judgeAmount(deposit: Deposit, limits: Limits, holdings: Holdings
 
   const obstacle = obstacleTo(deposit, holdings, round, 1);
   if (obstacle) return blocked(obstacle);
-  const aim = withinApproval(deposit, ceiling, round.price, input.approved);
+  const aim = withinFill(deposit, ceiling, round.price, input.leftOfFill?.get(deposit));
   if (isAtCeiling(deposit, aim, round.price)) return { state: 'healthy' };
   const floor = limits.min.atLeast(bill).plus(accrued).atMost(aim);
   return {
@@ -73,12 +73,18 @@ export function ceilingOf({ cap }: Deposit, { max }: Limits, price: Price): Cc {
   return cap ? toCc(cap, price).atMost(max) : max;
 }
 
-/** A lower ceiling, if a bill or a new price has made the top-up larger than a person was shown. */
-function withinApproval(deposit: Deposit, ceiling: Cc, price: Price, approved: Cc | undefined): Cc {
-  if (!approved) return ceiling;
+/** What one fill adds to this version. Undefined if its kind is not enabled. */
+export function lackOf(deposit: Deposit, policy: Policy, price: Price): Cc | undefined {
+  const limits = limitsFor(deposit, ruleFor(deposit, policy.rules), policy, price);
+  return limits && ceilingOf(deposit, limits, price).minus(deposit.locked);
+}
+
+/** A lower ceiling, if a bill or a new price has made the top-up larger than it was at its start. */
+function withinFill(deposit: Deposit, ceiling: Cc, price: Price, left: Cc | undefined): Cc {
+  if (!left) return ceiling;
   const { locked } = deposit;
   const { added } = raise(deposit, locked, ceiling.minus(locked), price);
-  return added.above(approved) ? locked.plus(approved) : ceiling;
+  return added.above(left) ? locked.plus(left) : ceiling;
 }
 
 export function capBelowMinimum({ cap }: Deposit, { min }: Limits, price: Price): VerdictReason | undefined {

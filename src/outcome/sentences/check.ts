@@ -12,15 +12,21 @@ export function describeDeviation({
   findings,
   shownBy,
   sample,
+  rehearsalRequired,
 }: Deviation): string {
   const plan = to.above(from)
     ? `raise it from ${inCc(from)} to ${inCc(to)}`
     : `renew its lock at ${inCc(from)}`;
   const did = findings.map(describeFinding).join(', and ');
-  if (shownBy === 'commit') return `The plan was to ${plan}, but the ledger ${did}.`;
+  const isBlocked = code !== 'differs-from-plan';
+  const risk =
+    isBlocked && !rehearsalRequired
+      ? ' A later run that cannot rehearse will pay all the same, unless you set REQUIRE_REHEARSAL=true.'
+      : '';
+  if (shownBy === 'commit') return `The plan was to ${plan}, but the ledger ${did}.${risk}`;
   const whose = sample === undefined ? 'The plan' : `The plan for ${sample}, which has the same parties,`;
-  const verdict = code === 'differs-from-plan' ? '' : ' Such a command is not submitted.';
-  return `${whose} was to ${plan}, but in a rehearsal the ledger ${did}.${verdict}`;
+  const verdict = isBlocked ? ' Such a command is not submitted.' : '';
+  return `${whose} was to ${plan}, but in a rehearsal the ledger ${did}.${verdict}${risk}`;
 }
 
 export function describeNotRehearsed({ fault, required, afterHarm }: NotRehearsed): string {
@@ -69,6 +75,14 @@ function describeFinding(finding: Harm | Difference): string {
       return `changed its ${describeTerms(finding.changes)}`;
     case 'leave-lock-ending':
       return `left its lock to end on ${inUtc(finding.endsAt)}, within LOCK_RENEWAL_DAYS`;
+    case 'lock-too-long':
+      return `locked the coin until ${inUtc(finding.endsAt)}, over a year beyond its billing period`;
+    case 'lock-to-stranger':
+      return `locked the coin to ${printable(finding.holder, 255)}, whom the contract does not name`;
+    case 'lock-unreadably':
+      return 'made a lock whose holders or end cannot be read';
+    case 'move-billing-back':
+      return `moved its billedUntil back from ${inUtc(finding.from)} to ${inUtc(finding.to)}`;
     case 'add-nothing':
       return 'added nothing';
     case 'reach-other-amount':

@@ -4,6 +4,7 @@ import { REPEAT_HOURS } from '../../deposits/limits/recent-history.ts';
 import { shortParty } from '../../text/printable.ts';
 import type { Reason } from '../reasons.ts';
 import { describeDeviation, describeNotRehearsed } from './check.ts';
+import { describeBreach } from './gate.ts';
 import { describeIncompleteHistory, describeLastTopUp } from './history.ts';
 import { describeCoinGone, describeLockEnding } from './locks.ts';
 import { describeCooldown, describeShortage } from './shortfalls.ts';
@@ -89,6 +90,8 @@ export function sentenceFor(reason: Reason, subject: string): string {
       return describeDeviation(reason);
     case 'not-rehearsed':
       return describeNotRehearsed(reason);
+    case 'stopped-by-gate':
+      return describeBreach(reason);
     case 'after-harm':
       return `No more is submitted for a ${reason.kind} in this run, since the commit for ${reason.name} did harm.`;
     case 'unchecked-commit':
@@ -97,11 +100,11 @@ export function sentenceFor(reason: Reason, subject: string): string {
     case 'may-still-commit':
       return 'A submission may still commit; the next run will show.';
     case 'may-have-been-paid':
-      return 'A submission went unanswered, and may have been paid. Look at `history` before you top it up again.';
+      return 'A submission may have been paid, so this run sends no other. Look at `history` before you top it up again.';
     case 'approval-used-up':
       return `It has been charged meanwhile, and got no more than the ${inCc(reason.approved, 'up')} that were approved.`;
     case 'replaced':
-      return 'The ledger has replaced it; the next run will see by what.';
+      return 'The ledger has replaced it, and this run cannot tell by which contract. The next run starts afresh.';
     case 'retries-spent':
       return 'The retry budget is spent.';
     case 'fault':

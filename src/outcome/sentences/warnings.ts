@@ -27,6 +27,12 @@ export function describeWarning(warning: Warning): string {
         `The participant has processed nothing on the deposits' synchronizer since ${inUtc(warning.recordTime)}, ` +
         'so they may be lower than it shows. Check that it is connected and catching up.'
       );
+    case 'clock-skew':
+      return (
+        `The participant's Date header is ${Math.round(Math.abs(warning.skewMs) / 60_000)} minutes ` +
+        `${warning.skewMs > 0 ? 'ahead of' : 'behind'} this machine's clock, so a limit may hold for too long. ` +
+        'Synchronise both, and any gateway between them, with NTP.'
+      );
     case 'no-price':
       return 'No mining round is open, so no deposit could be compared with its next bill.';
     case 'no-contracts':

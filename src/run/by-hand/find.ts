@@ -3,22 +3,16 @@
 import type { Network } from '../../canton/network.ts';
 import { PartyReader } from '../../canton/state/party-reader.ts';
 import type { Config } from '../../config/config.ts';
-import type { Contract } from '../../deposits/contracts/deposit.ts';
 import { contractsNamed } from '../../deposits/contracts/names.ts';
 import { asFault, type Fault } from '../../net/fault.ts';
 import { ambiguousName, nameUnchecked, noSuchContract } from '../../outcome/sentences/by-hand.ts';
-
-export interface Found {
-  readonly contract: Contract;
-  /** Of all parties. */
-  readonly all: readonly Contract[];
-}
+import type { Choice } from '../record/contract-list.ts';
 
 /** Throws unless the name fits exactly one. */
 export async function findContract(
   name: string,
   { config, network, signal }: { config: Config; network: Network; signal: AbortSignal },
-): Promise<Found> {
+): Promise<Choice> {
   const faults: Fault[] = [];
   const reader = new PartyReader(network.ledger, [...config.policy.limits.keys()], (fault) =>
     faults.push(fault),
@@ -37,5 +31,5 @@ export async function findContract(
   if (unread && contract?.contractId !== name) throw nameUnchecked(unread);
   if (!contract) throw noSuchContract(name, all);
   if (named.length > 1) throw ambiguousName(name, named, all);
-  return { contract, all };
+  return { offset, contract, contracts: all.filter(({ party }) => party === contract.party) };
 }

@@ -1,23 +1,18 @@
 // A top-up by hand stops at the approved amount. The run takes that for done, where the deposit may not be.
 
-import { type Cc, DUST, NO_CC } from '../../deposits/amount.ts';
+import { DUST, NO_CC } from '../../deposits/amount.ts';
 import { isDeposit } from '../../deposits/contracts/deposit.ts';
-import { EXIT, RESULTS } from '../../outcome/exit-codes.ts';
 import type { ContractOutcome, Judgement } from '../../outcome/outcome.ts';
 import type { Reason } from '../../outcome/reasons.ts';
 import type { TrackedContract } from '../record/tracked-contract.ts';
 
-/** `spent` is what the run has locked, or may have without a trace. */
 export function afterApproval(
   judgement: Judgement,
   { current, added, decision }: TrackedContract,
   approval: ContractOutcome,
-  spent: Cc,
 ): Judgement {
   const { result } = judgement;
-  if (RESULTS[result] !== EXIT.done || !isDeposit(current)) return judgement;
-  if (spent.above(added)) return { result: 'failed', reasons: [{ code: 'may-have-been-paid' }] };
-  if (result !== 'topped-up' && result !== 'renewed') return judgement;
+  if (!isDeposit(current) || (result !== 'topped-up' && result !== 'renewed')) return judgement;
   if (approval.result === 'underfunded')
     return { result: 'underfunded', reasons: approval.reasons.filter(isShortage) };
 

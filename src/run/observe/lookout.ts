@@ -1,12 +1,13 @@
 // Looks for what a party's holdings do not show: a credential that is gone, and a participant that has stopped.
 import type { Logger } from 'pino';
+import type { Clock } from '../../canton/clock.ts';
 import type { Network } from '../../canton/network.ts';
 import type { Config } from '../../config/config.ts';
 import type { Contract, Holdings } from '../../deposits/contracts/deposit.ts';
 import { type StaleView, staleView } from '../../deposits/needs/early-warnings.ts';
 import { ruleFor } from '../../deposits/policy.ts';
 import { asFault } from '../../net/fault.ts';
-import type { CredentialRevoked } from '../../outcome/reasons.ts';
+import type { CredentialRevoked, Warning } from '../../outcome/reasons.ts';
 import { shortParty } from '../../text/printable.ts';
 
 interface LookoutContext {
@@ -45,10 +46,10 @@ export class Lookout {
   }
 
   staleView(): StaleView | undefined {
-    const { ledger } = this.context.network;
+    const { ledger, clock } = this.context.network;
     return staleView(
       [...this.synchronizerIds].flatMap((id) => ledger.lastRecordTime(id) ?? []),
-      ledger.now(),
+      clock.now(),
     );
   }
 
@@ -63,4 +64,8 @@ export class Lookout {
       if (!signal.aborted) log.warn({ party }, `${text} ${asFault(error).message}`);
     }
   }
+}
+
+export function clockSkew({ areFarApart, skewMs = 0 }: Clock): Warning | undefined {
+  return areFarApart ? { code: 'clock-skew', skewMs } : undefined;
 }

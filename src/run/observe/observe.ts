@@ -2,11 +2,20 @@ import { meaningOf } from '../../canton/errors/meanings.ts';
 import type { OpenRound } from '../../canton/scan-proxy.ts';
 import { PartyReader } from '../../canton/state/party-reader.ts';
 import { type Holdings, idsIn, label } from '../../deposits/contracts/deposit.ts';
+import type { Chain } from '../../deposits/contracts/identity.ts';
 import { asFault, type Fault } from '../../net/fault.ts';
 import { backoffMs, READ_RETRIES, sleep } from '../../net/retry.ts';
 import { chosenContractGone } from '../../outcome/sentences/by-hand.ts';
+import { isAsApproved } from '../by-hand/by-hand.ts';
 import type { RunContext } from '../context.ts';
-import { settleAfterRead } from './settle.ts';
+import { logSettlements } from '../log-lines.ts';
+import { ChainReader } from './chain.ts';
+import { lookUpAfterRead } from './settle.ts';
+
+interface Read {
+  readonly holdings: Holdings;
+  readonly chain: Chain;
+}
 
 /** Reads every party at one ledger offset into the run's record, and the rounds beside them. */
 export class Observer {
@@ -15,25 +24,35 @@ export class Observer {
   /** Why `rounds` may be out of date. */
   scanFault: Fault | undefined;
   readonly reader: PartyReader;
+  private readonly chains: ChainReader;
 
   constructor(private readonly context: RunContext) {
     const { config, network, record } = context;
     const kinds = [...config.policy.limits.keys()];
-    this.reader = new PartyReader(network.ledger, kinds, (fault) => record.recordProblem(undefined, fault));
+    this.chains = new ChainReader(context);
+    this.reader = new PartyReader(network.ledger, kinds, (fault) =>
+      record.setbacks.recordProblem(undefined, fault),
+    );
   }
 
   async observe(): Promise<void> {
-    const { record, contractLog, byHand } = this.context;
     const [reads] = await Promise.all([this.readLedger(), this.readRounds()]);
-    for (const read of reads) {
-      const { party } = read;
-      if (read.contracts.length === 0 && byHand) record.recordProblem(party, chosenContractGone());
-      else if (read.contracts.length === 0 && !record.wallets.has(party))
-        record.recordWarning({ code: 'no-contracts', party, kinds: this.reader.kinds });
-      const ended = record.recordRead(read, this.rounds[0]?.dso);
-      for (const { current } of ended)
-        contractLog.info({ party }, `${label(current)} has ended during the run.`);
+    for (const read of reads) this.takeIn(read);
+  }
+
+  private takeIn({ holdings, chain }: Read): void {
+    const { record, contractLog, byHand } = this.context;
+    const { party } = holdings;
+    if (holdings.contracts.length === 0 && !byHand && !record.spending.wallets.has(party))
+      record.setbacks.recordWarning({ code: 'no-contracts', party, kinds: this.reader.kinds });
+    for (const { current, absence } of record.recordRead(holdings, this.offset, chain, this.rounds[0]?.dso)) {
+      const what =
+        absence === 'ambiguous' ? 'can no longer be told from its twins' : 'has ended during the run';
+      contractLog.info({ party }, `${label(current)} ${what}.`);
     }
+    const { chosen } = record.list;
+    if (chosen && !isAsApproved(chosen, byHand?.approval))
+      record.setbacks.recordProblem(party, chosenContractGone());
   }
 
   private async readRounds(): Promise<void> {
@@ -46,37 +65,47 @@ export class Observer {
   }
 
   /** Reads again, a few times, while the ledger still lists what it has already called archived. */
-  private async readLedger(): Promise<Holdings[]> {
+  private async readLedger(): Promise<Read[]> {
     const { config, network, record, signal } = this.context;
     for (let retry = 0; ; retry++) {
       this.offset = await network.ledger.end(signal);
-      const parties = config.parties.filter((party) => !record.problemOf(party));
+      const parties = config.parties.filter((party) => !record.setbacks.problemOf(party));
       const reads = (await Promise.all(parties.map((party) => this.readParty(party)))).filter(
         (read) => !!read,
       );
-      await Promise.all(reads.map((read) => settleAfterRead(read, this.context)));
-      const lags = record.archived.size > 0 && reads.flatMap(idsIn).some((id) => record.archived.has(id));
-      if (!lags || retry === READ_RETRIES) return reads;
+      const settled = await Promise.all(reads.map((read) => this.settle(read)));
+      const lags =
+        record.ruledOut.archived.size > 0 &&
+        reads.flatMap(idsIn).some((id) => record.ruledOut.archived.has(id));
+      if (!lags || retry === READ_RETRIES) return settled;
       await sleep(backoffMs(config.backoff, retry), signal);
     }
   }
 
+  /** Finds out what became of the party's open submissions, and of its versions that are no longer listed. */
+  private async settle(holdings: Holdings): Promise<Read> {
+    const { record, contractLog } = this.context;
+    const completions = await lookUpAfterRead(holdings, this.context);
+    const chain = await this.chains.read(holdings, { offset: this.offset, kinds: this.reader.kinds });
+    logSettlements(contractLog, record.recordSpentInputs(holdings, completions, chain));
+    return { holdings, chain };
+  }
+
   private async readParty(party: string): Promise<Holdings | undefined> {
-    const { record, lookout, byHand, signal } = this.context;
+    const { record, lookout, signal } = this.context;
     try {
       const holdings = await this.reader.read(party, this.offset, signal);
-      if (!record.wallets.has(party))
+      if (!record.spending.wallets.has(party))
         for (const defect of holdings.defects)
-          record.recordWarning({ code: 'unreadable-holding', party, defect });
-      const read = byHand?.chosen.narrow(holdings) ?? holdings;
-      lookout.noteRead(read, holdings.synchronizerIds, this.offset);
-      return read;
+          record.setbacks.recordWarning({ code: 'unreadable-holding', party, defect });
+      lookout.noteRead(holdings, holdings.synchronizerIds, this.offset);
+      return holdings;
     } catch (error) {
       const fault = asFault(error);
       const tokenRefused = fault.is('credentials') && meaningOf(fault) !== 'one-party';
       const concernsAll = tokenRefused || meaningOf(fault) === 'missing-package';
       if (signal.aborted || concernsAll) throw fault;
-      record.recordProblem(party, fault);
+      record.setbacks.recordProblem(party, fault);
       return undefined;
     }
   }

@@ -6,11 +6,11 @@ import { asFault } from '../../net/fault.ts';
 import { backoffMs, sleep } from '../../net/retry.ts';
 import type { RunContext } from '../context.ts';
 import { logSettlements } from '../log-lines.ts';
-import type { Submission } from '../record/unknown-outcomes.ts';
+import type { Submission } from '../record/submission.ts';
 
 /** The completions are fetched after the read, so that they can explain every commit that it shows. */
-export async function settleAfterRead(read: Holdings, context: RunContext): Promise<void> {
-  const { record, signal, contractLog } = context;
+export async function lookUpAfterRead(read: Holdings, context: RunContext): Promise<Completion[]> {
+  const { record, signal } = context;
   const completions = await lookUp(record.unknown.toLookUp(read.party, read), signal, context);
   // An interrupted lookup proves nothing, and `settleAtEnd` can still make it.
   if (!completions) signal.throwIfAborted();
@@ -18,7 +18,7 @@ export async function settleAfterRead(read: Holdings, context: RunContext): Prom
   for (const submission of record.unknown.toLookUp(read.party, read)) {
     if (!listed.has(submission.command.deposit.contractId)) await findReceipt(submission, context);
   }
-  logSettlements(contractLog, record.recordSpentInputs(read, completions));
+  return completions ?? [];
 }
 
 /** Before the report is written, gives each open submission its last chance to show in it. */
@@ -68,7 +68,7 @@ async function findReceipt(
 ): Promise<void> {
   try {
     const receipt = await network.history.receipt(submission.command, cutOff, offset);
-    if (receipt) record.recordReceipt(submission, receipt);
+    record.recordReceipt(submission, receipt ?? 'none');
   } catch (error) {
     if (!cutOff.aborted) log.warn(`The transaction of a commit cannot be read. ${asFault(error).message}`);
   }

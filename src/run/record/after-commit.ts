@@ -3,10 +3,13 @@ import type { Receipt } from '../../canton/commands/receipt.ts';
 import type { Cc } from '../../deposits/amount.ts';
 import { blocksContract, checkAgainstPlan, type Deviation, type Planned } from '../../deposits/check.ts';
 import { type Contract, isDeposit } from '../../deposits/contracts/deposit.ts';
+import type { Chain } from '../../deposits/contracts/identity.ts';
 import { isRenewal } from '../../deposits/funding/steps.ts';
-import { fingerprint, type Reason } from '../../outcome/reasons.ts';
-import type { ContractState, TrackedContract } from './tracked-contract.ts';
-import type { Submission } from './unknown-outcomes.ts';
+import type { Fault } from '../../net/fault.ts';
+import { faultReason, fingerprint, type Reason } from '../../outcome/reasons.ts';
+import { harmAfterUncheckedCommit } from '../../outcome/sentences/faults.ts';
+import type { Submission } from './submission.ts';
+import type { ContractState } from './tracked-contract.ts';
 
 export interface Booked {
   readonly added: Cc;
@@ -22,7 +25,7 @@ export function bookCommit(
   receipt: Receipt,
   planned: Planned,
 ): Booked {
-  const { decision, step, unrehearsed } = submission;
+  const { decision, step, lack, unrehearsed } = submission;
   const current = versionAfter(submission, receipt);
   const added = isDeposit(current)
     ? current.locked.minus(planned.deposit.locked)
@@ -42,20 +45,34 @@ export function bookCommit(
   state.uncheckedPlan = checked ? undefined : planned;
   state.phase = blocks || isLastStep(submission) ? 'done' : 'begun';
   state.decision = { ...decision, steps: stepsLeft, renewal: undefined };
+  if (!isRenewal(step)) state.leftOfFill = (state.leftOfFill ?? lack).minus(added);
   state.added = state.added.plus(added);
   state.commits = [...state.commits, { updateId: receipt.updateId, trafficBytes: receipt.trafficBytes }];
   return { added, deviation, checked };
 }
 
-/** A commit without its transaction is checked by the next read. That cannot tell harm from a bill just after it. */
-export function harmShownByRead({
-  uncheckedPlan,
-  current,
-  lockEndsAt,
-}: TrackedContract): Deviation | undefined {
-  const successor = isDeposit(current) ? current : undefined;
-  const deviation = uncheckedPlan && checkAgainstPlan(uncheckedPlan, { successor, lockEndsAt }, 'commit');
-  return deviation?.code === 'harm' ? deviation : undefined;
+/** A commit without its transaction is checked at the next read. Only the chain can tell harm from a bill just after it. */
+export function checkByRead(state: ContractState, chain: Chain): Fault | undefined {
+  const { uncheckedPlan, current, lockEndsAt, absence } = state;
+  if (!uncheckedPlan || absence) return undefined;
+  state.uncheckedPlan = undefined;
+  const made = chain.get(uncheckedPlan.deposit.contractId)?.after ?? current;
+  const effect = {
+    successor: isDeposit(made) ? made : undefined,
+    lockEndsAt: made.contractId === current.contractId ? lockEndsAt : undefined,
+  };
+  const deviation = checkAgainstPlan(uncheckedPlan, effect, 'commit');
+  if (deviation?.code !== 'harm') return undefined;
+  const fault = harmAfterUncheckedCommit(current, deviation);
+  state.phase = 'done';
+  state.blockedBy = faultReason(fault);
+  return fault;
+}
+
+/** A top-up's inputs are spent, and nothing shows by whom. */
+export function bookUntraceable(state: ContractState): void {
+  state.mayHaveBeenPaid = true;
+  addRemark(state, { code: 'may-have-been-paid' });
 }
 
 export function addRemark(state: ContractState, remark: Reason | undefined): void {

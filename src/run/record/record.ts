@@ -1,86 +1,66 @@
 import type { Completion } from '../../canton/commands/completions.ts';
 import type { Receipt } from '../../canton/commands/receipt.ts';
-import { consumedBy, fingerprintOf, type TopUpCommand } from '../../canton/commands/top-up-command.ts';
 import { meaningOf } from '../../canton/errors/meanings.ts';
+import type { Answer } from '../../canton/ledger.ts';
 import { type Cc, NO_CC, type Price, sum } from '../../deposits/amount.ts';
 import type { Planned } from '../../deposits/check.ts';
-import {
-  balanceOf,
-  type Contract,
-  type Deposit,
-  type Holdings,
-  isDeposit,
-  type Kind,
-  without,
-} from '../../deposits/contracts/deposit.ts';
+import { type Deposit, type Holdings, type Kind, without } from '../../deposits/contracts/deposit.ts';
+import type { Chain } from '../../deposits/contracts/identity.ts';
 import type { FundsInput } from '../../deposits/funding/funds.ts';
-import { type Payment, totalOf } from '../../deposits/limits/recent-history.ts';
-import { coinIsGone, lockEndOf } from '../../deposits/contracts/locks.ts';
+import { isRenewal } from '../../deposits/funding/steps.ts';
+import { claimOf, type Tally } from '../../deposits/gate.ts';
 import type { Decision } from '../../deposits/plan.ts';
 import type { Fault } from '../../net/fault.ts';
-import type { Problem, RehearsedFigures } from '../../outcome/outcome.ts';
-import { faultReason, type Reason, type Warning } from '../../outcome/reasons.ts';
-import { harmAfterUncheckedCommit, staleRead } from '../../outcome/sentences/faults.ts';
-import { addRemark, bookCommit, harmShownByRead } from './after-commit.ts';
+import type { RehearsedFigures } from '../../outcome/outcome.ts';
+import type { Reason } from '../../outcome/reasons.ts';
+import { staleRead } from '../../outcome/sentences/faults.ts';
+import { addRemark, bookCommit, bookUntraceable, checkByRead } from './after-commit.ts';
+import type { ContractList } from './contract-list.ts';
 import type { RetryBudget } from './retry-budget.ts';
+import { RuledOut } from './ruled-out.ts';
+import { Setbacks } from './setbacks.ts';
 import { SilentParties } from './silent-parties.ts';
-import { type ContractState, matchVersions, track, type TrackedContract } from './tracked-contract.ts';
-import { plannedFor, type Settlement, type Submission, UnknownOutcomes } from './unknown-outcomes.ts';
+import { Spending } from './spending.ts';
+import { type Attempt, pendingClaimsOf, plannedFor, type Submission } from './submission.ts';
+import { type TrackedContract, writable } from './tracked-contract.ts';
+import { type Settlement, UnknownOutcomes } from './unknown-outcomes.ts';
 
-interface Wallet {
-  /** As last read, less what the ledger has called archived. */
-  readonly holdings: Holdings;
-  readonly before: Cc;
-  readonly balance: Cc;
-  /** What all due deposits needed when the run first had a price. */
-  readonly needed?: Cc;
-}
+/** A part of the record, without the methods that change it. */
+type ReadOnly<Part> = Omit<Part, `record${string}`>;
 
-/** All that one run knows. Others can only read it; the `record…` methods change it. */
+/** All that one run knows. Others can only read it; the `record…` methods tell each part what concerns it. */
 export class RunRecord {
-  private readonly walletsByParty = new Map<string, Wallet>();
-  private readonly unknownOutcomes = new UnknownOutcomes();
-  private readonly silentParties = new SilentParties();
-  private readonly archivedIds = new Set<string>();
-  /** The contract versions that this run's commits have replaced. */
-  private readonly replacedIds = new Set<string>();
-  private readonly commandsThatFail = new Set<string>();
-  private readonly paid = new Map<string, Payment>();
+  private readonly parts = {
+    spending: new Spending(),
+    ruledOut: new RuledOut(),
+    unknown: new UnknownOutcomes(),
+    silent: new SilentParties(),
+  };
   private readonly harmByKind = new Map<Kind, Deposit>();
-  private readonly prematureSince = new Map<string, number>();
-  private readonly problemList: Problem[] = [];
-  private readonly warningList: Warning[] = [];
-  private states: ContractState[] = [];
   private lastPrice: Price | undefined;
-  private stopFault: Fault | undefined;
 
-  readonly wallets: ReadonlyMap<string, Wallet> = this.walletsByParty;
-  readonly retries: Omit<RetryBudget, `record${string}`>;
-  readonly unknown: Pick<UnknownOutcomes, 'mayCommit' | 'worthWaiting' | 'toLookUp'> = this.unknownOutcomes;
-  readonly silent: Pick<SilentParties, 'riskOf' | 'faultFor'> = this.silentParties;
-  /** Ids that this run has consumed, or that the ledger has called archived. */
-  readonly archived: ReadonlySet<string> = this.archivedIds;
-  /** What this run has locked, or may have without a trace, by the contract version that it consumed. */
-  readonly payments: ReadonlyMap<string, Payment> = this.paid;
+  readonly list: ReadOnly<ContractList>;
+  readonly retries: ReadOnly<RetryBudget>;
+  readonly spending: ReadOnly<Spending> = this.parts.spending;
+  readonly ruledOut: ReadOnly<RuledOut> = this.parts.ruledOut;
+  readonly silent: ReadOnly<SilentParties> = this.parts.silent;
+  readonly unknown: Pick<UnknownOutcomes, 'mayCommit' | 'worthWaiting' | 'toLookUp'> = this.parts.unknown;
+  readonly setbacks = new Setbacks();
   /** For each kind whose package has done harm, the deposit that it did it to. */
   readonly harmed: ReadonlyMap<Kind, Deposit> = this.harmByKind;
-  /** When the ledger called a round not open yet, by its contract id. */
-  readonly prematureRounds: ReadonlyMap<string, number> = this.prematureSince;
-  /** What failed without ending the run. */
-  readonly problems: readonly Problem[] = this.problemList;
-  readonly warnings: readonly Warning[] = this.warningList;
 
   constructor(
+    private readonly contractList: ContractList,
     private readonly budget: RetryBudget,
     private readonly ledgerTime: () => number,
     private readonly policy: Planned['policy'],
   ) {
+    this.list = contractList;
     this.retries = budget;
   }
 
-  /** Most urgent first, as of the first plan. */
   get contracts(): readonly TrackedContract[] {
-    return this.states;
+    return this.list.reported;
   }
 
   /** Of the last round that a plan has used. */
@@ -88,26 +68,30 @@ export class RunRecord {
     return this.lastPrice;
   }
 
-  /** What has ended the run. */
-  get stop(): Fault | undefined {
-    return this.stopFault;
-  }
-
-  problemOf(party: string): Fault | undefined {
-    return this.problems.find((problem) => problem.party === party)?.fault;
-  }
-
   /**
    * What a plan may spend. It takes the reserve off these wallets and `lockedSoFar` off the run's limit, and
    * the pending claims off both. So both hold whichever of the unknown outcomes turn out to be commits.
    */
   funds(): Pick<FundsInput, 'holdings' | 'pending' | 'lockedSoFar'> {
-    const read = [...this.wallets.values()].map((wallet) => wallet.holdings);
-    const holdings = read.filter(({ party }) => !this.problemOf(party));
+    const read = [...this.spending.wallets.values()].map((wallet) => wallet.holdings);
+    const holdings = read.filter(({ party }) => !this.setbacks.problemOf(party));
     return {
       holdings,
-      pending: this.unknownOutcomes.claims(),
-      lockedSoFar: totalOf([...this.paid.values()]),
+      pending: pendingClaimsOf(this.unknown.mayCommit()),
+      lockedSoFar: this.spending.locked,
+    };
+  }
+
+  /** For the gate. `lockedBeforeRun` is what other runs have locked within the daily limit's period. */
+  tally({ tracked, command }: Attempt, lockedBeforeRun: Cc | undefined): Tally {
+    const { lockedInRun, inWallet } = this.spending.atWorst(command.deposit, this.unknown.mayCommit());
+    return {
+      isRetry: this.retries.isRetry(tracked),
+      retriesLeft: this.retries.left,
+      leftOfFill: tracked.mayHaveBeenPaid ? NO_CC : tracked.leftOfFill,
+      lockedInRun,
+      lockedInDay: lockedBeforeRun?.plus(lockedInRun),
+      inWallet,
     };
   }
 
@@ -115,88 +99,54 @@ export class RunRecord {
     return this.budget.allows(tracked) && !this.harmed.has(tracked.current.kind);
   }
 
-  isKnownToFail(command: TopUpCommand): boolean {
-    return this.commandsThatFail.has(fingerprintOf(command));
-  }
-
-  /** Takes in one party's read, and returns the contracts that have ended since the last. */
-  recordRead(read: Holdings, dso: string | undefined): TrackedContract[] {
-    const { party, contracts } = read;
-    if (contracts.some(({ contractId }) => this.replacedIds.has(contractId))) {
-      // Planning from it would count coin that this run has spent.
-      this.recordProblem(party, staleRead());
+  /** Takes in one party's read, and returns the contracts that it has lost sight of. */
+  recordRead(read: Holdings, offset: number, chain: Chain, dso: string | undefined): TrackedContract[] {
+    if (this.ruledOut.isStale(read)) {
+      this.setbacks.recordProblem(read.party, staleRead());
       return [];
     }
-    const holdings = without(read, this.archivedIds);
-    const balance = balanceOf(holdings.coins, dso);
-    this.walletsByParty.set(party, { before: balance, ...this.wallets.get(party), holdings, balance });
-
-    const { versions, fresh } = matchVersions(this.contractsOf(party), contracts);
-    const ended = this.contractsOf(party).filter((tracked) => !versions.has(tracked));
-    // One that this run has changed stays in the report.
-    for (const tracked of ended) writable(tracked).phase = 'done';
-    const dropped = new Set(ended.filter(({ commits }) => commits.length === 0));
-    const added = fresh.map(track);
-    this.states = this.states.filter((each) => !dropped.has(each)).concat(added);
-    for (const tracked of [...versions.keys(), ...added])
-      this.follow(writable(tracked), versions.get(tracked) ?? tracked.current, holdings);
-    return ended;
+    const holdings = without(read, this.ruledOut.archived);
+    this.parts.spending.recordRead(holdings, dso);
+    const lost = this.contractList.recordRead(holdings, offset, chain);
+    for (const tracked of this.contractsOf(read.party)) {
+      const fault = checkByRead(writable(tracked), chain);
+      if (fault) this.setbacks.recordStop(fault);
+    }
+    return lost;
   }
 
   recordPlan(decisions: ReadonlyMap<TrackedContract, Decision>, price: Price | undefined): void {
-    this.lastPrice = price ?? this.lastPrice;
-    if (this.contracts.every(({ decision }) => !decision)) this.states = [...decisions.keys()];
-    for (const [tracked, decision] of decisions) writable(tracked).decision = decision;
-    for (const [party, wallet] of price ? this.wallets : []) {
-      const needs = this.contractsOf(party).map(({ decision }) => decision?.needs ?? NO_CC);
-      this.walletsByParty.set(party, { needed: sum(needs), ...wallet });
-    }
+    this.contractList.recordPlan(decisions);
+    if (!price) return;
+    this.lastPrice = price;
+    this.parts.spending.recordNeeds((party) =>
+      sum(this.contractsOf(party).map(({ decision }) => decision?.needs ?? NO_CC)),
+    );
   }
 
-  recordAttempt(tracked: TrackedContract): void {
-    this.budget.recordAttempt(tracked);
+  recordSent(submission: Submission): void {
+    this.budget.recordAttempt(submission.tracked);
+    this.parts.spending.recordSent(submission);
   }
 
-  recordNotSent(tracked: TrackedContract): void {
-    this.budget.recordNotSent(tracked);
-  }
-
-  recordCommit(submission: Submission, receipt: Receipt): void {
-    const { tracked, step, command } = submission;
-    const { deposit } = command;
-    const planned = plannedFor(submission, this.policy, this.ledgerTime());
-    const { added, deviation, checked } = bookCommit(writable(tracked), submission, receipt, planned);
-    if (deviation?.code === 'harm' && !this.harmed.has(deposit.kind))
-      this.harmByKind.set(deposit.kind, deposit);
-    this.paid.set(deposit.contractId, { time: this.ledgerTime(), added: added.atLeast(NO_CC) });
-    const wallet = this.wallets.get(deposit.party);
-    const cost = receipt.coin?.fromWallet ?? step.cost;
-    if (wallet) this.walletsByParty.set(deposit.party, { ...wallet, balance: wallet.balance.minus(cost) });
-    for (const id of consumedBy(command)) if (receipt.archived?.has(id) ?? true) this.archivedIds.add(id);
-    if (this.archived.has(deposit.contractId)) this.replacedIds.add(deposit.contractId);
-    this.unknownOutcomes.closeVersion(command);
-    this.silentParties.recordCommit(deposit);
-    // After a step that fell short the next is a retry, or a package that adds specks would get steps without end.
-    const asPlanned = checked && !deviation;
-    if (!asPlanned && added.below(step.added)) this.budget.recordFailure(tracked);
-    else this.budget.recordCommit(tracked);
-  }
-
-  recordRejection(submission: Submission, fault: Fault, sent: boolean): void {
-    this.learnFrom(submission, fault);
-    if (fault.action !== 'stop') this.budget.recordFailure(submission.tracked);
+  recordAnswer(submission: Submission, answer: Answer): void {
+    this.parts.spending.recordAnswered(submission);
+    if ('receipt' in answer) return this.recordCommit(submission, answer.receipt);
+    const { fault, sent } = answer;
+    if (!sent) this.budget.recordNotSent(submission.tracked);
+    this.recordFailure(submission, fault);
     // The participant fetches the transaction after the commit, so even a plain error can hide one.
     // But with the token refused twice, it would answer no question about that either.
-    if (sent && fault.code !== 'UNAUTHENTICATED') this.unknownOutcomes.add(submission, fault);
+    if (sent && fault.code !== 'UNAUTHENTICATED') this.parts.unknown.add(submission, fault);
   }
 
-  recordUnknownOutcome(submission: Submission, fault: Fault): void {
-    this.learnFrom(submission, fault);
-    this.budget.recordFailure(submission.tracked);
-    this.unknownOutcomes.add(submission, fault);
+  /** Nothing was sent, and the attempt is spent. */
+  recordFailedRehearsal(attempt: Attempt, fault: Fault): void {
+    this.budget.recordAttempt(attempt.tracked);
+    this.recordFailure(attempt, fault);
   }
 
-  /** Its command is not sent: it has failed before, or its rehearsal stands in the way. */
+  /** Its command is not sent: it has failed before, or its rehearsal or the gate stands in the way. */
   recordNotToSubmit(tracked: TrackedContract, reason?: Reason): void {
     const state = writable(tracked);
     state.phase = 'rejected';
@@ -211,85 +161,75 @@ export class RunRecord {
   }
 
   /** Comes before the two below, so that the commit which they find is booked with its own transaction. */
-  recordReceipt(submission: Submission, receipt: Receipt): void {
-    this.unknownOutcomes.noteReceipt(submission, receipt);
+  recordReceipt(submission: Submission, receipt: Receipt | 'none'): void {
+    this.parts.unknown.noteReceipt(submission, receipt);
   }
 
   recordCompletions(completions: readonly Completion[], lookedUp: readonly Submission[]): Settlement[] {
-    return completions.flatMap((each) => this.apply(this.unknownOutcomes.settleByCompletion(each, lookedUp)));
+    return completions.flatMap((each) => this.apply(this.parts.unknown.settleByCompletion(each, lookedUp)));
   }
 
-  /** Comes before `recordRead`, because it compares the read with what was known until then. */
-  recordSpentInputs(read: Holdings, completions: readonly Completion[] | undefined): Settlement[] {
-    return this.apply(this.unknownOutcomes.settleByRead(read, completions, this.contractsOf(read.party)));
+  /** Comes before `recordRead`, so that each contract is followed from the version that its commit has made. */
+  recordSpentInputs(read: Holdings, completions: readonly Completion[], chain: Chain): Settlement[] {
+    return this.apply(
+      this.parts.unknown.settleByRead(read, completions, chain, this.contractsOf(read.party)),
+    );
   }
 
-  /** A problem of a party's ends that party's part in the run. */
-  recordProblem(party: string | undefined, fault: Fault): void {
-    if (party && this.problemOf(party)) return;
-    this.problemList.push({ party, fault });
+  private recordCommit(submission: Submission, receipt: Receipt): void {
+    const { tracked, step, command } = submission;
+    const { deposit } = command;
+    const planned = plannedFor(submission, this.policy, this.ledgerTime());
+    const { added, deviation, checked } = bookCommit(writable(tracked), submission, receipt, planned);
+    if (deviation?.code === 'harm' && !this.harmed.has(deposit.kind))
+      this.harmByKind.set(deposit.kind, deposit);
+    this.parts.spending.recordCommit(
+      deposit,
+      checked ? claimOf(planned, receipt) : submission.claim,
+      planned.now,
+    );
+    this.parts.ruledOut.recordCommit(command, receipt);
+    this.parts.unknown.closeVersion(command);
+    this.parts.silent.recordCommit(deposit);
+    // After a step that fell short the next is a retry, or a package that adds specks would get steps without end.
+    const asPlanned = checked && !deviation;
+    if (!asPlanned && added.below(step.added)) this.budget.recordFailure(tracked);
+    else this.budget.recordCommit(tracked);
   }
 
-  recordWarning(warning: Warning): void {
-    this.warningList.push(warning);
-  }
-
-  recordStop(fault: Fault): void {
-    this.stopFault ??= fault;
-  }
-
-  /** Moves a contract on to the version that a read shows. */
-  private follow(state: ContractState, current: Contract, holdings: Holdings): void {
-    state.current = current;
-    state.lapsed = isDeposit(current) && coinIsGone(current, holdings);
-    state.lockEndsAt = isDeposit(current) ? lockEndOf(current, holdings) : undefined;
-    const harm = harmShownByRead(state);
-    state.uncheckedPlan = undefined;
-    if (!harm) return;
-    const fault = harmAfterUncheckedCommit(current, harm);
-    state.phase = 'done';
-    state.blockedBy = faultReason(fault);
-    this.recordStop(fault);
-  }
-
-  private contractsOf(party: string): TrackedContract[] {
-    return this.contracts.filter(({ current }) => current.party === party);
+  private recordFailure(attempt: Attempt, fault: Fault): void {
+    this.learnFrom(attempt, fault);
+    if (fault.action !== 'stop') this.budget.recordFailure(attempt.tracked);
   }
 
   private apply(settlements: Settlement[]): Settlement[] {
     for (const settlement of settlements) {
       const { submission, outcome } = settlement;
+      const { tracked, command, step, claim } = submission;
       if (outcome === 'committed') this.recordCommit(submission, settlement.commit);
       if (outcome === 'rejected') this.learnFrom(submission, settlement.fault);
-      if (outcome === 'overtaken') this.archivedIds.add(submission.command.deposit.contractId);
+      if (outcome === 'overtaken') this.parts.ruledOut.recordOvertaken(command);
       if (outcome !== 'untraceable') continue;
-      const { contractId } = submission.command.deposit;
-      const added = submission.step.added.atLeast(this.paid.get(contractId)?.added ?? NO_CC);
-      this.paid.set(contractId, { time: this.ledgerTime(), added });
+      this.parts.spending.recordPayment(command.deposit, { time: this.ledgerTime(), added: claim.added });
+      if (!isRenewal(step)) bookUntraceable(writable(tracked));
     }
     return settlements;
   }
 
   /** Takes in what an error says of the contract, its inputs and the run. */
-  private learnFrom({ tracked, command }: Submission, fault: Fault): void {
+  private learnFrom({ tracked, command }: Attempt, fault: Fault): void {
     const state = writable(tracked);
     state.lastFault = fault;
     if (fault.action === 'blocked' && state.phase !== 'done') state.phase = 'rejected';
-    this.silentParties.recordFailure(command.deposit, fault);
-    const { rules, round, userServiceId } = command;
-    const meaning = meaningOf(fault);
-    if (meaning === 'archived-input') {
-      const used = [...consumedBy(command), rules.contractId, round.contractId, userServiceId];
-      for (const id of used) if (id && fault.names(id)) this.archivedIds.add(id);
-    }
-    if (meaning === 'locked-input') this.unknownOutcomes.noteLocked(command.coins);
-    if (meaning === 'round-not-open') this.prematureSince.set(round.contractId, this.ledgerTime());
-    if (meaning === 'repeatable') this.commandsThatFail.add(fingerprintOf(command));
+    this.parts.silent.recordFailure(command.deposit, fault);
+    this.parts.ruledOut.recordFault(command, fault, this.ledgerTime());
+    if (meaningOf(fault) === 'locked-input') this.parts.unknown.noteLocked(command.coins);
     if (fault.action !== 'stop') return;
-    if (meaning === 'one-party') this.recordProblem(command.deposit.party, fault);
-    else this.recordStop(fault);
+    if (meaningOf(fault) === 'one-party') this.setbacks.recordProblem(command.deposit.party, fault);
+    else this.setbacks.recordStop(fault);
+  }
+
+  private contractsOf(party: string): TrackedContract[] {
+    return this.contracts.filter(({ current }) => current.party === party);
   }
 }
-
-/** Only the record may change a contract's state. */
-const writable = (tracked: TrackedContract): ContractState => tracked;

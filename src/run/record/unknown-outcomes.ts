@@ -15,47 +15,20 @@ import {
   type TopUpCommand,
 } from '../../canton/commands/top-up-command.ts';
 import { meaningOf } from '../../canton/errors/meanings.ts';
-import type { Planned } from '../../deposits/check.ts';
-import {
-  type Coin,
-  type Contract,
-  type Holdings,
-  idsIn,
-  idsOf,
-  isDeposit,
-} from '../../deposits/contracts/deposit.ts';
-import { largerClaim, NO_CLAIM, type PendingClaim } from '../../deposits/funding/funds.ts';
-import { isRenewal, type Step } from '../../deposits/funding/steps.ts';
-import type { Decision } from '../../deposits/plan.ts';
+import { type Coin, type Holdings, idsIn, idsOf } from '../../deposits/contracts/deposit.ts';
+import type { Chain } from '../../deposits/contracts/identity.ts';
+import type { Step } from '../../deposits/funding/steps.ts';
 import type { Fault } from '../../net/fault.ts';
-import { lineageOf, type TrackedContract, updateIdsOf } from './tracked-contract.ts';
-
-export interface Submission {
-  readonly tracked: TrackedContract;
-  readonly decision: Decision;
-  readonly step: Step;
-  readonly command: TopUpCommand;
-  /** A ledger offset from before it was sent. */
-  readonly offset: number;
-  /** Why it went without a rehearsal. */
-  readonly unrehearsed?: Fault | undefined;
-}
-
-export function plannedFor(
-  { command, step, decision }: Pick<Submission, 'command' | 'step' | 'decision'>,
-  policy: Planned['policy'],
-  now: number,
-): Planned {
-  return { deposit: command.deposit, step, limits: decision.limits, policy, now };
-}
+import type { Submission } from './submission.ts';
+import { type TrackedContract, updateIdsOf } from './tracked-contract.ts';
 
 interface OpenSubmission extends Submission {
   readonly commandId: string;
   readonly fault: Fault;
   /** Since when the ledger is believed to be working on it. */
   undecidedSince: number | undefined;
-  /** Of the transaction in which this program, in this run or another, consumed its version. */
-  receipt?: Receipt;
+  /** Of the transaction in which this program, in this run or another, consumed its version, if it was one. */
+  receipt?: Receipt | 'none';
 }
 
 export type Settlement = { readonly submission: Submission } & (
@@ -95,24 +68,12 @@ export class UnknownOutcomes {
     }
   }
 
-  noteReceipt(submission: Submission, receipt: Receipt): void {
+  noteReceipt(submission: Submission, receipt: Receipt | 'none'): void {
     for (const each of this.open) if (each === submission) each.receipt = receipt;
   }
 
   mayCommit(): OpenSubmission[] {
     return [...this.open].filter(mayCommit);
-  }
-
-  /** What the next plan must count as spent: for each contract version, its dearest submission. */
-  claims(): PendingClaim[] {
-    const byVersion = new Map<string, PendingClaim>();
-    for (const { step, command } of this.mayCommit()) {
-      const { party, contractId } = command.deposit;
-      const earlier = byVersion.get(contractId);
-      const coinIds = [...(earlier?.coinIds ?? []), ...idsOf(command.coins)];
-      byVersion.set(contractId, { party, contractId, coinIds, ...largerClaim(step, earlier ?? NO_CLAIM) });
-    }
-    return [...byVersion.values()];
   }
 
   /**
@@ -149,23 +110,24 @@ export class UnknownOutcomes {
       return own && mayCommit(own) ? [{ submission: own, outcome: 'rejected', fault: rejection }] : [];
     }
     for (const each of sameCommand) this.open.delete(each);
-    if (own) return [{ submission: own, outcome: 'committed', commit: own.receipt ?? completion }];
+    const commit = typeof own?.receipt === 'object' ? own.receipt : completion;
+    if (own) return [{ submission: own, outcome: 'committed', commit }];
     return sameCommand.map((submission) => ({ submission, outcome: 'overtaken' }));
   }
 
   /**
-   * Settles what the completions have not, since their list can be cut short, or unreadable (undefined). A submission
-   * stays open only while it may commit and all its inputs are active. `tracked` is the party's contracts as known
-   * before this read.
+   * Settles what the completions have not, since their list can be cut short or unreadable. A submission stays open only
+   * while it may commit and all its inputs are active. `tracked` is the party's contracts.
    */
   settleByRead(
     read: Holdings,
-    completions: readonly Completion[] | undefined,
+    completions: readonly Completion[],
+    chain: Chain,
     tracked: readonly TrackedContract[],
   ): Settlement[] {
     if (this.open.size === 0) return [];
     const active = new Set(idsIn(read));
-    const anotherRun = showsAnotherRun(completions ?? [], tracked);
+    const anotherRun = showsAnotherRun(completions, tracked);
     const settlements: Settlement[] = [];
     for (const submission of this.of(read.party)) {
       const stillPossible =
@@ -174,20 +136,13 @@ export class UnknownOutcomes {
       // A commit would have spent every input.
       if (!allSpent(submission, active) || isDuplicate(submission)) continue;
 
-      const lineage = lineageOf(submission.command.deposit);
-      const alike = tracked.map(({ current }) => current).filter((each) => lineageOf(each) === lineage);
-      const { receipt } = submission;
-      const twinChanged = !receipt && idsOf(alike).filter((id) => !active.has(id)).length > 1;
-      const shown = receipt !== undefined || showsStep(submission, read, alike);
-      const couldBeAnothers = anotherRun || twinChanged;
-      const surelyOwn = mayCommit(submission) && shown && !couldBeAnothers;
-      // A person has approved one payment, so there any doubt counts against the approval.
-      const cannotBeRuledOut = shown || !completions || submission.command.byHand === true;
-      const possiblyOwn = mayCommit(submission) ? cannotBeRuledOut : shown && !anotherRun;
-      if (surelyOwn) {
+      const commit = submission.receipt ?? commitInChain(submission, chain);
+      if (commit === 'none') continue;
+      if (commit && mayCommit(submission) && !anotherRun) {
         this.closeVersion(submission.command);
-        settlements.push({ submission, outcome: 'committed', commit: receipt ?? {} });
-      } else if (possiblyOwn) settlements.push({ submission, outcome: 'untraceable' });
+        settlements.push({ submission, outcome: 'committed', commit });
+      } else if (mayCommit(submission) || !anotherRun)
+        settlements.push({ submission, outcome: 'untraceable' });
     }
     return settlements;
   }
@@ -213,17 +168,8 @@ function showsAnotherRun(completions: readonly Completion[], tracked: readonly T
   return topUps.some(({ updateId }) => updateId !== undefined && !own.has(updateId));
 }
 
-/**
- * Only asked once the old lock is spent. A bill that does that lowers the deposit. So a new version that holds more, up
- * to what was planned, shows a top-up, and one that holds the same shows a renewal. One that still names the old lock
- * shows neither: a fee has accrued, and the wallet has taken the coin of a lock that had ended.
- */
-function showsStep({ command, step }: Submission, read: Holdings, known: readonly Contract[]): boolean {
-  const { deposit } = command;
-  return read.contracts
-    .filter(isDeposit)
-    .filter((each) => lineageOf(each) === lineageOf(deposit) && !idsOf(known).includes(each.contractId))
-    .filter(({ lockedCoinIds }) => !lockedCoinIds.some((id) => deposit.lockedCoinIds.includes(id)))
-    .filter(({ locked }) => !locked.above(step.after))
-    .some(({ locked }) => (isRenewal(step) ? !locked.below(deposit.locked) : locked.above(deposit.locked)));
+/** Undefined if the chain does not say. No amount stands in for it: an issuer can raise a deposit, and a bill lower it. */
+function commitInChain({ command, commandId }: OpenSubmission, chain: Chain): Receipt | 'none' | undefined {
+  const change = chain.get(command.deposit.contractId);
+  return change && (change.commandId === commandId ? { updateId: change.updateId } : 'none');
 }

@@ -1,13 +1,13 @@
 // What a rehearsal means for the submission that was to follow it.
 
 import { rulesCommandOut } from '../../canton/errors/meanings.ts';
-import { blocksContract } from '../../deposits/check.ts';
+import { blocksContract, type Effect } from '../../deposits/check.ts';
 import type { Fault } from '../../net/fault.ts';
 import type { Reason } from '../../outcome/reasons.ts';
 import { asAttemptFault, cannotBeRehearsed, type Rehearsal } from './rehearser.ts';
 
 export type Clearance =
-  | { readonly action: 'submit'; readonly unrehearsed?: Fault }
+  | { readonly action: 'submit'; readonly rehearsed?: Effect; readonly unrehearsed?: Fault }
   /** Nothing is sent, and no retry is spent. */
   | { readonly action: 'block'; readonly reason: Reason }
   /** Nothing is sent, and the attempt has failed. */
@@ -16,10 +16,10 @@ export type Clearance =
 /** `afterHarm`: a rehearsal of the same kind of contract has shown harm in this run. */
 export function clearanceAfter(rehearsal: Rehearsal, required: boolean, afterHarm: boolean): Clearance {
   if (rehearsal.outcome === 'checked') {
-    const { deviation } = rehearsal;
+    const { deviation, effect } = rehearsal;
     return deviation && blocksContract(deviation)
       ? { action: 'block', reason: deviation }
-      : { action: 'submit' };
+      : { action: 'submit', rehearsed: effect };
   }
   const fault = asAttemptFault(rehearsal.fault);
   if (required && cannotBeRehearsed(fault))

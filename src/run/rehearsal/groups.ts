@@ -83,7 +83,7 @@ export class GroupRehearsals {
       ...input,
       ...nothingSpent,
       policy: config.policy,
-      now: network.ledger.now(),
+      now: network.clock.now(),
     });
     const decision = group.find(({ contract }) => contract === step?.deposit);
     const holdings = input.holdings.find(({ party }) => party === step?.deposit.party);

@@ -2,6 +2,7 @@
 import { isTimeout } from '../../canton/errors/meanings.ts';
 import { label } from '../../deposits/contracts/deposit.ts';
 import { NO_FUNDING } from '../../deposits/funding/share-out.ts';
+import type { Breach } from '../../deposits/gate.ts';
 import type { Fault } from '../../net/fault.ts';
 import type { Judgement } from '../../outcome/outcome.ts';
 import { faultReason, type Reason } from '../../outcome/reasons.ts';
@@ -13,12 +14,18 @@ const NOT_PLANNED = { ...NO_FUNDING, verdict: { state: 'unpriced' }, renewal: un
 
 /** `mayCommit`: one of its submissions has an unknown outcome. */
 export function judge(tracked: TrackedContract, mayCommit: boolean, context: RunContext): Judgement {
-  const judgement =
-    finishedWork(tracked) ?? heldWork(tracked, mayCommit, context) ?? abandonedWork(tracked, context);
+  const ownResult = isOutOfReach(tracked)
+    ? undefined
+    : (finishedWork(tracked) ?? heldWork(tracked, mayCommit, context));
+  const judgement = ownResult ?? abandonedWork(tracked, context);
   const approval = context.byHand?.approval;
-  return approval
-    ? afterApproval(judgement, tracked, approval, context.record.funds().lockedSoFar)
-    : judgement;
+  return approval ? afterApproval(judgement, tracked, approval) : judgement;
+}
+
+/** The run has lost sight of it before it was done with it, so its last decision may no longer hold. */
+function isOutOfReach({ absence, phase, decision }: TrackedContract): boolean {
+  const isSettled = phase === 'done' || phase === 'rejected' || decision?.verdict.state === 'skipped';
+  return absence !== undefined && !isSettled;
 }
 
 /** For a contract that has got all that this run meant it to, which may be nothing. */
@@ -62,18 +69,26 @@ function heldWork(tracked: TrackedContract, mayCommit: boolean, context: RunCont
 
 function rejectedWork({ blockedBy, lastFault }: TrackedContract): Judgement {
   if (!blockedBy) return { result: 'blocked', reasons: lastFault ? [faultReason(lastFault)] : [] };
+  if (blockedBy.code === 'stopped-by-gate' && isForLackOfCoin(blockedBy))
+    return { result: 'underfunded', reasons: [blockedBy] };
   const mayPass = blockedBy.code === 'not-rehearsed' && !blockedBy.fault.needsPerson;
   return { result: mayPass ? 'failed' : 'blocked', reasons: [blockedBy] };
 }
 
+const isForLackOfCoin = ({ of }: Breach): boolean =>
+  of === 'run-limit' || of === 'daily-limit' || of === 'reserve';
+
 /** For a contract that had work left when the run, its party's part in it or the retries came to an end. */
 function abandonedWork(tracked: TrackedContract, context: RunContext): Judgement {
   const { record } = context;
-  const { current, lastFault } = tracked;
-  const stop = record.problemOf(current.party) ?? record.stop;
+  const { current, lastFault, absence, mayHaveBeenPaid } = tracked;
+  const stop = record.setbacks.problemOf(current.party) ?? record.setbacks.stop;
   if (stop) return stoppedBy(stop, lastFault === stop ? [] : lastError(tracked, context));
   if (lastFault?.is('serious-if-lasting')) return { result: 'blocked', reasons: [faultReason(lastFault)] };
-  const code = record.archived.has(current.contractId) ? 'replaced' : 'retries-spent';
+  const isReplaced = absence !== undefined || record.ruledOut.archived.has(current.contractId);
+  // Its remark says why.
+  if (mayHaveBeenPaid && !isReplaced) return { result: 'failed', reasons: [] };
+  const code = isReplaced ? 'replaced' : 'retries-spent';
   return { result: 'failed', reasons: [{ code }, ...lastError(tracked, context)] };
 }
 

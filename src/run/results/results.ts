@@ -1,12 +1,12 @@
 // Turns the run's record into its outcome: each contract and wallet, the problems, and the exit code.
 import { type Cc, NO_CC, sum } from '../../deposits/amount.ts';
 import { type Contract, isDeposit, runwayDays } from '../../deposits/contracts/deposit.ts';
+import { lockEnding } from '../../deposits/contracts/locks.ts';
 import type { Step } from '../../deposits/funding/steps.ts';
 import { cooldownOf } from '../../deposits/limits/cooldown.ts';
 import { incompleteHistory } from '../../deposits/limits/coverage.ts';
-import { type HistoryInput, totalOf } from '../../deposits/limits/recent-history.ts';
-import { paymentsInDay } from '../../deposits/limits/spending-limits.ts';
-import { lockEnding } from '../../deposits/contracts/locks.ts';
+import type { HistoryInput } from '../../deposits/limits/recent-history.ts';
+import { lockedInDay } from '../../deposits/limits/spending-limits.ts';
 import type { Decision } from '../../deposits/plan.ts';
 import type { Fault } from '../../net/fault.ts';
 import { EXIT, exitFor, RESULTS, worstExit } from '../../outcome/exit-codes.ts';
@@ -20,14 +20,18 @@ import {
 } from '../../outcome/outcome.ts';
 import type { Reason } from '../../outcome/reasons.ts';
 import type { RunContext } from '../context.ts';
-import { judge } from './contract-result.ts';
 import { type TrackedContract, updateIdsOf } from '../record/tracked-contract.ts';
+import { judge } from './contract-result.ts';
 import { uncheckedWarnings, warningsOf } from './warnings.ts';
 
 export function outcomeOf(context: RunContext, startedAt: number): Outcome {
   const { config, network, dryRun, record, recent } = context;
   const { policy } = config;
-  const past = { policy, history: recent.history(undefined, record.payments), now: network.ledger.now() };
+  const past = {
+    policy,
+    history: recent.history(undefined, record.spending.payments),
+    now: network.clock.now(),
+  };
   const mayCommit = new Set(record.unknown.mayCommit().map(({ tracked }) => tracked));
   const contracts = record.contracts.map((tracked) =>
     contractOutcome(tracked, judge(tracked, mayCommit.has(tracked), context), past, context),
@@ -35,7 +39,6 @@ export function outcomeOf(context: RunContext, startedAt: number): Outcome {
   const exitCode = exitCodeOf(contracts, context);
   const error = errorOf(context);
   const wallets = walletOutcomes(context);
-  const dayIsKnown = policy.dailyLimit !== undefined && past.history.payments !== undefined;
   return {
     exitCode,
     dryRun,
@@ -45,10 +48,13 @@ export function outcomeOf(context: RunContext, startedAt: number): Outcome {
     locked: sum(contracts.map(({ added }) => added.atLeast(NO_CC))),
     reserve: policy.reserve,
     dailyLimit: policy.dailyLimit,
-    lockedInDay: dayIsKnown ? totalOf(paymentsInDay(past.history, past.now)) : undefined,
+    lockedInDay: policy.dailyLimit && lockedInDay(past.history),
     warnings: warningsOf(wallets, context),
     unchecked: uncheckedWarnings(context),
-    problems: [...record.problems.filter(({ fault }) => fault !== error), ...historyProblems(context)],
+    problems: [
+      ...record.setbacks.problems.filter(({ fault }) => fault !== error),
+      ...historyProblems(context),
+    ],
     error: exitCode === EXIT.done ? undefined : error,
     trafficBytes: trafficOf(record.contracts),
     startedAt,
@@ -98,11 +104,12 @@ function contractOutcome(
 
 function withWarnings(
   { result, reasons }: Judgement,
-  { current, decision, remarks }: TrackedContract,
+  { current, decision, remarks, phase }: TrackedContract,
   past: HistoryInput,
   { dryRun, lookout }: RunContext,
 ): Reason[] {
-  const missedRenewal = result === 'failed' || result === 'blocked' ? decision?.renewal : undefined;
+  const wasGivenUp = result === 'failed' || result === 'blocked' || phase === 'rejected';
+  const missedRenewal = wasGivenUp ? decision?.renewal : undefined;
   const bill = RESULTS[result] === EXIT.done ? undefined : unpaidBillOf(decision);
   return [
     ...reasons,
@@ -122,7 +129,7 @@ function unpaidBillOf(decision: Decision | undefined): Cc | undefined {
 
 function walletOutcomes(context: RunContext): WalletOutcome[] {
   const { config, record } = context;
-  return [...record.wallets].map(([party, { before, balance, needed }]) => {
+  return [...record.spending.wallets].map(([party, { before, balance, needed }]) => {
     const own = record.contracts.filter(({ current }) => current.party === party);
     const steps = own.flatMap((tracked) => previewedSteps(tracked, context));
     const after = balance.minus(sum(steps.map((step) => step.cost)));
@@ -131,7 +138,7 @@ function walletOutcomes(context: RunContext): WalletOutcome[] {
 }
 
 function exitCodeOf(contracts: readonly ContractOutcome[], context: RunContext): number {
-  const { problems, stop } = context.record;
+  const { problems, stop } = context.record.setbacks;
   const counted = allProblems({ problems, error: stop }).filter((problem) => leavesWork(problem, context));
   return worstExit([
     ...contracts.map(({ result }) => RESULTS[result]),
@@ -140,15 +147,16 @@ function exitCodeOf(contracts: readonly ContractOutcome[], context: RunContext):
 }
 
 /** An outage or a signal that comes after the read leaves no work but what the contracts' results show. */
-function leavesWork({ party, fault }: Problem, { record: { wallets } }: RunContext): boolean {
+function leavesWork({ party, fault }: Problem, { record }: RunContext): boolean {
+  const { wallets } = record.spending;
   const neverRead = party === undefined ? wallets.size === 0 : !wallets.has(party);
   return neverRead || fault.needsPerson || fault.code === 'INTERNAL_ERROR';
 }
 
 /** The run fails as a whole when it is stopped, or when every party has a problem. */
 function errorOf({ config, record }: RunContext): Fault | undefined {
-  const byParty = config.parties.map((party) => record.problemOf(party));
-  return record.stop ?? (byParty.includes(undefined) ? undefined : byParty[0]);
+  const byParty = config.parties.map((party) => record.setbacks.problemOf(party));
+  return record.setbacks.stop ?? (byParty.includes(undefined) ? undefined : byParty[0]);
 }
 
 /** History that cannot be read is a problem only where it has held a top-up back. */

@@ -6,21 +6,23 @@ import { ruleFor } from '../../deposits/policy.ts';
 import type { Outcome, WalletOutcome } from '../../outcome/outcome.ts';
 import type { Warning } from '../../outcome/reasons.ts';
 import type { RunContext } from '../context.ts';
+import { clockSkew } from '../observe/lookout.ts';
 
 export function warningsOf(wallets: readonly WalletOutcome[], context: RunContext): Warning[] {
   const { record, lookout } = context;
   const found = [
-    ...record.warnings,
+    ...record.setbacks.warnings,
     unusedRules(context),
     noPrice(context),
     lookout.staleView(),
+    clockSkew(context.network.clock),
     ...lowWallets(wallets, context),
   ];
   return found.filter((warning) => warning !== undefined);
 }
 
 export function uncheckedWarnings({ record, lookout }: RunContext): Outcome['unchecked'] {
-  const unpriced = record.price ? [] : [...record.wallets.keys()];
+  const unpriced = record.price ? [] : [...record.spending.wallets.keys()];
   return [
     ...unpriced.map((party) => ({ party })),
     ...[...lookout.unchecked].map((party) => ({ party, code: 'credential-revoked' })),
@@ -36,15 +38,17 @@ function lowWallets(wallets: readonly WalletOutcome[], { config, record }: RunCo
 
 /** Where the scan proxy answers, but has no open round. A failure of it is told as such. */
 function noPrice({ record }: RunContext): Warning | undefined {
-  const hasDailyFee = record.contracts.some(({ current }) => isDeposit(current) && current.fee);
+  const hasDailyFee = record.contracts.some(({ current }) => isDeposit(current) && current.dailyFee);
   const isExplained =
-    record.stop ?? record.problems[0] ?? record.warnings.find(({ code }) => code === 'scan-proxy-down');
+    record.setbacks.stop ??
+    record.setbacks.problems[0] ??
+    record.setbacks.warnings.find(({ code }) => code === 'scan-proxy-down');
   return hasDailyFee && !record.price && !isExplained ? { code: 'no-price' } : undefined;
 }
 
 function unusedRules({ config, record, byHand }: RunContext): Warning | undefined {
   const { rules } = config.policy;
-  const sawEveryContract = !byHand && record.problems.length === 0 && !record.stop;
+  const sawEveryContract = !byHand && record.setbacks.problems.length === 0 && !record.setbacks.stop;
   if (!sawEveryContract) return undefined;
   const used = new Set(record.contracts.map(({ current }) => ruleFor(current, rules)));
   const places = rules.filter((rule) => !used.has(rule)).map(({ place }) => place);
