@@ -7,7 +7,6 @@ import { type RetryPolicy, withRetries } from '../net/retry.ts';
 import { excerpt, redact } from '../text/printable.ts';
 import { faultOf } from './errors/faults.ts';
 import { faultOfReply, isForeign, type Server } from './errors/foreign-answers.ts';
-import { meaningOf } from './errors/meanings.ts';
 
 interface Endpoint extends Server, TokenTerms {
   readonly url: URL;
@@ -119,6 +118,6 @@ export class Api {
 
 /** A gateway may refuse only while the server behind it restarts, and a read is free. */
 function retryIfForeign(error: unknown): never {
-  if (!(error instanceof Fault) || meaningOf(error) !== 'foreign' || !error.needsPerson) throw error;
-  throw error.with({ action: 'retry', traits: [...(error.details.traits ?? []), 'serious-if-lasting'] });
+  if (!(error instanceof Fault) || !error.is('foreign') || !error.needsPerson) throw error;
+  throw error.with({ action: 'retry', traits: [...error.traits, 'serious-if-lasting'] });
 }

@@ -12,7 +12,6 @@ import { submissionBody, type TopUpCommand } from './commands/top-up-command.ts'
 import { lenient, offsetValue, timeValue } from './daml-values.ts';
 import { DISCONNECTED } from './errors/classes.ts';
 import { explainDenial, explainDeniedRead, forPayer, reclassed, type Right } from './errors/faults.ts';
-import { meaningOf } from './errors/meanings.ts';
 import { lacksActAs, olderThanAmulet } from './errors/sentences.ts';
 import { ActiveContracts, type Query } from './state/active-contracts.ts';
 import { CREDENTIAL, CredentialSearch } from './state/credentials.ts';
@@ -124,7 +123,7 @@ export class Ledger {
         if (fault.action === 'stop' && !fault.details.status)
           throw fault.with({ action: 'unknown', traits: ['undecided'] });
         // The 401 before this request may have come from fetching the transaction, after its commit.
-        const mayBeOwnCommit = requests > 1 && meaningOf(fault) === 'archived-input';
+        const mayBeOwnCommit = requests > 1 && fault.is('archived-input');
         throw mayBeOwnCommit ? fault.with({ action: 'unknown' }) : fault;
       }
     };
@@ -190,11 +189,11 @@ export class Ledger {
   /** Says what only the command can tell of its fault. */
   private async explained(fault: Fault, command: TopUpCommand, signal: AbortSignal): Promise<Fault> {
     const { party, kind } = command.deposit;
-    if (meaningOf(fault) === 'older-than-amulet')
+    if (fault.is('older-than-amulet'))
       return reclassed(fault, { action: fault.action, explain: () => olderThanAmulet(packageOfKind(kind)) });
     // Off one synchronizer, a participant routes over its others, and reports what it misses there.
     const id = command.round.synchronizerId || command.rules.synchronizerId;
-    const isOutage = fault.details.routing === true && (await this.isOff(id, party, signal));
+    const isOutage = fault.is('routing') && (await this.isOff(id, party, signal));
     return isOutage ? reclassed(fault, DISCONNECTED) : forPayer(fault, party);
   }
 

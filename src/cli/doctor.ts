@@ -1,6 +1,6 @@
 import { whereToRead } from '../config/settings.ts';
 import { runChecks } from '../doctor/checks.ts';
-import { type Finding, ok, warn } from '../doctor/findings.ts';
+import { type CheckResult, ok, warn } from '../doctor/results.ts';
 import { EXIT, worstExit } from '../outcome/exit-codes.ts';
 import { describeGuards } from '../report/guards.ts';
 import { jsonOf } from '../report/json.ts';
@@ -12,13 +12,18 @@ import { environmentFor, type Flags, start } from './app.ts';
 import { checkPushgateway, checkStateFile, testAlerts } from './monitoring-checks.ts';
 import { screenOf } from './terminal.ts';
 
-const COLOURS: Record<Finding['status'], Colour> = { ok: 'green', warn: 'yellow', fail: 'red', skip: 'dim' };
+const COLOURS: Record<CheckResult['status'], Colour> = {
+  ok: 'green',
+  warn: 'yellow',
+  fail: 'red',
+  skip: 'dim',
+};
 
 export async function doctorCommand(flags: Flags): Promise<number> {
-  const checks: (Finding & { name: string })[] = [];
-  for await (const [name, finding] of examine(flags)) {
-    checks.push({ name, ...finding });
-    if (!flags.json) await print(name, finding);
+  const checks: (CheckResult & { name: string })[] = [];
+  for await (const [name, result] of examine(flags)) {
+    checks.push({ name, ...result });
+    if (!flags.json) await print(name, result);
   }
   const failures = checks.flatMap(({ exitCode }) => exitCode ?? []);
   const exitCode = failures.includes(EXIT.usage) ? EXIT.usage : worstExit(failures);
@@ -29,7 +34,7 @@ export async function doctorCommand(flags: Flags): Promise<number> {
   return exitCode;
 }
 
-async function* examine(flags: Flags): AsyncGenerator<[name: string, Finding]> {
+async function* examine(flags: Flags): AsyncGenerator<[name: string, CheckResult]> {
   const gathered = environmentFor(flags);
   // A person is waiting for the answer, so nothing is tried twice.
   const { app, faults, warnings } = await start(gathered, 'configured', 0);
@@ -54,12 +59,12 @@ async function* examine(flags: Flags): AsyncGenerator<[name: string, Finding]> {
   const { pushgatewayUrl } = app.config;
   if (pushgatewayUrl && !signal.aborted) yield ['Pushgateway', await checkPushgateway(pushgatewayUrl, app)];
   release();
-  for (const finding of checkStateFile(app.config)) yield ['alerts', finding];
-  if (flags.testAlerts) for (const finding of await testAlerts(app)) yield ['alerts', finding];
+  for (const result of checkStateFile(app.config)) yield ['alerts', result];
+  if (flags.testAlerts) for (const result of await testAlerts(app)) yield ['alerts', result];
 }
 
 /** Outside a terminal each check stays on one line, for grep. */
-async function print(name: string, { status, text }: Finding): Promise<void> {
+async function print(name: string, { status, text }: CheckResult): Promise<void> {
   const screen = screenOf(process.stdout);
   const layout = await layoutFor([text], screen);
   const title = `${layout.paint(COLOURS[status], status.toUpperCase().padEnd(4))}  ${name.padEnd(13)}  `;

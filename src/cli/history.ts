@@ -1,5 +1,5 @@
 import { readStatement, type Statement } from '../history/statement.ts';
-import { allProblems, describeProblem } from '../outcome/outcome.ts';
+import { allFaults, describeFault } from '../outcome/outcome.ts';
 import { describeLateStart } from '../outcome/sentences/history.ts';
 import { historyCsv } from '../report/history-csv.ts';
 import { historyJson } from '../report/history-export.ts';
@@ -24,8 +24,7 @@ export async function historyCommand(app: App, flags: HistoryFlags): Promise<num
 
   // The view says these things itself, and a CSV file has no place for them.
   if (json ?? csv) {
-    for (const problem of allProblems(statement))
-      log.error({ code: problem.fault.code }, describeProblem(problem));
+    for (const each of allFaults(statement)) log.error({ code: each.fault.code }, describeFault(each));
     for (const warning of statement.warnings) log.warn({ code: warning.code }, describeLateStart(warning));
   }
   for await (const piece of textOf(statement, flags)) {

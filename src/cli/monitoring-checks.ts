@@ -2,7 +2,7 @@
 import { accessSync, constants } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Config } from '../config/config.ts';
-import { fail, failure, type Finding, ok, warn } from '../doctor/findings.ts';
+import { fail, failure, type CheckResult, ok, warn } from '../doctor/results.ts';
 import { shown } from '../net/http.ts';
 import { testAlert } from '../report/alerts/alert.ts';
 import { alertRequest } from '../report/alerts/chat-formats.ts';
@@ -12,7 +12,7 @@ import { groupOf } from '../report/pushgateway.ts';
 import { printable } from '../text/printable.ts';
 import type { App } from './app.ts';
 
-export async function checkPushgateway(base: URL, { config, http }: App): Promise<Finding> {
+export async function checkPushgateway(base: URL, { config, http }: App): Promise<CheckResult> {
   const group = groupOf(base, config);
   // OPTIONS stores nothing, yet tries the very path and credentials of a push. Prometheus has a /-/ready too.
   const fault = await deliver({ ...group, method: 'OPTIONS' }, http);
@@ -21,7 +21,7 @@ export async function checkPushgateway(base: URL, { config, http }: App): Promis
 }
 
 /** It leaves the file as it is. */
-export function checkStateFile({ webhook, schedule }: Config): Finding[] {
+export function checkStateFile({ webhook, schedule }: Config): CheckResult[] {
   if (!webhook?.repeatHours || schedule) return [];
   if (webhook.stateFile === undefined) return [warn(NO_STATE_FILE)];
   const path = printable(webhook.stateFile, 300);
@@ -39,12 +39,12 @@ export function checkStateFile({ webhook, schedule }: Config): Finding[] {
   }
 }
 
-export async function testAlerts(app: App): Promise<Finding[]> {
+export async function testAlerts(app: App): Promise<CheckResult[]> {
   const text = 'HEARTBEAT_URL is not called, since your monitor would take that for a successful run.';
   return [await testWebhook(app), ...(app.config.heartbeatUrl ? [{ status: 'skip', text } as const] : [])];
 }
 
-async function testWebhook({ config: { webhook, parties }, http }: App): Promise<Finding> {
+async function testWebhook({ config: { webhook, parties }, http }: App): Promise<CheckResult> {
   if (!webhook) return fail('ALERT_WEBHOOK_URL is not set, so there is nowhere to send a test message.');
   const what = `test message in the ${webhook.format} format`;
   const fault = await deliver(alertRequest(webhook, testAlert(parties)), http);

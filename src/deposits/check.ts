@@ -62,12 +62,12 @@ export type Difference =
   | { readonly did: 'reach-other-amount'; readonly to: Cc }
   | { readonly did: 'cost-other-amount'; readonly cost: Cc; readonly fairCost: Cc };
 
-export interface Deviation {
+export interface Mismatch {
   /** `differs-from-plan` is only a warning. The other two block the contract. */
   readonly code: 'harm' | 'adds-nothing' | 'differs-from-plan';
   /** The two are equal for a renewal. */
   readonly plan: { readonly from: Cc; readonly to: Cc };
-  readonly findings: readonly (Harm | Difference)[];
+  readonly differences: readonly (Harm | Difference)[];
   readonly shownBy: 'rehearsal' | 'commit';
   /** By REQUIRE_REHEARSAL. Without it, only a rehearsal that works stands in the way of the next run. */
   readonly rehearsalRequired: boolean;
@@ -75,8 +75,8 @@ export interface Deviation {
   readonly sample?: string | undefined;
 }
 
-export const blocksContract = (deviation: Deviation | undefined): boolean =>
-  deviation !== undefined && deviation.code !== 'differs-from-plan';
+export const blocksContract = (mismatch: Mismatch | undefined): boolean =>
+  mismatch !== undefined && mismatch.code !== 'differs-from-plan';
 
 /** Beyond the billing period. It allows for a leap year. */
 const LONGEST_LOCK_MS = 366 * DAY_MS;
@@ -86,8 +86,8 @@ const differ = (a: Cc, b: Cc): boolean => exceeds(a, b) || exceeds(b, a);
 export function checkAgainstPlan(
   planned: Planned,
   effect: Effect,
-  shownBy: Deviation['shownBy'],
-): Deviation | undefined {
+  shownBy: Mismatch['shownBy'],
+): Mismatch | undefined {
   const { successor, coin } = effect;
   const common = {
     plan: { from: planned.deposit.locked, to: planned.step.after },
@@ -95,7 +95,7 @@ export function checkAgainstPlan(
     rehearsalRequired: planned.policy.requireRehearsal,
   };
   if (!successor || !haveSameParties(planned.deposit, successor))
-    return { code: 'harm', findings: [{ did: 'leave-no-version' }], ...common };
+    return { code: 'harm', differences: [{ did: 'leave-no-version' }], ...common };
 
   const harms = [
     harmToAmount(planned, successor),
@@ -105,12 +105,12 @@ export function checkAgainstPlan(
     harmToTerms(planned, successor),
     harmToBilling(planned, successor),
   ].filter((harm) => harm !== undefined);
-  if (harms.length > 0) return { code: 'harm', findings: harms, ...common };
+  if (harms.length > 0) return { code: 'harm', differences: harms, ...common };
 
-  const findings = differences(planned, successor, coin);
-  if (findings.length === 0) return undefined;
-  const addsNothing = findings.some(({ did }) => did === 'add-nothing');
-  return { code: addsNothing ? 'adds-nothing' : 'differs-from-plan', findings, ...common };
+  const differences = differencesOf(planned, successor, coin);
+  if (differences.length === 0) return undefined;
+  const addsNothing = differences.some(({ did }) => did === 'add-nothing');
+  return { code: addsNothing ? 'adds-nothing' : 'differs-from-plan', differences, ...common };
 }
 
 function haveSameParties(before: Deposit, after: Deposit): boolean {
@@ -184,7 +184,7 @@ function harmToTerms({ deposit }: Planned, successor: Deposit): Harm | undefined
   return changes.length > 0 ? { did: 'change-terms', changes } : undefined;
 }
 
-function differences(
+function differencesOf(
   { deposit, step }: Planned,
   { locked }: Deposit,
   coin: CoinMoves | undefined,

@@ -38,8 +38,8 @@ export interface LockEnding {
   readonly cause: 'not-submitted' | 'renewal-would-lower' | 'no-coin-for-fee';
 }
 
-/** A risk that the verdict does not show. */
-export type Risk =
+/** What is wrong with a contract, whatever its verdict. */
+export type SideReason =
   | LockEnding
   | { readonly code: 'lock-unreadable' }
   | { readonly code: 'next-bill-too-large'; readonly bill: Cc; readonly setBy: 'cap' | 'maximum' }
@@ -115,4 +115,4 @@ export interface HistoryIncomplete {
   readonly cause: LateStart['cause'];
 }
 
-export type PlanReason = VerdictReason | Risk | ShortfallReason | Repeat | HistoryIncomplete;
+export type PlanReason = VerdictReason | SideReason | ShortfallReason | Repeat | HistoryIncomplete;

@@ -1,13 +1,13 @@
 import * as connections from './connections.ts';
 import { checkContracts, checkPackages } from './contracts.ts';
-import { type Doctor, failure, type Finding } from './findings.ts';
+import { type Doctor, failure, type CheckResult } from './results.ts';
 import { checkHistory, checkLimit } from './limits.ts';
 import { checkRehearsals, listUnchecked } from './rehearsal.ts';
 import { checkSkips } from './skips.ts';
 import * as holdings from './holdings.ts';
 import * as rights from './rights.ts';
 
-type Check = (doctor: Doctor) => Finding[] | Promise<Finding[]>;
+type Check = (doctor: Doctor) => CheckResult[] | Promise<CheckResult[]>;
 
 /** In order: a name, the check, and advice for when its request fails. */
 const CHECKS: readonly (readonly [string, Check, string?])[] = [
@@ -42,11 +42,11 @@ const CHECKS: readonly (readonly [string, Check, string?])[] = [
 ];
 
 /** Goes on after a failure wherever it can. Submits nothing. */
-export async function* runChecks(doctor: Doctor): AsyncGenerator<[name: string, Finding]> {
+export async function* runChecks(doctor: Doctor): AsyncGenerator<[name: string, CheckResult]> {
   for (const [name, check, advice] of CHECKS) {
-    const run = async (): Promise<Finding[]> => check(doctor);
-    for (const finding of await run().catch((error: unknown) => [failure(error, advice)]))
-      yield [name, finding];
+    const run = async (): Promise<CheckResult[]> => check(doctor);
+    for (const result of await run().catch((error: unknown) => [failure(error, advice)]))
+      yield [name, result];
     if (!doctor.signal.aborted) continue;
     yield ['not finished', failure(doctor.signal.reason)];
     return;

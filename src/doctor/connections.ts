@@ -7,9 +7,9 @@ import { shown } from '../net/http.ts';
 import { describeWarning, withWarningCodes } from '../outcome/sentences/warnings.ts';
 import { clockSkew } from '../run/observe/lookout.ts';
 import { printable } from '../text/printable.ts';
-import { type Doctor, type Finding, needs, ok, warn } from './findings.ts';
+import { type Doctor, type CheckResult, needs, ok, warn } from './results.ts';
 
-export async function checkDiscovery({ network, signal, found }: Doctor): Promise<Finding[]> {
+export async function checkDiscovery({ network, signal, found }: Doctor): Promise<CheckResult[]> {
   const metadata = await network.oidc?.discover(signal);
   found.provider = true;
   if (!metadata) return [];
@@ -17,7 +17,7 @@ export async function checkDiscovery({ network, signal, found }: Doctor): Promis
   return [ok(`issuer ${printable(metadata.issuer)}, token endpoint ${endpoint}`)];
 }
 
-export async function checkToken({ network, signal, found }: Doctor): Promise<Finding[]> {
+export async function checkToken({ network, signal, found }: Doctor): Promise<CheckResult[]> {
   if (!found.provider) return [needs('discovery')];
   found.token = await network.ledgerTokens.get(signal);
   if (network.scanTokens === network.ledgerTokens) found.scanToken = found.token;
@@ -26,13 +26,13 @@ export async function checkToken({ network, signal, found }: Doctor): Promise<Fi
   return [longLived ? warn(`${text}. Canton 3.4 and later allow 5 minutes by default.`) : ok(text)];
 }
 
-export async function checkScanToken({ network, signal, found }: Doctor): Promise<Finding[]> {
+export async function checkScanToken({ network, signal, found }: Doctor): Promise<CheckResult[]> {
   if (!found.provider || network.scanTokens === network.ledgerTokens) return [];
   found.scanToken = await network.scanTokens.get(signal);
   return [ok(describeToken(found.scanToken))];
 }
 
-export async function checkVersion({ config, network, signal, found }: Doctor): Promise<Finding[]> {
+export async function checkVersion({ config, network, signal, found }: Doctor): Promise<CheckResult[]> {
   const address = shown(config.ledgerUrl);
   try {
     found.version = await network.ledger.version(signal, found.token);
@@ -46,13 +46,13 @@ export async function checkVersion({ config, network, signal, found }: Doctor): 
   return [warn(`version ${found.version}; this tool is written for 3.3 to 3.8`)];
 }
 
-export async function checkAccess({ network, signal, found }: Doctor): Promise<Finding[]> {
+export async function checkAccess({ network, signal, found }: Doctor): Promise<CheckResult[]> {
   if (!found.token || !found.version) return [];
   found.offset = await network.ledger.end(signal);
   return [ok(`the token is accepted; offset ${found.offset}`)];
 }
 
-export function checkClock({ network }: Doctor): Finding[] {
+export function checkClock({ network }: Doctor): CheckResult[] {
   const skew = network.clock.skewMs;
   if (skew === undefined) return [needs('an answer from the ledger with a Date header')];
   if (skew === 0) return [ok("agrees with the participant's")];
@@ -62,18 +62,18 @@ export function checkClock({ network }: Doctor): Finding[] {
   return [warn(`${off} the participant's. Synchronise both with NTP.`)];
 }
 
-export function checkProgress({ lookout }: Doctor): Finding[] {
+export function checkProgress({ lookout }: Doctor): CheckResult[] {
   const stale = lookout.staleView();
   return stale ? [warn(withWarningCodes(describeWarning(stale), [stale]))] : [];
 }
 
-export async function checkRules({ config, network, signal, found }: Doctor): Promise<Finding[]> {
+export async function checkRules({ config, network, signal, found }: Doctor): Promise<CheckResult[]> {
   if (!found.scanToken) return [needs('a token')];
   found.rules = await network.scan.amuletRules(signal);
   return [ok(`serves AmuletRules at ${shown(config.scanUrl)}`)];
 }
 
-export async function checkRound({ config, network, signal, found }: Doctor): Promise<Finding[]> {
+export async function checkRound({ config, network, signal, found }: Doctor): Promise<CheckResult[]> {
   if (!found.rules) return [needs('the scan proxy')];
   const rounds = await network.scan.rounds(signal);
   const now = network.clock.now();

@@ -15,10 +15,10 @@ import { explain } from '../outcome/sentences/reasons.ts';
 import { describeWarning, withWarningCodes } from '../outcome/sentences/warnings.ts';
 import { shortParty } from '../text/printable.ts';
 import { inUtc } from '../text/time.ts';
-import { type Doctor, fail, type Finding, needs, ok, warn } from './findings.ts';
+import { type Doctor, fail, type CheckResult, needs, ok, warn } from './results.ts';
 
 /** Finds nothing by itself. The checks after it look at what a run would decide. */
-export function makePlan({ config: { policy }, network, found }: Doctor): Finding[] {
+export function makePlan({ config: { policy }, network, found }: Doctor): CheckResult[] {
   const { holdings, round, history = NO_HISTORY } = found;
   if (!holdings) return [];
   const decisions = plan({
@@ -48,14 +48,17 @@ function missingServices({ found: { decisions = [], holdings = [] } }: Doctor): 
   return groupAlike(missing, (reason) => reason).map(([first]) => first);
 }
 
-export function checkUserServices(doctor: Doctor): Finding[] {
+export function checkUserServices(doctor: Doctor): CheckResult[] {
   const missing = missingServices(doctor).map((reason) => fail(explain([reason])));
   return hasBillings(doctor) && missing.length === 0
     ? [ok('every billing has one with its operator')]
     : missing;
 }
 
-export function checkWallets({ config, found: { decisions = [], holdings = [], round } }: Doctor): Finding[] {
+export function checkWallets({
+  config,
+  found: { decisions = [], holdings = [], round },
+}: Doctor): CheckResult[] {
   const { reserve } = config.policy;
   return holdings.map(({ party, coins }) => {
     const own = decisions.filter(({ contract }) => contract.party === party);
@@ -67,16 +70,16 @@ export function checkWallets({ config, found: { decisions = [], holdings = [], r
     const short = lasting ?? own.find(({ shortfall }) => shortfall.length > 0);
     const after = balance.minus(sum(own.flatMap(({ steps }) => steps).map(({ cost }) => cost)));
     const low = round && walletLow({ party, after }, own, reserve, round.price);
-    const troubles = [
+    const remedies = [
       short && explain(short.shortfall, label(short.contract)),
       low && withWarningCodes(describeWarning(low), [low]),
     ].filter(Boolean);
-    if (troubles.length === 0) return ok(text);
-    return (lasting ? fail : warn)(`${text}. ${troubles.join(' ')}`);
+    if (remedies.length === 0) return ok(text);
+    return (lasting ? fail : warn)(`${text}. ${remedies.join(' ')}`);
   });
 }
 
-export function checkCaps(doctor: Doctor): Finding[] {
+export function checkCaps(doctor: Doctor): CheckResult[] {
   const { decisions = [], round } = doctor.found;
   if (!hasBillings(doctor)) return [];
   if (!round) return [needs('a round')];
@@ -87,7 +90,7 @@ export function checkCaps(doctor: Doctor): Finding[] {
   return low.length > 0 ? low : [ok('no billing is capped below its minimum')];
 }
 
-export function checkLocks({ config, found: { holdings = [], decisions = [] } }: Doctor): Finding[] {
+export function checkLocks({ config, found: { holdings = [], decisions = [] } }: Doctor): CheckResult[] {
   const locks = decisions.flatMap(({ contract }) => {
     const own = holdings.find(({ party }) => party === contract.party);
     const endsAt = own && isDeposit(contract) ? lockEndOf(contract, own) : undefined;
@@ -114,19 +117,22 @@ function blockage({ contract, verdict }: Decision, { holdings, round }: Doctor['
 }
 
 /** Whatever else a run would report as blocked, or warn of. */
-export function checkEachContract(doctor: Doctor): Finding[] {
+export function checkEachContract(doctor: Doctor): CheckResult[] {
   return (doctor.found.decisions ?? []).flatMap((decision) => {
-    const { contract, risks } = decision;
+    const { contract, sideReasons } = decision;
     const reason = blockage(decision, doctor.found);
     // A missing UserService has a check of its own.
     const isBlocked = reason !== undefined && reason.code !== 'no-user-service';
-    const reasons = isBlocked ? [reason, ...risks] : risks;
+    const reasons = isBlocked ? [reason, ...sideReasons] : sideReasons;
     if (reasons.length === 0) return [];
     return (isBlocked ? fail : warn)(withWarningCodes(`${label(contract)}: ${explain(reasons)}`, reasons));
   });
 }
 
-export async function checkCredentials({ lookout, found: { decisions = [] } }: Doctor): Promise<Finding[]> {
+export async function checkCredentials({
+  lookout,
+  found: { decisions = [] },
+}: Doctor): Promise<CheckResult[]> {
   await lookout.finish();
   const billings = decisions
     .map(({ contract }) => contract)
@@ -138,6 +144,6 @@ export async function checkCredentials({ lookout, found: { decisions = [] } }: D
   const unread = [...lookout.unchecked].map((party) =>
     needs(`a read of the credentials of ${shortParty(party)}`),
   );
-  const findings = [...revoked, ...unread];
-  return billings.length > 0 && findings.length === 0 ? [ok('every billing has its credential')] : findings;
+  const results = [...revoked, ...unread];
+  return billings.length > 0 && results.length === 0 ? [ok('every billing has its credential')] : results;
 }

@@ -8,13 +8,13 @@ import { RecentTopUps } from '../history/recent-top-ups.ts';
 import { groupAlike } from '../outcome/grouping.ts';
 import { explain } from '../outcome/sentences/reasons.ts';
 import { describePause } from '../outcome/sentences/shortfalls.ts';
-import { type Doctor, fail, failure, type Finding, needs, ok, warn } from './findings.ts';
+import { type Doctor, fail, failure, type CheckResult, needs, ok, warn } from './results.ts';
 
 const UNBOUNDED =
   'Nothing bounds spending across runs: an operator that raises its fee can take a full top-up at every run. ' +
   'Set TOPUP_COOLDOWN_HOURS and MAX_AMULET_PER_DAY.';
 
-export async function checkHistory(doctor: Doctor): Promise<Finding[]> {
+export async function checkHistory(doctor: Doctor): Promise<CheckResult[]> {
   const { config, network, signal, found } = doctor;
   const { policy } = config;
   const { offset, kinds, holdings } = found;
@@ -39,12 +39,12 @@ export async function checkHistory(doctor: Doctor): Promise<Finding[]> {
   const warnings = groupAlike(incomplete, (reason) => reason).map(([first]) =>
     warn(`${first.code}: ${explain([first])}`),
   );
-  const findings = [...[...faults].map((fault) => failure(fault)), ...warnings];
-  return findings.length > 0 ? findings : [ok('covers the periods of the limits that are set')];
+  const results = [...[...faults].map((fault) => failure(fault)), ...warnings];
+  return results.length > 0 ? results : [ok('covers the periods of the limits that are set')];
 }
 
 /** Whether a limit leaves room for the dearest top-up. */
-export function checkLimit(name: string, limit: Cc | undefined, { config, found }: Doctor): Finding[] {
+export function checkLimit(name: string, limit: Cc | undefined, { config, found }: Doctor): CheckResult[] {
   if (limit && isPause({ size: limit })) return [warn(describePause(name))];
   const payable = (found.decisions ?? []).filter(({ verdict }) => verdict.state !== 'blocked');
   const dearest = found.round && largestTopUp(payable, found.round.price);

@@ -6,9 +6,9 @@ import { groupAlike, nameOf } from '../outcome/grouping.ts';
 import { describeRehearsed } from '../outcome/sentences/check.ts';
 import { explain } from '../outcome/sentences/reasons.ts';
 import { type GroupRehearsal, GroupRehearsals, type Sampled, whyUntested } from '../run/rehearsal/groups.ts';
-import { type Doctor, fail, failure, type Finding, needs, ok, warn } from './findings.ts';
+import { type Doctor, fail, failure, type CheckResult, needs, ok, warn } from './results.ts';
 
-export async function checkRehearsals(doctor: Doctor): Promise<Finding[]> {
+export async function checkRehearsals(doctor: Doctor): Promise<CheckResult[]> {
   const { holdings, decisions, round, rules, history = NO_HISTORY } = doctor.found;
   if (!holdings || !decisions || !round || !rules) return [needs('the contracts and a round')];
   const groups = groupsOf(decisions);
@@ -20,15 +20,15 @@ export async function checkRehearsals(doctor: Doctor): Promise<Finding[]> {
     return rehearsal ? { contract, rehearsal } : [];
   });
   return groupAlike(rows, ({ rehearsal }) => rehearsal).map((same) => {
-    const finding = findingOf(same[0].rehearsal, same.length > 1);
-    return { ...finding, text: `${nameOf(same)}: ${finding.text}` };
+    const result = resultOf(same[0].rehearsal, same.length > 1);
+    return { ...result, text: `${nameOf(same)}: ${result.text}` };
   });
 }
 
-function findingOf(rehearsal: GroupRehearsal, standsForOthers: boolean): Finding {
+function resultOf(rehearsal: GroupRehearsal, standsForOthers: boolean): CheckResult {
   switch (rehearsal.outcome) {
     case 'checked':
-      return findingOfSample(rehearsal, standsForOthers);
+      return resultOfSample(rehearsal, standsForOthers);
     case 'stopped':
       return { ...failure(rehearsal.reason.fault), text: explain([rehearsal.reason]) };
     case 'untested':
@@ -36,19 +36,19 @@ function findingOf(rehearsal: GroupRehearsal, standsForOthers: boolean): Finding
   }
 }
 
-function findingOfSample({ sample, deviation, figures }: Sampled, standsForOthers: boolean): Finding {
+function resultOfSample({ sample, mismatch, figures }: Sampled, standsForOthers: boolean): CheckResult {
   const shown = describeRehearsed(figures);
-  if (!deviation) {
+  if (!mismatch) {
     const what = figures.deposit.to.above(sample.locked) ? 'top-up' : 'renewal';
     return ok(
       `a rehearsed ${what}${standsForOthers ? ` of ${label(sample)}` : ''} does what was planned. ${shown}`,
     );
   }
-  const text = `${standsForOthers ? `${label(sample)} was rehearsed. ` : ''}${explain([deviation])} ${shown}`;
-  return blocksContract(deviation) ? fail(text) : warn(text);
+  const text = `${standsForOthers ? `${label(sample)} was rehearsed. ` : ''}${explain([mismatch])} ${shown}`;
+  return blocksContract(mismatch) ? fail(text) : warn(text);
 }
 
-export function listUnchecked(): Finding[] {
+export function listUnchecked(): CheckResult[] {
   const text =
     "Only a submission shows whether the validator has traffic, whether the other parties' participants are up " +
     'and confirm, and whether the scan proxy serves archived contracts.';

@@ -5,11 +5,16 @@ import { isDeposit } from '../deposits/contracts/deposit.ts';
 import { asFault } from '../net/fault.ts';
 import { EXIT } from '../outcome/exit-codes.ts';
 import { printable, shortParty } from '../text/printable.ts';
-import { type Doctor, fail, type Finding, ok, warn } from './findings.ts';
+import { type Doctor, fail, type CheckResult, ok, warn } from './results.ts';
 
-const outage = (text: string): Finding => ({ ...fail(text), exitCode: EXIT.unfinished });
+const outage = (text: string): CheckResult => ({ ...fail(text), exitCode: EXIT.unfinished });
 
-export async function checkUser({ config: { userId }, network, signal, found }: Doctor): Promise<Finding[]> {
+export async function checkUser({
+  config: { userId },
+  network,
+  signal,
+  found,
+}: Doctor): Promise<CheckResult[]> {
   if (found.offset === undefined) return [];
   let fromToken = false;
   try {
@@ -37,7 +42,7 @@ export async function checkUser({ config: { userId }, network, signal, found }: 
 }
 
 /** Finds the parties that are worth reading: a user without actAs may well have no readAs either. */
-export async function checkActAs(doctor: Doctor): Promise<Finding[]> {
+export async function checkActAs(doctor: Doctor): Promise<CheckResult[]> {
   const { config, found } = doctor;
   if (found.offset === undefined) return [];
   found.parties = config.parties;
@@ -47,7 +52,7 @@ export async function checkActAs(doctor: Doctor): Promise<Finding[]> {
   return [...(await listRights(doctor)), ...(scopeAdvice ? [fail(scopeAdvice)] : [])];
 }
 
-async function listRights({ config: { parties }, network, signal, found }: Doctor): Promise<Finding[]> {
+async function listRights({ config: { parties }, network, signal, found }: Doctor): Promise<CheckResult[]> {
   const unknown = "The user's rights cannot be listed, so only a run can tell.";
   if (found.user === undefined) return [warn(unknown)];
   try {
@@ -61,8 +66,8 @@ async function listRights({ config: { parties }, network, signal, found }: Docto
   }
 }
 
-export function checkSynchronizers({ network, signal, found }: Doctor): Promise<Finding[]> {
-  const check = async (party: string): Promise<Finding> => {
+export function checkSynchronizers({ network, signal, found }: Doctor): Promise<CheckResult[]> {
+  const check = async (party: string): Promise<CheckResult> => {
     const connected = await network.ledger.synchronizers(party, signal);
     const usable = connected.filter(({ maySubmit }) => maySubmit).map(({ id }) => id);
     if (connected.length > 0) (found.synchronizers ??= []).push({ party, usable });
@@ -74,28 +79,28 @@ export function checkSynchronizers({ network, signal, found }: Doctor): Promise<
       'If it is not just starting, have its operator reconnect it, and check ISSUER.';
     return outage(text);
   };
-  const unknown = (error: unknown): Finding =>
+  const unknown = (error: unknown): CheckResult =>
     warn(`The synchronizers cannot be listed, so only a run can tell. ${asFault(error).message}`);
   return Promise.all((found.parties ?? []).map((party) => check(party).catch(unknown)));
 }
 
 /** A participant can be connected to several synchronizers, and the coin is on one. */
-export async function checkCoinSynchronizer({ network, signal, found }: Doctor): Promise<Finding[]> {
+export async function checkCoinSynchronizer({ network, signal, found }: Doctor): Promise<CheckResult[]> {
   const { round, synchronizers = [], holdings = [] } = found;
   const wanted = round?.disclosure.synchronizerId;
   if (!wanted) return [];
   // Without a deposit in this coin, the synchronizer may be that of another network.
   const deposits = holdings.flatMap(({ contracts }) => contracts.filter(isDeposit));
   const sameNetwork = deposits.some(({ dso }) => dso === round.dso);
-  const findings: Finding[] = [];
+  const results: CheckResult[] = [];
   for (const { party, usable } of synchronizers) {
     // An id may end in its protocol version.
     if (usable.some((id) => id.startsWith(wanted))) continue;
     const text = `${shortParty(party)} may not submit on ${shortParty(wanted)}, whose coin SP_API_URL serves.`;
     if (sameNetwork && (await network.ledger.isOff(wanted, party, signal)))
-      findings.push(outage(`${text} ${disconnected()}`));
+      results.push(outage(`${text} ${disconnected()}`));
     else if (usable.length > 0)
-      findings.push(fail(`${text} Check ISSUER, and that both URLs belong to one network.`));
+      results.push(fail(`${text} Check ISSUER, and that both URLs belong to one network.`));
   }
-  return findings;
+  return results;
 }

@@ -2,11 +2,11 @@
 
 import { type Contract, KIND_WORDS, KINDS, label } from '../deposits/contracts/deposit.ts';
 import { type Rule, ruleFor } from '../deposits/policy.ts';
-import { type Doctor, type Finding, ok, warn } from './findings.ts';
+import { type Doctor, type CheckResult, ok, warn } from './results.ts';
 
 const MAX_NAMES = 20;
 
-export function checkSkips({ config: { policy }, found: { holdings = [] } }: Doctor): Finding[] {
+export function checkSkips({ config: { policy }, found: { holdings = [] } }: Doctor): CheckResult[] {
   const taken = new Map<Rule, Contract[]>(policy.rules.filter(({ skip }) => skip).map((rule) => [rule, []]));
   if (taken.size === 0 || holdings.length === 0) return [];
   for (const contract of holdings.flatMap(({ contracts }) => contracts)) {

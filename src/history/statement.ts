@@ -7,7 +7,7 @@ import type { Cc } from '../deposits/amount.ts';
 import type { LateStart } from '../deposits/limits/recent-history.ts';
 import { asFault, type Fault } from '../net/fault.ts';
 import { exitFor, worstExit } from '../outcome/exit-codes.ts';
-import type { Problem } from '../outcome/outcome.ts';
+import type { PartyFault } from '../outcome/outcome.ts';
 import { Accounts } from './accounts.ts';
 import type { Entry } from './entries.ts';
 import { type Period, periodOf, type WantedPeriod } from './period.ts';
@@ -18,7 +18,7 @@ export interface StatementWarning extends LateStart {
   readonly party: string;
 }
 
-/** A party that could not be read to the end is among the problems, and nowhere else. */
+/** A party that could not be read to the end is among the faults, and nowhere else. */
 export interface Statement extends Period {
   readonly exitCode: number;
   readonly reserve: Cc;
@@ -27,7 +27,7 @@ export interface Statement extends Period {
   readonly accounts: readonly RatedAccount[];
   readonly wallets: readonly Wallet[];
   readonly warnings: readonly StatementWarning[];
-  readonly problems: readonly Problem[];
+  readonly faults: readonly PartyFault[];
   /** Why nothing could be read. */
   readonly error: Fault | undefined;
 }
@@ -48,9 +48,9 @@ type PartyStatement = Pick<Statement, 'accounts' | 'wallets' | 'warnings'>;
 export async function readStatement(options: StatementOptions): Promise<Statement> {
   const { config, network, signal, parties = config.parties } = options;
   const { limits, reserve } = config.policy;
-  const problems: Problem[] = [];
+  const faults: PartyFault[] = [];
   const fail = (party: string | undefined, error: unknown): undefined =>
-    void problems.push({ party, fault: asFault(error) });
+    void faults.push({ party, fault: asFault(error) });
   const reader = new PartyReader(
     network.ledger,
     [...limits.keys()],
@@ -71,10 +71,10 @@ export async function readStatement(options: StatementOptions): Promise<Statemen
   }
 
   const accounts = read.flatMap((each) => each.accounts);
-  const error = read.length === 0 ? problems.at(-1)?.fault : undefined;
+  const error = read.length === 0 ? faults.at(-1)?.fault : undefined;
   return {
     ...period,
-    exitCode: worstExit(problems.map(({ fault }) => exitFor(fault))),
+    exitCode: worstExit(faults.map(({ fault }) => exitFor(fault))),
     reserve,
     entries: accounts
       .flatMap((each) => each.entries)
@@ -82,7 +82,7 @@ export async function readStatement(options: StatementOptions): Promise<Statemen
     accounts,
     wallets: read.flatMap((each) => each.wallets),
     warnings: read.flatMap((each) => each.warnings),
-    problems: problems.filter(({ fault }) => fault !== error),
+    faults: faults.filter(({ fault }) => fault !== error),
     error,
   };
 }

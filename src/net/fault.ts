@@ -13,17 +13,21 @@ export type Action =
   /** Other requests will fail too. */
   | 'stop';
 
-export type Trait =
+/** All else that is known of a failure. The ledger's client adds the traits of its own errors. */
+export interface Traits {
   /** The server is slow or away for everyone, so other requests had better wait too. */
-  | 'congested'
+  congested: true;
   /** The server probably has the request and is still working on it. */
-  | 'undecided'
+  undecided: true;
   /** The token or its rights were refused. */
-  | 'credentials'
+  credentials: true;
   /** It is worth a retry, but if it outlasts the retries a person must act. */
-  | 'serious-if-lasting'
+  'serious-if-lasting': true;
   /** A stop that may pass by itself. */
-  | 'passing';
+  passing: true;
+}
+
+export type Trait = keyof Traits;
 
 export interface FaultDetails {
   readonly code: string;
@@ -61,7 +65,11 @@ export class Fault extends Error {
   }
 
   is(trait: Trait): boolean {
-    return this.details.traits?.includes(trait) ?? false;
+    return this.traits.includes(trait);
+  }
+
+  get traits(): readonly Trait[] {
+    return this.details.traits ?? [];
   }
 
   names(text: string): boolean {

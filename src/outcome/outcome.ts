@@ -54,7 +54,7 @@ export interface WalletOutcome {
   readonly available: Cc;
 }
 
-export interface Problem {
+export interface PartyFault {
   readonly party: string | undefined;
   readonly fault: Fault;
 }
@@ -77,7 +77,7 @@ export interface Outcome {
   readonly warnings: readonly Warning[];
   /** What could not be looked for, so that its absence says nothing. Without a code, that is any trouble of the party. */
   readonly unchecked: readonly { readonly party: string; readonly code?: string }[];
-  readonly problems: readonly Problem[];
+  readonly faults: readonly PartyFault[];
   /** Why the run failed as a whole. */
   readonly error: Fault | undefined;
   /** What the commits cost, or in a dry run the ledger's estimate. */
@@ -86,12 +86,12 @@ export interface Outcome {
   readonly endedAt: number;
 }
 
-/** The problems, then the error of the run as a whole. */
-export function allProblems({ problems, error }: Pick<Outcome, 'problems' | 'error'>): readonly Problem[] {
-  return error ? [...problems, { party: undefined, fault: error }] : problems;
+/** The faults, then the error of the run as a whole. */
+export function allFaults({ faults, error }: Pick<Outcome, 'faults' | 'error'>): readonly PartyFault[] {
+  return error ? [...faults, { party: undefined, fault: error }] : faults;
 }
 
-export function describeProblem({ party, fault }: Problem): string {
+export function describeFault({ party, fault }: PartyFault): string {
   return party ? `${shortParty(party)}: ${fault.message}` : fault.message;
 }
 

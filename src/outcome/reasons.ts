@@ -1,6 +1,6 @@
 // Every reason that a contract can have, and every warning that concerns no single contract.
 import type { Cc } from '../deposits/amount.ts';
-import type { Deviation } from '../deposits/check.ts';
+import type { Mismatch } from '../deposits/check.ts';
 import type { Kind } from '../deposits/contracts/deposit.ts';
 import type { Breach } from '../deposits/gate.ts';
 import type { StaleView, WalletLow } from '../deposits/needs/early-warnings.ts';
@@ -40,7 +40,7 @@ export type RunReason =
   /** The commit for another contract of its kind, `name`, did harm. */
   | { readonly code: 'after-harm'; readonly kind: Kind; readonly name: string };
 
-export type Reason = PlanReason | Deviation | RunReason;
+export type Reason = PlanReason | Mismatch | RunReason;
 
 export type Warning =
   | WalletLow

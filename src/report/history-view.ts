@@ -5,7 +5,7 @@ import { NO_USD } from '../history/accounts.ts';
 import type { Entry } from '../history/entries.ts';
 import type { RatedAccount, Wallet } from '../history/runways.ts';
 import type { Statement } from '../history/statement.ts';
-import { allProblems, describeProblem } from '../outcome/outcome.ts';
+import { allFaults, describeFault } from '../outcome/outcome.ts';
 import { describeLateStart } from '../outcome/sentences/history.ts';
 import { layoutFor, type Screen } from '../text/layout.ts';
 import { listed, printable, shortParty } from '../text/printable.ts';
@@ -22,7 +22,7 @@ const MANY_EVENTS = 30;
 export async function* historyView(statement: Statement, wide: Screen): AsyncGenerator<string> {
   const { accounts, wallets, entries, warnings } = statement;
   const screen = { ...wide, columns: Math.min(wide.columns, WIDTH) };
-  const faults = allProblems(statement).map((problem) => `Error: ${describeProblem(problem)}`);
+  const faults = allFaults(statement).map((each) => `Error: ${describeFault(each)}`);
   const events = entries.filter((entry) => !isRoutine(entry));
   const foreign = [
     ...accounts.map(({ contract }) => label(contract)),

@@ -14,9 +14,9 @@ export const tenths = (runway: number | undefined): number | null =>
 /** JSON allows raw C1 controls and bidirectional marks in a string; a terminal would obey them. */
 export const jsonOf = (value: unknown): string => escapeUnprintable(JSON.stringify(value));
 
-export function faultsOf({ problems, error }: Pick<Outcome, 'problems' | 'error'>): object {
+export function faultsOf({ faults, error }: Pick<Outcome, 'faults' | 'error'>): object {
   return {
-    problems: problems.map(({ party, fault }) => ({
+    problems: faults.map(({ party, fault }) => ({
       party: party ?? null,
       code: fault.code,
       message: fault.message,

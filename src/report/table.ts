@@ -4,10 +4,10 @@ import { isDeposit, label } from '../deposits/contracts/deposit.ts';
 import { EXIT, RESULTS } from '../outcome/exit-codes.ts';
 import { describeResult, groupAlike } from '../outcome/grouping.ts';
 import {
-  allProblems,
+  allFaults,
   type ContractOutcome,
   countResults,
-  describeProblem,
+  describeFault,
   type Outcome,
   type WalletOutcome,
 } from '../outcome/outcome.ts';
@@ -30,7 +30,7 @@ export async function tableReport(
   screen: Screen,
 ): Promise<string> {
   const { contracts, wallets } = outcome;
-  const faults = allProblems(outcome).map((problem) => `Error: ${describeProblem(problem)}`);
+  const faults = allFaults(outcome).map((each) => `Error: ${describeFault(each)}`);
   const warnings = outcome.warnings
     .filter(isEarlyWarning)
     .map((warning) => withWarningCodes(`Warning: ${describeWarning(warning)}`, [warning]));
@@ -77,7 +77,7 @@ function explanations(
   grid: Grid<ContractOutcome>,
 ): { notes: Map<ContractOutcome, string>; shared: string[] } {
   // An error of the run has a line of its own.
-  const errors = new Set(allProblems(outcome).map(({ fault }) => fault.withoutTraceId()));
+  const errors = new Set(allFaults(outcome).map(({ fault }) => fault.withoutTraceId()));
   const reasonsOf = (row: ContractOutcome): Reason[] =>
     row.reasons.filter((reason) => reason.code !== 'fault' || !errors.has(reason.fault.withoutTraceId()));
   const factsOf = (row: ContractOutcome): unknown =>

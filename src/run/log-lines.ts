@@ -8,7 +8,7 @@ import type { Decision } from '../deposits/plan.ts';
 import type { Fault } from '../net/fault.ts';
 import { EXIT, RESULTS } from '../outcome/exit-codes.ts';
 import { describeResult } from '../outcome/grouping.ts';
-import { allProblems, countResults, describeProblem, type Outcome } from '../outcome/outcome.ts';
+import { allFaults, countResults, describeFault, type Outcome } from '../outcome/outcome.ts';
 import { codeOf, isEarlyWarning } from '../outcome/reasons.ts';
 import { describeWarning } from '../outcome/sentences/warnings.ts';
 import { printable } from '../text/printable.ts';
@@ -113,10 +113,8 @@ export function logOutcome(outcome: Outcome, { log, contractLog }: RunOptions): 
     const level = RESULTS[result] === EXIT.done ? 'warn' : 'error';
     contractLog[level]({ ...about(contract), result, code: codes[0], codes }, describeResult([row]));
   }
-  for (const problem of allProblems(outcome)) {
-    const { party, fault } = problem;
-    contractLog.error({ party, ...fieldsOf(fault) }, describeProblem(problem));
-  }
+  for (const { party, fault } of allFaults(outcome))
+    contractLog.error({ party, ...fieldsOf(fault) }, describeFault({ party, fault }));
 
   contractLog[exitCode === EXIT.done ? 'info' : 'error'](
     { exitCode, dryRun, locked, retriesUsed: retries.used },

@@ -40,12 +40,12 @@ export async function run(options: RunOptions): Promise<Outcome> {
   try {
     await loop(observer, preview, waits, context);
   } catch (error) {
-    record.setbacks.recordStop(waits.explain(asFault(error)));
+    record.runWide.recordStop(waits.explain(asFault(error)));
   }
   await Promise.all([settleAtEnd(context), context.lookout.finish()]);
   context.release();
 
-  if (observer.scanFault && !record.setbacks.stop) noteUnneededScanProxy(observer.scanFault, context);
+  if (observer.scanFault && !record.runWide.stop) noteUnneededScanProxy(observer.scanFault, context);
   const outcome = { ...outcomeOf(context, startedAt), ...(dryRun && { trafficBytes: preview.trafficBytes }) };
   logOutcome(outcome, options);
   return outcome;
@@ -53,7 +53,7 @@ export async function run(options: RunOptions): Promise<Outcome> {
 
 /** Observe, plan, submit, wait. It ends without another read when all that was due has committed. */
 async function loop(observer: Observer, preview: Preview, waits: Waits, context: RunContext): Promise<void> {
-  while (!context.record.setbacks.stop) {
+  while (!context.record.runWide.stop) {
     await observer.observe();
     const next = await nextAction(observer, context);
     switch (next.action) {
@@ -77,6 +77,6 @@ async function loop(observer: Observer, preview: Preview, waits: Waits, context:
 }
 
 function noteUnneededScanProxy(fault: Fault, { record }: RunContext): void {
-  if (fault.is('credentials')) record.setbacks.recordProblem(undefined, fault);
-  else record.setbacks.recordWarning({ code: 'scan-proxy-down', fault });
+  if (fault.is('credentials')) record.runWide.recordFault(undefined, fault);
+  else record.runWide.recordWarning({ code: 'scan-proxy-down', fault });
 }

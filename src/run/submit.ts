@@ -133,12 +133,12 @@ export class Submitter {
 
   private maySend({ tracked, decision, command }: Attempt): boolean {
     const { network, record, signal } = this.context;
-    const runIsEnding = signal.aborted || record.setbacks.stop !== undefined;
+    const runIsEnding = signal.aborted || record.runWide.stop !== undefined;
     const roundIsClosing = network.clock.now() >= this.roundEndsAt;
     this.halted ||= runIsEnding || roundIsClosing;
     const couldGetMore = this.coinFreed && decision.shortfall.length > 0;
     if (this.halted || couldGetMore) return false;
-    return record.maySubmit(tracked) && !record.setbacks.problemOf(command.deposit.party);
+    return record.maySubmit(tracked) && !record.runWide.faultOf(command.deposit.party);
   }
 
   private committed(submission: Submission, receipt: Receipt): Outputs {

@@ -95,7 +95,7 @@ describeRecorded('the client', () => {
         action,
         exchange.reply.traceId,
       ]);
-      if (trait) expect([fault.details.meaning, ...(fault.details.traits ?? [])]).toContain(trait);
+      if (trait) expect(fault.traits).toContain(trait);
     },
   );
 

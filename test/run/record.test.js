@@ -43,7 +43,7 @@ test("what cannot be traced counts against the run's limit, but is not reported 
 test('a coin that the ledger has called archived is not offered again, although a read lists it', () => {
   const { record, sent, counted } = started();
   record.recordAnswer(sent, {
-    fault: fault('reread', { meaning: 'archived-input', evidence: 'a' }),
+    fault: fault('reread', { traits: ['archived-input'], evidence: 'a' }),
     sent: true,
   });
   record.recordRead(read([gold], [a, b]), 10, NO_CHAIN);
@@ -54,7 +54,7 @@ test('a read that still lists a replaced version is not planned from', () => {
   const { record, sent } = started();
   record.recordAnswer(sent, { receipt: {} });
   record.recordRead(read([gold], [a, b]), 10, NO_CHAIN);
-  expect([record.setbacks.problemOf(PARTY).code, record.funds().holdings]).toEqual(['STALE_READ', []]);
+  expect([record.runWide.faultOf(PARTY).code, record.funds().holdings]).toEqual(['STALE_READ', []]);
 });
 
 test('a read follows a contract to its new version, adds a new one, and drops one that has ended', () => {
@@ -68,20 +68,20 @@ test('a read follows a contract to its new version, adds a new one, and drops on
 
 test.each([
   ['the contract', fault('blocked'), ['rejected', false, false]],
-  ['the party', fault('stop', { meaning: 'one-party' }), ['open', true, false]],
+  ['the party', fault('stop', { traits: ['one-party'] }), ['open', true, false]],
   ['the run', fault('stop'), ['open', false, true]],
   ['nothing', fault('retry'), ['open', false, false]],
 ])('a rejection can end %s', (_, error, expected) => {
   const { record, tracked, sent } = started();
   record.recordAnswer(sent, { fault: error, sent: true });
-  expect([tracked.phase, Boolean(record.setbacks.problemOf(PARTY)), Boolean(record.setbacks.stop)]).toEqual(
+  expect([tracked.phase, Boolean(record.runWide.faultOf(PARTY)), Boolean(record.runWide.stop)]).toEqual(
     expected,
   );
 });
 
 test('only the very command that was misjudged is known to fail', () => {
   const { record, tracked, sent } = started();
-  record.recordAnswer(sent, { fault: fault('reread', { meaning: 'repeatable' }), sent: true });
+  record.recordAnswer(sent, { fault: fault('reread', { traits: ['repeatable'] }), sent: true });
   expect(
     [[a], [b]].map((coins) => record.ruledOut.isKnownToFail(submission(tracked, coins).command)),
   ).toEqual([true, false]);

@@ -52,7 +52,7 @@ test.each([
 });
 
 test('a duplicate is closed by the verdict on the submission that it repeated, and claims nothing', () => {
-  const { byCompletion, isOpen } = lost(fault('unknown', { meaning: 'duplicate' }));
+  const { byCompletion, isOpen } = lost(fault('unknown', { traits: ['duplicate'] }));
   expect([byCompletion({ submissionId: 'other', rejection: fault('retry') }), isOpen()]).toEqual([[], false]);
 });
 

@@ -152,7 +152,7 @@ describe('the simulation fails', () => {
   test('without the check before a submission', async () => {
     const { rehearse } = Rehearser.prototype;
     jest.spyOn(Rehearser.prototype, 'rehearse').mockImplementation(async function (submission) {
-      return { ...(await rehearse.call(this, submission)), deviation: undefined };
+      return { ...(await rehearse.call(this, submission)), mismatch: undefined };
     });
     await expect(firstFailure()).rejects.toThrow('although its rehearsal showed harm');
   });

@@ -3,7 +3,7 @@ import { asFault, type Fault } from '../../net/fault.ts';
 import type { Api } from '../api.ts';
 import { offsetValue } from '../daml-values.ts';
 import { faultOfCompletion, forPayer } from '../errors/faults.ts';
-import { isMissingRoute } from '../errors/meanings.ts';
+import { isMissingRoute } from '../errors/traits.ts';
 import type { Commit } from './receipt.ts';
 
 /** The ledger's last word on one submission. */

@@ -4,7 +4,7 @@ import { asFault, Fault } from '../../net/fault.ts';
 import { messageOf, printable } from '../../text/printable.ts';
 import type { Api, Call } from '../api.ts';
 import { lenient } from '../daml-values.ts';
-import { rulesCommandOut } from '../errors/meanings.ts';
+import { rulesCommandOut } from '../errors/traits.ts';
 import { type CommandEffect, effectOf } from './effect.ts';
 import type { PreparedEvents } from './prepared-transaction.ts';
 import { rehearsalBody, type TopUpCommand } from './top-up-command.ts';
@@ -92,8 +92,6 @@ async function askWithRetries(api: Api, call: Call): Promise<Reply> {
     return await api.persist(ask, call.signal);
   } catch (error) {
     const fault = asFault(error);
-    throw fault.code === last?.code
-      ? fault.with({ action: last.action, traits: last.details.traits })
-      : fault;
+    throw fault.code === last?.code ? fault.with({ action: last.action, traits: last.traits }) : fault;
   }
 }

@@ -2,7 +2,7 @@
 import type { FaultDetails } from '../../net/fault.ts';
 import * as words from './sentences.ts';
 
-export interface ErrorClass extends Pick<FaultDetails, 'action' | 'traits' | 'meaning' | 'routing'> {
+export interface ErrorClass extends Pick<FaultDetails, 'action' | 'traits'> {
   /** Follows the server's own words. */
   readonly remedy?: string;
   /** Cause and remedy, instead of the server's own words. `detail` is the error's cause and context. */
@@ -13,7 +13,6 @@ export interface ErrorClass extends Pick<FaultDetails, 'action' | 'traits' | 'me
 const CONGESTED: ErrorClass = { action: 'retry', traits: ['congested'] };
 export const DISCONNECTED: ErrorClass = {
   ...CONGESTED,
-  meaning: 'disconnected',
   explain: words.disconnected,
 };
 const UNDECIDED: ErrorClass = { action: 'unknown', traits: ['undecided'] };
@@ -37,19 +36,19 @@ const CLASSES: readonly (readonly [ErrorClass, string])[] = [
     'STALE_STREAM_AUTHORIZATION ACCESS_TOKEN_EXPIRED DEPRECATED_API_DISABLED PARTY_CURRENTLY_ONBOARDING request-invalid',
   ],
 
-  [{ action: 'reread', meaning: 'archived-input' }, 'CONTRACT_NOT_FOUND LOCAL_VERDICT_INACTIVE_CONTRACTS'],
-  [{ action: 'reread', meaning: 'locked-input' }, 'LOCAL_VERDICT_LOCKED_CONTRACTS'],
+  [{ action: 'reread', traits: ['archived-input'] }, 'CONTRACT_NOT_FOUND LOCAL_VERDICT_INACTIVE_CONTRACTS'],
+  [{ action: 'reread', traits: ['locked-input'] }, 'LOCAL_VERDICT_LOCKED_CONTRACTS'],
   [{ action: 'reread' }, 'CONTRACT_NOT_ACTIVE INCONSISTENT INCONSISTENT_CONTRACTS DUPLICATE_COMMAND'],
   [
-    { action: 'reread', routing: true },
+    { action: 'reread', traits: ['routing'] },
     `UNKNOWN_CONTRACT_SYNCHRONIZER UNKNOWN_CONTRACT_SYNCHRONIZERS DISCLOSED_CONTRACTS_SYNCHRONIZER_ID_MISMATCH
      PRESCRIBED_SYNCHRONIZER_ID_MISMATCH AUTOMATIC_REASSIGNMENT_FOR_TRANSACTION_FAILED`,
   ],
-  [{ action: 'reread', meaning: 'round-not-open', remedy: "Check this machine's clock." }, 'round-not-open'],
+  [{ action: 'reread', traits: ['round-not-open'], remedy: "Check this machine's clock." }, 'round-not-open'],
   [
     {
       action: 'reread',
-      meaning: 'repeatable',
+      traits: ['repeatable'],
       remedy: "If this persists, the network's fees or limits differ from those that its round states.",
     },
     'insufficient-funds too-many-inputs',
@@ -57,7 +56,7 @@ const CLASSES: readonly (readonly [ErrorClass, string])[] = [
 
   // The transaction is fetched after the commit, so not finding it hides a success.
   [UNDECIDED, 'REQUEST_TIME_OUT REQUEST_TIMEOUT UPDATE_NOT_FOUND TRANSACTION_NOT_FOUND'],
-  [{ ...UNDECIDED, meaning: 'duplicate' }, 'SUBMISSION_ALREADY_IN_FLIGHT'],
+  [{ action: 'unknown', traits: ['undecided', 'duplicate'] }, 'SUBMISSION_ALREADY_IN_FLIGHT'],
 
   [
     { action: 'blocked', remedy: "Take this to the contract's operator." },
@@ -65,12 +64,12 @@ const CLASSES: readonly (readonly [ErrorClass, string])[] = [
      TEMPLATE_PRECONDITION_VIOLATED`,
   ],
   [
-    { action: 'blocked', routing: true, explain: words.unvetted },
+    { action: 'blocked', traits: ['routing'], explain: words.unvetted },
     `PACKAGE_SELECTION_FAILED JSON_API_PACKAGE_SELECTION_FAILED PACKAGE_NOT_VETTED_BY_RECIPIENTS UNRESOLVED_PACKAGE_NAME
      PACKAGE_NAME_DISCARDED_DUE_TO_UNVETTED_PACKAGES NO_PREFERRED_PACKAGES_FOUND
      NO_VETTED_INTERFACE_IMPLEMENTATION_PACKAGE unvetted`,
   ],
-  [{ action: 'blocked', meaning: 'older-than-amulet' }, 'older-than-amulet'],
+  [{ action: 'blocked', traits: ['older-than-amulet'] }, 'older-than-amulet'],
   [
     {
       action: 'blocked',
@@ -79,13 +78,13 @@ const CLASSES: readonly (readonly [ErrorClass, string])[] = [
     'COMMAND_PREPROCESSING_FAILED WRONGLY_TYPED_CONTRACT PACKAGE_VALIDATION_FAILED ALLOWED_LANGUAGE_VERSIONS upgrade-error',
   ],
   [
-    { action: 'blocked', meaning: 'missing-package', remedy: 'Upload the package to the participant.' },
+    { action: 'blocked', traits: ['missing-package'], remedy: 'Upload the package to the participant.' },
     'PACKAGE_NAMES_NOT_FOUND NO_TEMPLATES_FOR_PACKAGE_NAME_AND_QUALIFIED_NAME PACKAGE_NOT_FOUND TEMPLATES_OR_INTERFACES_NOT_FOUND',
   ],
   [
     {
       action: 'blocked',
-      routing: true,
+      traits: ['routing'],
       remedy: "All the contract's parties must be hosted on the synchronizer that SP_API_URL serves.",
     },
     `UNKNOWN_INFORMEES INFORMEES_NOT_ACTIVE NO_COMMON_SYNCHRONIZER NO_SYNCHRONIZER_FOR_SUBMISSION
@@ -108,13 +107,13 @@ const CLASSES: readonly (readonly [ErrorClass, string])[] = [
   [{ action: 'stop', explain: words.outOfTraffic }, 'out-of-traffic'],
   [{ action: 'stop', explain: words.noUserId }, 'INVALID_TOKEN'],
   [
-    { action: 'stop', meaning: 'one-party', routing: true, explain: words.cannotSubmit },
+    { action: 'stop', traits: ['one-party', 'routing'], explain: words.cannotSubmit },
     'NO_SYNCHRONIZER_ON_WHICH_ALL_SUBMITTERS_CAN_SUBMIT UNKNOWN_SUBMITTERS SUBMITTERS_NOT_ACTIVE',
   ],
   [
     {
       action: 'stop',
-      meaning: 'one-party',
+      traits: ['one-party'],
       remedy: "The participant's local traffic account cannot be debited. Have it credited.",
     },
     'TRAFFIC_ACCOUNT_VALIDATION_FAILED',

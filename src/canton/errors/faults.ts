@@ -36,7 +36,11 @@ export function faultOf(source: string, status: number | undefined, text: string
   }
   if (status === 403 || error?.grpcCodeValue === PERMISSION_DENIED) {
     const message = `Permission was refused by ${source}${error ? '.' : `: ${sentence(excerpt(text))}`}${trace}`;
-    return new Fault(message, { ...refused, code: 'PERMISSION_DENIED', meaning: 'one-party' });
+    return new Fault(message, {
+      ...refused,
+      code: 'PERMISSION_DENIED',
+      traits: ['credentials', 'one-party'],
+    });
   }
   if (error) return faultOfError(error, status);
   const message = `HTTP ${status ?? 'error'} from ${source}: ${sentence(excerpt(text) || 'no text')}`;
@@ -57,7 +61,7 @@ export function faultOfCompletion(
     /^(\w+)\((\d+),[^)]*\): (.*)$/s.exec(message) ?? [];
   const fault = faultOfError({ ...more, code, cause, errorCategory: Number(category) }, undefined);
   // Whatever its code, a completion is the last word on its submission.
-  return fault.action === 'unknown' ? fault.with({ action: 'retry', traits: [], meaning: undefined }) : fault;
+  return fault.action === 'unknown' ? fault.with({ action: 'retry', traits: [] }) : fault;
 }
 
 /** The same rejection, once more is known of its cause. */
@@ -114,7 +118,7 @@ function faultOfError(error: CantonError, status: number | undefined): Fault {
     code,
     status,
     traceId,
-    listed: listed !== undefined,
+    traits: [...(errorClass.traits ?? []), ...(listed ? (['listed'] as const) : [])],
     serverText: explain && serverText,
     silentParties: silentPartiesIn(detail),
     // The context is left out: it echoes the whole command, and so names the sound inputs too.

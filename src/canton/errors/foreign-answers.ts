@@ -40,5 +40,5 @@ export function faultOfReply(url: URL, reply: HttpReply, server: Server): Fault 
   // A gateway may check tokens too, so its 401 earns a fresh one.
   if (status === 401) return new Fault(message, { ...details, code: 'UNAUTHENTICATED' });
   const code = status === 200 ? 'MALFORMED_REPLY' : `HTTP_${status}`;
-  return new Fault(message, { ...details, code, meaning: 'foreign' });
+  return new Fault(message, { ...details, code, traits: [...(details.traits ?? []), 'foreign'] });
 }

@@ -5,7 +5,7 @@ import { malformed, validated } from '../../net/http.ts';
 import { shortParty } from '../../text/printable.ts';
 import type { Api } from '../api.ts';
 import { lenient, offsetValue } from '../daml-values.ts';
-import { isMissingRoute, isTimeout } from '../errors/meanings.ts';
+import { isMissingRoute, isTimeout } from '../errors/traits.ts';
 import type { TemplateId } from '../kinds/kind.ts';
 import { eventFormatFor } from '../templates.ts';
 import { type CreatedEvent, createdEventSchema } from './holdings-builder.ts';

@@ -1,10 +1,9 @@
 import type { Kind } from '../../deposits/contracts/deposit.ts';
 import { asFault, type Fault } from '../../net/fault.ts';
 import type { Right } from '../errors/faults.ts';
-import type { HoldingsBuilder } from './holdings-builder.ts';
-import { meaningOf } from '../errors/meanings.ts';
 import type { Ledger } from '../ledger.ts';
 import { packageOfKind } from '../templates.ts';
+import type { HoldingsBuilder } from './holdings-builder.ts';
 
 /** Reads parties' contracts. One unknown package fails a whole read, so the other kind is then read without it. */
 export class PartyReader {
@@ -21,8 +20,8 @@ export class PartyReader {
       return await this.ledger.holdings({ party, kinds, offset, signal }, this.needed);
     } catch (error) {
       const fault = asFault(error);
-      if (meaningOf(fault) === 'missing-package') this.leaveOutKindsOf(fault);
-      if (meaningOf(fault) !== 'missing-package' || this.kinds.length === kinds.length) throw fault;
+      if (fault.is('missing-package')) this.leaveOutKindsOf(fault);
+      if (!fault.is('missing-package') || this.kinds.length === kinds.length) throw fault;
       return this.read(party, offset, signal);
     }
   }

@@ -7,7 +7,7 @@ import { type Receipt, receiptOf, replySchema } from '../commands/receipt.ts';
 import { commandIdFor, type TopUpCommand } from '../commands/top-up-command.ts';
 import { offsetValue } from '../daml-values.ts';
 import { explainDeniedRead } from '../errors/faults.ts';
-import { isMissingRoute } from '../errors/meanings.ts';
+import { isMissingRoute } from '../errors/traits.ts';
 import type { Query } from '../state/active-contracts.ts';
 import { createdEventSchema } from '../state/holdings-builder.ts';
 import { eventFormatFor, ON_LEDGER } from '../templates.ts';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { Schedule } from '../../config/schedule.ts';
 import { EXIT } from '../../outcome/exit-codes.ts';
-import { allProblems, countResults, describeProblem } from '../../outcome/outcome.ts';
+import { allFaults, countResults, describeFault } from '../../outcome/outcome.ts';
 import { memoryInProcess } from '../../report/alerts/memory.ts';
 import { jsonReport } from '../../report/json.ts';
 import type { Metrics } from '../../report/metrics.ts';
@@ -51,9 +51,8 @@ export async function daemonCommand(app: App, schedule: Schedule, flags: Flags):
   async function readAtStart(): Promise<void> {
     const outcome = await run({ ...app, contractLog: log.child({}, { level: 'silent' }), dryRun: true });
     metrics?.record(outcome);
-    const problems = allProblems(outcome).map(describeProblem).join(' ');
-    if (problems)
-      log.warn(`The start-up read is incomplete, so metrics may be missing until a run. ${problems}`);
+    const faults = allFaults(outcome).map(describeFault).join(' ');
+    if (faults) log.warn(`The start-up read is incomplete, so metrics may be missing until a run. ${faults}`);
     else log.info(`The start-up read has finished, and submitted nothing: ${countResults(outcome)}.`);
   }
 

@@ -5,7 +5,7 @@ import { coinIsGone, DAY_MS, lockEnding, lockEndOf, renewalLowers } from '../con
 import { billBeyond } from './next-bill.ts';
 import { obstacleTo } from './obstacles.ts';
 import { type Limits, limitsFor, type Policy, ruleFor } from '../policy.ts';
-import type { Risk } from '../reasons.ts';
+import type { SideReason } from '../reasons.ts';
 import { transferFees } from '../round.ts';
 
 export interface Assessment {
@@ -14,7 +14,7 @@ export interface Assessment {
   readonly verdict: Verdict;
   /** Present when the lock is to be renewed, unless a top-up does it. */
   readonly renewal?: { readonly deposit: Deposit; readonly lockEndsAt: number } | undefined;
-  readonly risks: readonly Risk[];
+  readonly sideReasons: readonly SideReason[];
 }
 
 export interface AssessInput extends DueInput {
@@ -25,7 +25,7 @@ export function assess(contract: Contract, holdings: Holdings, input: AssessInpu
   const { policy, round } = input;
   const rule = ruleFor(contract, policy.rules);
   const limits = isDeposit(contract) ? limitsFor(contract, rule, policy, round?.price) : undefined;
-  const leftAlone = (verdict: Verdict): Assessment => ({ contract, limits, verdict, risks: [] });
+  const leftAlone = (verdict: Verdict): Assessment => ({ contract, limits, verdict, sideReasons: [] });
   if (rule?.skip)
     return leftAlone({ state: 'skipped', reason: { code: 'skipped-by-rule', place: rule.place } });
   if (!isDeposit(contract))
@@ -36,13 +36,19 @@ export function assess(contract: Contract, holdings: Holdings, input: AssessInpu
   }
 
   const byAmount: Verdict = limits ? judgeAmount(contract, limits, holdings, input) : { state: 'unpriced' };
-  const { verdict = byAmount, renewal, risk } = judgeLock(contract, byAmount, holdings, input);
-  const risks = [
-    risk,
+  const { verdict = byAmount, renewal, lockReason } = judgeLock(contract, byAmount, holdings, input);
+  const sideReasons = [
+    lockReason,
     limits && byAmount.state !== 'blocked' ? billBeyondCeiling(contract, limits, input) : undefined,
     contract.unbalanced ? ({ code: 'totals-unbalanced' } as const) : undefined,
   ];
-  return { contract, limits, verdict, renewal, risks: risks.filter((each) => each !== undefined) };
+  return {
+    contract,
+    limits,
+    verdict,
+    renewal,
+    sideReasons: sideReasons.filter((each) => each !== undefined),
+  };
 }
 
 /** Its locked coin is gone, so it can pay nothing, whatever amount it shows. */
@@ -50,7 +56,11 @@ export const hasLapsed = ({ verdict }: Assessment): boolean =>
   verdict.state === 'blocked' && verdict.reason.code === 'coin-gone';
 
 /** No top-up can keep this bill from failing. */
-function billBeyondCeiling(deposit: Deposit, limits: Limits, { round, now }: AssessInput): Risk | undefined {
+function billBeyondCeiling(
+  deposit: Deposit,
+  limits: Limits,
+  { round, now }: AssessInput,
+): SideReason | undefined {
   if (!round) return undefined;
   const ceiling = ceilingOf(deposit, limits, round.price);
   const bill = billBeyond(ceiling.atLeast(deposit.locked), deposit, round.price, now);
@@ -63,23 +73,23 @@ function judgeLock(
   verdict: Verdict,
   holdings: Holdings,
   { policy, round, now }: AssessInput,
-): Partial<Pick<Assessment, 'verdict' | 'renewal'>> & { risk?: Risk } {
+): Partial<Pick<Assessment, 'verdict' | 'renewal'>> & { lockReason?: SideReason } {
   if (policy.renewalDays === 0 || deposit.lockedCoinIds.length === 0) return {};
   const lockEndsAt = lockEndOf(deposit, holdings);
-  if (lockEndsAt === undefined) return { risk: { code: 'lock-unreadable' } };
+  if (lockEndsAt === undefined) return { lockReason: { code: 'lock-unreadable' } };
   if (lockEndsAt > now + policy.renewalDays * DAY_MS) return {};
 
   const renewal = { deposit, lockEndsAt };
   const notRenewed = lockEnding(lockEndsAt, now, 'not-submitted');
   if (verdict.state === 'due') return { renewal };
-  if (verdict.state === 'blocked') return { risk: notRenewed };
+  if (verdict.state === 'blocked') return { lockReason: notRenewed };
   if (!round) return { verdict: { state: 'unpriced' } };
 
   if (deposit.dso === round.dso && renewalLowers(deposit, round.price)) {
     const reason = lockEnding(lockEndsAt, now, 'renewal-would-lower');
-    return reason.hasEnded ? { verdict: blocked(reason) } : { risk: reason };
+    return reason.hasEnded ? { verdict: blocked(reason) } : { lockReason: reason };
   }
   const coinsForFee = transferFees(round, deposit.lockHolders).lock.positive ? 1 : 0;
   const obstacle = obstacleTo(deposit, holdings, round, coinsForFee);
-  return obstacle ? { verdict: blocked(obstacle), risk: notRenewed } : { renewal };
+  return obstacle ? { verdict: blocked(obstacle), lockReason: notRenewed } : { renewal };
 }

@@ -1,4 +1,4 @@
-// Troubles that stop no run yet. They leave the exit code as it is.
+// Warnings of what stops no run yet. They leave the exit code as it is.
 
 import { type Cc, NO_CC, type Price } from '../amount.ts';
 import type { Assessment } from './assess.ts';

@@ -1,23 +1,23 @@
 import { inCc } from '../../deposits/amount.ts';
-import type { Deviation, Difference, Harm } from '../../deposits/check.ts';
+import type { Mismatch, Difference, Harm } from '../../deposits/check.ts';
 import { printable } from '../../text/printable.ts';
 import { inUtc } from '../../text/time.ts';
 import type { RehearsedFigures } from '../outcome.ts';
 import type { NotRehearsed } from '../reasons.ts';
 import { describeTerms } from './terms.ts';
 
-export function describeDeviation({
+export function describeCheck({
   code,
   plan: { from, to },
-  findings,
+  differences,
   shownBy,
   sample,
   rehearsalRequired,
-}: Deviation): string {
+}: Mismatch): string {
   const plan = to.above(from)
     ? `raise it from ${inCc(from)} to ${inCc(to)}`
     : `renew its lock at ${inCc(from)}`;
-  const did = findings.map(describeFinding).join(', and ');
+  const did = differences.map(describeDifference).join(', and ');
   const isBlocked = code !== 'differs-from-plan';
   const risk =
     isBlocked && !rehearsalRequired
@@ -53,41 +53,41 @@ export function describeRehearsed({
   );
 }
 
-function describeFinding(finding: Harm | Difference): string {
-  switch (finding.did) {
+function describeDifference(difference: Harm | Difference): string {
+  switch (difference.did) {
     case 'leave-no-version':
       return 'ended the contract, or made a version that cannot be read';
     case 'lower':
-      return `lowered it to ${inCc(finding.to)}`;
+      return `lowered it to ${inCc(difference.to)}`;
     case 'pass-maximum':
-      return `raised it to ${inCc(finding.to)}, above the maximum of ${inCc(finding.max)}`;
+      return `raised it to ${inCc(difference.to)}, above the maximum of ${inCc(difference.max)}`;
     case 'miss-minimum':
-      return `left it at ${inCc(finding.to)}, short of the minimum of ${inCc(finding.min)}`;
+      return `left it at ${inCc(difference.to)}, short of the minimum of ${inCc(difference.min)}`;
     case 'take-more-than-planned':
-      return `took ${inCc(finding.taken)} from the wallet, where ${inCc(finding.planned)} was planned`;
+      return `took ${inCc(difference.taken)} from the wallet, where ${inCc(difference.planned)} was planned`;
     case 'take-more-than-gained':
-      return `took ${inCc(finding.taken)} from the wallet, while the deposit gained ${inCc(finding.gained)}`;
+      return `took ${inCc(difference.taken)} from the wallet, while the deposit gained ${inCc(difference.gained)}`;
     case 'lock-less-than-shown':
-      return `left ${inCc(finding.locked)} of the party's coin in its locks, while it shows ${inCc(finding.shown)}`;
+      return `left ${inCc(difference.locked)} of the party's coin in its locks, while it shows ${inCc(difference.shown)}`;
     case 'spend-other-coin':
       return 'spent coin of the party that the command had not offered';
     case 'change-terms':
-      return `changed its ${describeTerms(finding.changes)}`;
+      return `changed its ${describeTerms(difference.changes)}`;
     case 'leave-lock-ending':
-      return `left its lock to end on ${inUtc(finding.endsAt)}, within LOCK_RENEWAL_DAYS`;
+      return `left its lock to end on ${inUtc(difference.endsAt)}, within LOCK_RENEWAL_DAYS`;
     case 'lock-too-long':
-      return `locked the coin until ${inUtc(finding.endsAt)}, over a year beyond its billing period`;
+      return `locked the coin until ${inUtc(difference.endsAt)}, over a year beyond its billing period`;
     case 'lock-to-stranger':
-      return `locked the coin to ${printable(finding.holder, 255)}, whom the contract does not name`;
+      return `locked the coin to ${printable(difference.holder, 255)}, whom the contract does not name`;
     case 'lock-unreadably':
       return 'made a lock whose holders or end cannot be read';
     case 'move-billing-back':
-      return `moved its billedUntil back from ${inUtc(finding.from)} to ${inUtc(finding.to)}`;
+      return `moved its billedUntil back from ${inUtc(difference.from)} to ${inUtc(difference.to)}`;
     case 'add-nothing':
       return 'added nothing';
     case 'reach-other-amount':
-      return `left it at ${inCc(finding.to)}`;
+      return `left it at ${inCc(difference.to)}`;
     case 'cost-other-amount':
-      return `took ${inCc(finding.cost)} from the wallet for it, not ${inCc(finding.fairCost)}`;
+      return `took ${inCc(difference.cost)} from the wallet for it, not ${inCc(difference.fairCost)}`;
   }
 }

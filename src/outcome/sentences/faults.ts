@@ -1,17 +1,17 @@
 // The faults that a run finds by itself, where no server has reported one.
-import type { Deviation } from '../../deposits/check.ts';
+import type { Mismatch } from '../../deposits/check.ts';
 import { type Contract, label } from '../../deposits/contracts/deposit.ts';
 import { Fault, passingStop } from '../../net/fault.ts';
 import { inUtc } from '../../text/time.ts';
-import { describeDeviation } from './check.ts';
+import { describeCheck } from './check.ts';
 
 export const staleRead = (): Fault =>
   passingStop('STALE_READ', 'The ledger still lists a contract version that a top-up has replaced.');
 
-export function harmAfterUncheckedCommit(contract: Contract, harm: Deviation): Fault {
+export function harmAfterUncheckedCommit(contract: Contract, harm: Mismatch): Fault {
   const message =
     `The commit for ${label(contract)} could not be read, and it or a later transaction did harm. ` +
-    `${describeDeviation(harm)} Nothing more is submitted. Look at \`history\` before the next run.`;
+    `${describeCheck(harm)} Nothing more is submitted. Look at \`history\` before the next run.`;
   return new Fault(message, { code: 'UNCHECKED_COMMIT', action: 'stop' });
 }
 

@@ -3,7 +3,7 @@ import { inCc } from '../../deposits/amount.ts';
 import { REPEAT_HOURS } from '../../deposits/limits/recent-history.ts';
 import { shortParty } from '../../text/printable.ts';
 import type { Reason } from '../reasons.ts';
-import { describeDeviation, describeNotRehearsed } from './check.ts';
+import { describeCheck, describeNotRehearsed } from './check.ts';
 import { describeBreach } from './gate.ts';
 import { describeIncompleteHistory, describeLastTopUp } from './history.ts';
 import { describeCoinGone, describeLockEnding } from './locks.ts';
@@ -87,7 +87,7 @@ export function sentenceFor(reason: Reason, subject: string): string {
     case 'harm':
     case 'adds-nothing':
     case 'differs-from-plan':
-      return describeDeviation(reason);
+      return describeCheck(reason);
     case 'not-rehearsed':
       return describeNotRehearsed(reason);
     case 'stopped-by-gate':

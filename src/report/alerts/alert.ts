@@ -3,12 +3,12 @@ import { inCc } from '../../deposits/amount.ts';
 import { label } from '../../deposits/contracts/deposit.ts';
 import { EXIT, RESULTS } from '../../outcome/exit-codes.ts';
 import { describeResult, groupAlike } from '../../outcome/grouping.ts';
-import { countResults, describeProblem, type Outcome } from '../../outcome/outcome.ts';
+import { countResults, describeFault, type Outcome } from '../../outcome/outcome.ts';
 import { isEarlyWarning } from '../../outcome/reasons.ts';
 import { explain } from '../../outcome/sentences/reasons.ts';
 import { describeWarning } from '../../outcome/sentences/warnings.ts';
 import { shortParty } from '../../text/printable.ts';
-import { keyOf, type Trouble, troubleOfProblem, troubleOfWarning, troublesByContract } from './troubles.ts';
+import { keyOf, type Trouble, troubleOfFault, troubleOfWarning, troublesByContract } from './troubles.ts';
 
 export interface Alert {
   readonly headline: string;
@@ -33,18 +33,18 @@ export function alertOf(
   receipt: Alert | undefined,
   fresh?: ReadonlySet<string>,
 ): Alert {
-  const { exitCode, error, problems, contracts, warnings } = outcome;
+  const { exitCode, error, faults, contracts, warnings } = outcome;
   const byContract = troublesByContract(outcome);
   const isNew = (troubles: readonly Trouble[] = []): boolean =>
     troubles.some((each) => fresh?.has(keyOf(each)));
   const troubled = contracts.filter(
     (row) => RESULTS[row.result] !== EXIT.done || (fresh && byContract.has(row)),
   );
-  const errorFirst = error ? [{ party: undefined, fault: error }, ...problems] : problems;
+  const errorFirst = error ? [{ party: undefined, fault: error }, ...faults] : faults;
   const items = [
-    ...errorFirst.map((problem) => ({
-      text: describeProblem(problem),
-      isNew: isNew([troubleOfProblem(problem)]),
+    ...errorFirst.map((each) => ({
+      text: describeFault(each),
+      isNew: isNew([troubleOfFault(each)]),
     })),
     ...groupAlike(troubled, (row) => [row.result, row.reasons, isNew(byContract.get(row))]).map((same) => ({
       text: describeResult(same),

@@ -1,7 +1,7 @@
 // What a run has found that a person should hear of once, and then only now and then.
 
 import { EXIT, RESULTS } from '../../outcome/exit-codes.ts';
-import { allProblems, type ContractOutcome, type Outcome, type Problem } from '../../outcome/outcome.ts';
+import { allFaults, type ContractOutcome, type Outcome, type PartyFault } from '../../outcome/outcome.ts';
 import { codeOf, isEarlyWarning, type Reason, type Warning } from '../../outcome/reasons.ts';
 import { withLastingKeys } from '../keys.ts';
 
@@ -33,7 +33,7 @@ function reasonsToTell({ result, reasons }: ContractOutcome): readonly Reason[] 
   return RESULTS[result] === EXIT.done ? reasons.filter(isEarlyWarning) : reasons;
 }
 
-export const troubleOfProblem = ({ party, fault }: Problem): Trouble => ({
+export const troubleOfFault = ({ party, fault }: PartyFault): Trouble => ({
   party: party ?? null,
   contract: null,
   code: fault.code,
@@ -47,7 +47,7 @@ export const troubleOfWarning = ({ party, code }: Warning): Trouble => ({
 
 export function troublesOf(outcome: Outcome): Trouble[] {
   return [
-    ...allProblems(outcome).map(troubleOfProblem),
+    ...allFaults(outcome).map(troubleOfFault),
     ...[...troublesByContract(outcome).values()].flat(),
     ...outcome.warnings.filter(isEarlyWarning).map(troubleOfWarning),
   ];
@@ -55,8 +55,8 @@ export function troublesOf(outcome: Outcome): Trouble[] {
 
 /** Whether the run could not have seen this trouble, so that it may well last. */
 export function isOutOfSight({ party, code }: Trouble, outcome: Outcome): boolean {
-  const { error, problems, unchecked } = outcome;
-  const unreadParties = problems.flatMap((problem) => problem.party ?? []);
+  const { error, faults, unchecked } = outcome;
+  const unreadParties = faults.flatMap((each) => each.party ?? []);
   const isUnread = party === null ? unreadParties.length > 0 : unreadParties.includes(party);
   return (
     error !== undefined ||

@@ -1,4 +1,3 @@
-import { meaningOf } from '../../canton/errors/meanings.ts';
 import type { OpenRound } from '../../canton/scan-proxy.ts';
 import { PartyReader } from '../../canton/state/party-reader.ts';
 import { type Holdings, idsIn, label } from '../../deposits/contracts/deposit.ts';
@@ -31,7 +30,7 @@ export class Observer {
     const kinds = [...config.policy.limits.keys()];
     this.chains = new ChainReader(context);
     this.reader = new PartyReader(network.ledger, kinds, (fault) =>
-      record.setbacks.recordProblem(undefined, fault),
+      record.runWide.recordFault(undefined, fault),
     );
   }
 
@@ -44,7 +43,7 @@ export class Observer {
     const { record, contractLog, byHand } = this.context;
     const { party } = holdings;
     if (holdings.contracts.length === 0 && !byHand && !record.spending.wallets.has(party))
-      record.setbacks.recordWarning({ code: 'no-contracts', party, kinds: this.reader.kinds });
+      record.runWide.recordWarning({ code: 'no-contracts', party, kinds: this.reader.kinds });
     for (const { current, absence } of record.recordRead(holdings, this.offset, chain, this.rounds[0]?.dso)) {
       const what =
         absence === 'ambiguous' ? 'can no longer be told from its twins' : 'has ended during the run';
@@ -52,7 +51,7 @@ export class Observer {
     }
     const { chosen } = record.list;
     if (chosen && !isAsApproved(chosen, byHand?.approval))
-      record.setbacks.recordProblem(party, chosenContractGone());
+      record.runWide.recordFault(party, chosenContractGone());
   }
 
   private async readRounds(): Promise<void> {
@@ -69,7 +68,7 @@ export class Observer {
     const { config, network, record, signal } = this.context;
     for (let retry = 0; ; retry++) {
       this.offset = await network.ledger.end(signal);
-      const parties = config.parties.filter((party) => !record.setbacks.problemOf(party));
+      const parties = config.parties.filter((party) => !record.runWide.faultOf(party));
       const reads = (await Promise.all(parties.map((party) => this.readParty(party)))).filter(
         (read) => !!read,
       );
@@ -97,15 +96,15 @@ export class Observer {
       const holdings = await this.reader.read(party, this.offset, signal);
       if (!record.spending.wallets.has(party))
         for (const defect of holdings.defects)
-          record.setbacks.recordWarning({ code: 'unreadable-holding', party, defect });
+          record.runWide.recordWarning({ code: 'unreadable-holding', party, defect });
       lookout.noteRead(holdings, holdings.synchronizerIds, this.offset);
       return holdings;
     } catch (error) {
       const fault = asFault(error);
-      const tokenRefused = fault.is('credentials') && meaningOf(fault) !== 'one-party';
-      const concernsAll = tokenRefused || meaningOf(fault) === 'missing-package';
+      const tokenRefused = fault.is('credentials') && !fault.is('one-party');
+      const concernsAll = tokenRefused || fault.is('missing-package');
       if (signal.aborted || concernsAll) throw fault;
-      record.setbacks.recordProblem(party, fault);
+      record.runWide.recordFault(party, fault);
       return undefined;
     }
   }

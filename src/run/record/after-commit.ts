@@ -1,7 +1,7 @@
 // What a commit makes of its contract, by the commit's own transaction.
 import type { Receipt } from '../../canton/commands/receipt.ts';
 import type { Cc } from '../../deposits/amount.ts';
-import { blocksContract, checkAgainstPlan, type Deviation, type Planned } from '../../deposits/check.ts';
+import { blocksContract, checkAgainstPlan, type Mismatch, type Planned } from '../../deposits/check.ts';
 import { type Contract, isDeposit } from '../../deposits/contracts/deposit.ts';
 import type { Chain } from '../../deposits/contracts/identity.ts';
 import { isRenewal } from '../../deposits/funding/steps.ts';
@@ -13,7 +13,7 @@ import type { ContractState } from './tracked-contract.ts';
 
 export interface Booked {
   readonly added: Cc;
-  readonly deviation: Deviation | undefined;
+  readonly mismatch: Mismatch | undefined;
   /** False where the transaction is not known. The plan's figures then stand. */
   readonly checked: boolean;
 }
@@ -31,24 +31,24 @@ export function bookCommit(
     ? current.locked.minus(planned.deposit.locked)
     : (receipt.coin?.fromWallet ?? step.added);
   const checked = receipt.archived !== undefined;
-  const deviation = checked ? checkAgainstPlan(planned, receipt, 'commit') : undefined;
-  const blocks = blocksContract(deviation);
+  const mismatch = checked ? checkAgainstPlan(planned, receipt, 'commit') : undefined;
+  const blocks = blocksContract(mismatch);
   const stepsLeft = blocks ? [] : decision.steps.slice(decision.steps.indexOf(step) + 1);
 
-  addRemark(state, unrehearsed && { code: 'not-rehearsed', fault: unrehearsed, required: false });
-  if (!blocks) addRemark(state, checked ? deviation : { code: 'unchecked-commit' });
-  if (!state.added.positive) addRemark(state, decision.repeat);
+  addReason(state, unrehearsed && { code: 'not-rehearsed', fault: unrehearsed, required: false });
+  if (!blocks) addReason(state, checked ? mismatch : { code: 'unchecked-commit' });
+  if (!state.added.positive) addReason(state, decision.repeat);
   state.current = current;
   state.lockEndsAt = receipt.lockEndsAt;
   state.lapsed = false;
-  state.blockedBy = blocks ? deviation : undefined;
+  state.blockedBy = blocks ? mismatch : undefined;
   state.uncheckedPlan = checked ? undefined : planned;
   state.phase = blocks || isLastStep(submission) ? 'done' : 'begun';
   state.decision = { ...decision, steps: stepsLeft, renewal: undefined };
   if (!isRenewal(step)) state.leftOfFill = (state.leftOfFill ?? lack).minus(added);
   state.added = state.added.plus(added);
   state.commits = [...state.commits, { updateId: receipt.updateId, trafficBytes: receipt.trafficBytes }];
-  return { added, deviation, checked };
+  return { added, mismatch, checked };
 }
 
 /** A commit without its transaction is checked at the next read. Only the chain can tell harm from a bill just after it. */
@@ -61,9 +61,9 @@ export function checkByRead(state: ContractState, chain: Chain): Fault | undefin
     successor: isDeposit(made) ? made : undefined,
     lockEndsAt: made.contractId === current.contractId ? lockEndsAt : undefined,
   };
-  const deviation = checkAgainstPlan(uncheckedPlan, effect, 'commit');
-  if (deviation?.code !== 'harm') return undefined;
-  const fault = harmAfterUncheckedCommit(current, deviation);
+  const mismatch = checkAgainstPlan(uncheckedPlan, effect, 'commit');
+  if (mismatch?.code !== 'harm') return undefined;
+  const fault = harmAfterUncheckedCommit(current, mismatch);
   state.phase = 'done';
   state.blockedBy = faultReason(fault);
   return fault;
@@ -72,12 +72,12 @@ export function checkByRead(state: ContractState, chain: Chain): Fault | undefin
 /** A top-up's inputs are spent, and nothing shows by whom. */
 export function bookUntraceable(state: ContractState): void {
   state.mayHaveBeenPaid = true;
-  addRemark(state, { code: 'may-have-been-paid' });
+  addReason(state, { code: 'may-have-been-paid' });
 }
 
-export function addRemark(state: ContractState, remark: Reason | undefined): void {
-  const isNew = remark && !state.remarks.map(fingerprint).includes(fingerprint(remark));
-  if (isNew) state.remarks = [...state.remarks, remark];
+export function addReason(state: ContractState, reason: Reason | undefined): void {
+  const isNew = reason && !state.reasons.map(fingerprint).includes(fingerprint(reason));
+  if (isNew) state.reasons = [...state.reasons, reason];
 }
 
 function versionAfter({ command, step }: Submission, { successor, archived }: Receipt): Contract {

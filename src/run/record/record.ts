@@ -1,6 +1,5 @@
 import type { Completion } from '../../canton/commands/completions.ts';
 import type { Receipt } from '../../canton/commands/receipt.ts';
-import { meaningOf } from '../../canton/errors/meanings.ts';
 import type { Answer } from '../../canton/ledger.ts';
 import { type Cc, NO_CC, type Price, sum } from '../../deposits/amount.ts';
 import type { Planned } from '../../deposits/check.ts';
@@ -14,11 +13,11 @@ import type { Fault } from '../../net/fault.ts';
 import type { RehearsedFigures } from '../../outcome/outcome.ts';
 import type { Reason } from '../../outcome/reasons.ts';
 import { staleRead } from '../../outcome/sentences/faults.ts';
-import { addRemark, bookCommit, bookUntraceable, checkByRead } from './after-commit.ts';
+import { addReason, bookCommit, bookUntraceable, checkByRead } from './after-commit.ts';
 import type { ContractList } from './contract-list.ts';
 import type { RetryBudget } from './retry-budget.ts';
 import { RuledOut } from './ruled-out.ts';
-import { Setbacks } from './setbacks.ts';
+import { RunWide } from './run-wide.ts';
 import { SilentParties } from './silent-parties.ts';
 import { Spending } from './spending.ts';
 import { type Attempt, pendingClaimsOf, plannedFor, type Submission } from './submission.ts';
@@ -45,7 +44,7 @@ export class RunRecord {
   readonly ruledOut: ReadOnly<RuledOut> = this.parts.ruledOut;
   readonly silent: ReadOnly<SilentParties> = this.parts.silent;
   readonly unknown: Pick<UnknownOutcomes, 'mayCommit' | 'worthWaiting' | 'toLookUp'> = this.parts.unknown;
-  readonly setbacks = new Setbacks();
+  readonly runWide = new RunWide();
   /** For each kind whose package has done harm, the deposit that it did it to. */
   readonly harmed: ReadonlyMap<Kind, Deposit> = this.harmByKind;
 
@@ -74,7 +73,7 @@ export class RunRecord {
    */
   funds(): Pick<FundsInput, 'holdings' | 'pending' | 'lockedSoFar'> {
     const read = [...this.spending.wallets.values()].map((wallet) => wallet.holdings);
-    const holdings = read.filter(({ party }) => !this.setbacks.problemOf(party));
+    const holdings = read.filter(({ party }) => !this.runWide.faultOf(party));
     return {
       holdings,
       pending: pendingClaimsOf(this.unknown.mayCommit()),
@@ -102,7 +101,7 @@ export class RunRecord {
   /** Takes in one party's read, and returns the contracts that it has lost sight of. */
   recordRead(read: Holdings, offset: number, chain: Chain, dso: string | undefined): TrackedContract[] {
     if (this.ruledOut.isStale(read)) {
-      this.setbacks.recordProblem(read.party, staleRead());
+      this.runWide.recordFault(read.party, staleRead());
       return [];
     }
     const holdings = without(read, this.ruledOut.archived);
@@ -110,7 +109,7 @@ export class RunRecord {
     const lost = this.contractList.recordRead(holdings, offset, chain);
     for (const tracked of this.contractsOf(read.party)) {
       const fault = checkByRead(writable(tracked), chain);
-      if (fault) this.setbacks.recordStop(fault);
+      if (fault) this.runWide.recordStop(fault);
     }
     return lost;
   }
@@ -154,9 +153,9 @@ export class RunRecord {
   }
 
   /** For a preview. A run reports what its commits show. */
-  recordRehearsal(tracked: TrackedContract, remark: Reason | undefined, figures?: RehearsedFigures): void {
+  recordRehearsal(tracked: TrackedContract, reason: Reason | undefined, figures?: RehearsedFigures): void {
     const state = writable(tracked);
-    addRemark(state, remark);
+    addReason(state, reason);
     if (figures) state.rehearsed = figures;
   }
 
@@ -180,8 +179,8 @@ export class RunRecord {
     const { tracked, step, command } = submission;
     const { deposit } = command;
     const planned = plannedFor(submission, this.policy, this.ledgerTime());
-    const { added, deviation, checked } = bookCommit(writable(tracked), submission, receipt, planned);
-    if (deviation?.code === 'harm' && !this.harmed.has(deposit.kind))
+    const { added, mismatch, checked } = bookCommit(writable(tracked), submission, receipt, planned);
+    if (mismatch?.code === 'harm' && !this.harmed.has(deposit.kind))
       this.harmByKind.set(deposit.kind, deposit);
     this.parts.spending.recordCommit(
       deposit,
@@ -192,7 +191,7 @@ export class RunRecord {
     this.parts.unknown.closeVersion(command);
     this.parts.silent.recordCommit(deposit);
     // After a step that fell short the next is a retry, or a package that adds specks would get steps without end.
-    const asPlanned = checked && !deviation;
+    const asPlanned = checked && !mismatch;
     if (!asPlanned && added.below(step.added)) this.budget.recordFailure(tracked);
     else this.budget.recordCommit(tracked);
   }
@@ -223,10 +222,10 @@ export class RunRecord {
     if (fault.action === 'blocked' && state.phase !== 'done') state.phase = 'rejected';
     this.parts.silent.recordFailure(command.deposit, fault);
     this.parts.ruledOut.recordFault(command, fault, this.ledgerTime());
-    if (meaningOf(fault) === 'locked-input') this.parts.unknown.noteLocked(command.coins);
+    if (fault.is('locked-input')) this.parts.unknown.noteLocked(command.coins);
     if (fault.action !== 'stop') return;
-    if (meaningOf(fault) === 'one-party') this.setbacks.recordProblem(command.deposit.party, fault);
-    else this.setbacks.recordStop(fault);
+    if (fault.is('one-party')) this.runWide.recordFault(command.deposit.party, fault);
+    else this.runWide.recordStop(fault);
   }
 
   private contractsOf(party: string): TrackedContract[] {

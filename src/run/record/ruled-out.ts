@@ -1,7 +1,6 @@
 // What the ledger has ruled out in this run, so that no command is sent that is known to fail.
 import type { Receipt } from '../../canton/commands/receipt.ts';
 import { consumedBy, fingerprintOf, type TopUpCommand } from '../../canton/commands/top-up-command.ts';
-import { meaningOf } from '../../canton/errors/meanings.ts';
 import type { Holdings } from '../../deposits/contracts/deposit.ts';
 import type { Fault } from '../../net/fault.ts';
 
@@ -38,12 +37,11 @@ export class RuledOut {
 
   recordFault(command: TopUpCommand, fault: Fault, now: number): void {
     const { rules, round, userServiceId } = command;
-    const meaning = meaningOf(fault);
-    if (meaning === 'archived-input') {
+    if (fault.is('archived-input')) {
       const used = [...consumedBy(command), rules.contractId, round.contractId, userServiceId];
       for (const id of used) if (id && fault.names(id)) this.archivedIds.add(id);
     }
-    if (meaning === 'round-not-open') this.prematureSince.set(round.contractId, now);
-    if (meaning === 'repeatable') this.failingCommands.add(fingerprintOf(command));
+    if (fault.is('round-not-open')) this.prematureSince.set(round.contractId, now);
+    if (fault.is('repeatable')) this.failingCommands.add(fingerprintOf(command));
   }
 }

@@ -1,4 +1,4 @@
-import { wentUnanswered } from '../../canton/errors/meanings.ts';
+import { wentUnanswered } from '../../canton/errors/traits.ts';
 import { type Contract, isDeposit } from '../../deposits/contracts/deposit.ts';
 import type { Fault } from '../../net/fault.ts';
 

@@ -30,7 +30,7 @@ export interface ContractState {
   mayHaveBeenPaid?: boolean;
   commits: readonly Commit[];
   /** What the report must say of its commits. */
-  remarks: readonly Reason[];
+  reasons: readonly Reason[];
   /** Why nothing more is submitted for it, where that is not its last fault. */
   blockedBy?: Reason | undefined;
   /** The plan of a commit whose transaction is not known, until the next read. */
@@ -51,7 +51,7 @@ export function track(contract: Contract, seenAt: number): ContractState {
     phase: 'open',
     added: NO_CC,
     commits: [],
-    remarks: [],
+    reasons: [],
   };
 }
 

@@ -14,7 +14,6 @@ import {
   isOwnCommandId,
   type TopUpCommand,
 } from '../../canton/commands/top-up-command.ts';
-import { meaningOf } from '../../canton/errors/meanings.ts';
 import { type Coin, type Holdings, idsIn, idsOf } from '../../deposits/contracts/deposit.ts';
 import type { Chain } from '../../deposits/contracts/identity.ts';
 import type { Step } from '../../deposits/funding/steps.ts';
@@ -41,7 +40,7 @@ export type Settlement = { readonly submission: Submission } & (
 );
 
 const mayCommit = ({ fault }: OpenSubmission): boolean => fault.action === 'unknown';
-const isDuplicate = ({ fault }: OpenSubmission): boolean => meaningOf(fault) === 'duplicate';
+const isDuplicate = ({ fault }: OpenSubmission): boolean => fault.is('duplicate');
 const allSpent = (submission: Submission, active: ReadonlySet<string>): boolean =>
   !consumedBy(submission.command).some((id) => active.has(id));
 

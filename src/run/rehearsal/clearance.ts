@@ -1,6 +1,6 @@
 // What a rehearsal means for the submission that was to follow it.
 
-import { rulesCommandOut } from '../../canton/errors/meanings.ts';
+import { rulesCommandOut } from '../../canton/errors/traits.ts';
 import { blocksContract, type Effect } from '../../deposits/check.ts';
 import type { Fault } from '../../net/fault.ts';
 import type { Reason } from '../../outcome/reasons.ts';
@@ -16,9 +16,9 @@ export type Clearance =
 /** `afterHarm`: a rehearsal of the same kind of contract has shown harm in this run. */
 export function clearanceAfter(rehearsal: Rehearsal, required: boolean, afterHarm: boolean): Clearance {
   if (rehearsal.outcome === 'checked') {
-    const { deviation, effect } = rehearsal;
-    return deviation && blocksContract(deviation)
-      ? { action: 'block', reason: deviation }
+    const { mismatch, effect } = rehearsal;
+    return mismatch && blocksContract(mismatch)
+      ? { action: 'block', reason: mismatch }
       : { action: 'submit', rehearsed: effect };
   }
   const fault = asAttemptFault(rehearsal.fault);

@@ -1,10 +1,10 @@
 // The rehearsals of `doctor` and of a preview: one for each group of contracts that have the same parties.
 import pLimit from 'p-limit';
 import { commandFor } from '../../canton/commands/top-up-command.ts';
-import { isKnownPermanent } from '../../canton/errors/meanings.ts';
+import { isKnownPermanent } from '../../canton/errors/traits.ts';
 import type { Disclosure, OpenRound } from '../../canton/scan-proxy.ts';
 import { NO_CC } from '../../deposits/amount.ts';
-import type { Deviation } from '../../deposits/check.ts';
+import type { Mismatch } from '../../deposits/check.ts';
 import { balanceOf, type Contract, type Deposit, type Holdings } from '../../deposits/contracts/deposit.ts';
 import type { RecentHistory } from '../../deposits/limits/recent-history.ts';
 import type { Decision } from '../../deposits/plan.ts';
@@ -20,7 +20,7 @@ const MAX_REHEARSALS = 50;
 export interface Sampled {
   readonly outcome: 'checked';
   readonly sample: Deposit;
-  readonly deviation: Deviation | undefined;
+  readonly mismatch: Mismatch | undefined;
   readonly figures: RehearsedFigures;
   readonly trafficBytes: number | undefined;
 }
@@ -112,7 +112,7 @@ export class GroupRehearsals {
 }
 
 function sampled(
-  { effect, deviation, trafficBytes, ...checked }: Checked,
+  { effect, mismatch, trafficBytes, ...checked }: Checked,
   sample: Deposit,
   { coins }: Holdings,
 ): Sampled {
@@ -124,5 +124,5 @@ function sampled(
     lockEndsAt: effect.lockEndsAt,
     package: checked.package,
   };
-  return { outcome: 'checked', sample, deviation, figures, trafficBytes };
+  return { outcome: 'checked', sample, mismatch, figures, trafficBytes };
 }

@@ -57,11 +57,11 @@ export class Preview {
       record.recordRehearsal(tracked, { code: 'not-rehearsed', fault: rehearsal.why, required: false });
     if (rehearsal?.outcome !== 'checked') return;
 
-    const { sample, deviation, figures } = rehearsal;
+    const { sample, mismatch, figures } = rehearsal;
     const isSample = sample.contractId === tracked.current.contractId;
-    if (deviation && blocksContract(deviation))
-      record.recordNotToSubmit(tracked, { ...deviation, sample: isSample ? undefined : label(sample) });
-    else if (isSample) record.recordRehearsal(tracked, deviation, figures);
+    if (mismatch && blocksContract(mismatch))
+      record.recordNotToSubmit(tracked, { ...mismatch, sample: isSample ? undefined : label(sample) });
+    else if (isSample) record.recordRehearsal(tracked, mismatch, figures);
   }
 
   private planned(): Decision[] {

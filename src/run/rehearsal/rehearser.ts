@@ -2,10 +2,10 @@
 
 import type { Prepared } from '../../canton/commands/prepare.ts';
 import type { TopUpCommand } from '../../canton/commands/top-up-command.ts';
-import { isMissingRoute, meaningOf } from '../../canton/errors/meanings.ts';
+import { isMissingRoute } from '../../canton/errors/traits.ts';
 import type { Network } from '../../canton/network.ts';
 import type { Config } from '../../config/config.ts';
-import { checkAgainstPlan, type Deviation } from '../../deposits/check.ts';
+import { checkAgainstPlan, type Mismatch } from '../../deposits/check.ts';
 import type { Kind } from '../../deposits/contracts/deposit.ts';
 import { asFault, type Fault } from '../../net/fault.ts';
 import { withTimeLimit } from '../../net/retry.ts';
@@ -13,7 +13,7 @@ import { type Attempt, plannedFor } from '../record/submission.ts';
 
 export interface Checked extends Prepared {
   readonly outcome: 'checked';
-  readonly deviation: Deviation | undefined;
+  readonly mismatch: Mismatch | undefined;
 }
 
 export type Rehearsal = Checked | { readonly outcome: 'failed'; readonly fault: Fault };
@@ -48,9 +48,9 @@ export class Rehearser {
       const prepared = await this.prepare(submission.command);
       this.outage = undefined;
       const planned = plannedFor(submission, config.policy, network.clock.now());
-      const deviation = checkAgainstPlan(planned, prepared.effect, 'rehearsal');
-      if (deviation?.code === 'harm') this.harmfulKinds.add(planned.deposit.kind);
-      return { outcome: 'checked', deviation, ...prepared };
+      const mismatch = checkAgainstPlan(planned, prepared.effect, 'rehearsal');
+      if (mismatch?.code === 'harm') this.harmfulKinds.add(planned.deposit.kind);
+      return { outcome: 'checked', mismatch, ...prepared };
     } catch (error) {
       const fault = asFault(error);
       // An ingress answers 404 too, while the participant behind it restarts.
@@ -71,7 +71,7 @@ export class Rehearser {
 }
 
 function concernsOneCommand(fault: Fault): boolean {
-  return fault.action === 'reread' || fault.action === 'blocked' || meaningOf(fault) === 'one-party';
+  return fault.action === 'reread' || fault.action === 'blocked' || fault.is('one-party');
 }
 
 /** No retry gets past these, and they say nothing against the command itself. */
@@ -82,6 +82,6 @@ export const cannotBeRehearsed = (fault: Fault): boolean =>
 export function asAttemptFault(fault: Fault): Fault {
   if (cannotBeRehearsed(fault)) return fault.with({ action: 'blocked', traits: [] });
   if (fault.action !== 'unknown') return fault;
-  const traits = fault.details.traits?.filter((trait) => trait !== 'undecided') ?? [];
+  const traits = fault.traits.filter((trait) => trait !== 'undecided');
   return fault.with({ action: 'retry', traits: [...traits, 'congested'] });
 }

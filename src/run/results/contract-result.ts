@@ -1,5 +1,5 @@
 // One contract's result and its reasons, from all that the run has recorded of it.
-import { isTimeout } from '../../canton/errors/meanings.ts';
+import { isTimeout } from '../../canton/errors/traits.ts';
 import { label } from '../../deposits/contracts/deposit.ts';
 import { NO_FUNDING } from '../../deposits/funding/share-out.ts';
 import type { Breach } from '../../deposits/gate.ts';
@@ -82,11 +82,11 @@ const isForLackOfCoin = ({ of }: Breach): boolean =>
 function abandonedWork(tracked: TrackedContract, context: RunContext): Judgement {
   const { record } = context;
   const { current, lastFault, absence, mayHaveBeenPaid } = tracked;
-  const stop = record.setbacks.problemOf(current.party) ?? record.setbacks.stop;
+  const stop = record.runWide.faultOf(current.party) ?? record.runWide.stop;
   if (stop) return stoppedBy(stop, lastFault === stop ? [] : lastError(tracked, context));
   if (lastFault?.is('serious-if-lasting')) return { result: 'blocked', reasons: [faultReason(lastFault)] };
   const isReplaced = absence !== undefined || record.ruledOut.archived.has(current.contractId);
-  // Its remark says why.
+  // Its reason says why.
   if (mayHaveBeenPaid && !isReplaced) return { result: 'failed', reasons: [] };
   const code = isReplaced ? 'replaced' : 'retries-spent';
   return { result: 'failed', reasons: [{ code }, ...lastError(tracked, context)] };

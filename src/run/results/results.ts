@@ -1,4 +1,4 @@
-// Turns the run's record into its outcome: each contract and wallet, the problems, and the exit code.
+// Turns the run's record into its outcome: each contract and wallet, the faults, and the exit code.
 import { type Cc, NO_CC, sum } from '../../deposits/amount.ts';
 import { type Contract, isDeposit, runwayDays } from '../../deposits/contracts/deposit.ts';
 import { lockEnding } from '../../deposits/contracts/locks.ts';
@@ -11,11 +11,11 @@ import type { Decision } from '../../deposits/plan.ts';
 import type { Fault } from '../../net/fault.ts';
 import { EXIT, exitFor, RESULTS, worstExit } from '../../outcome/exit-codes.ts';
 import {
-  allProblems,
+  allFaults,
   type ContractOutcome,
   type Judgement,
   type Outcome,
-  type Problem,
+  type PartyFault,
   type WalletOutcome,
 } from '../../outcome/outcome.ts';
 import type { Reason } from '../../outcome/reasons.ts';
@@ -51,10 +51,7 @@ export function outcomeOf(context: RunContext, startedAt: number): Outcome {
     lockedInDay: policy.dailyLimit && lockedInDay(past.history),
     warnings: warningsOf(wallets, context),
     unchecked: uncheckedWarnings(context),
-    problems: [
-      ...record.setbacks.problems.filter(({ fault }) => fault !== error),
-      ...historyProblems(context),
-    ],
+    faults: [...record.runWide.faults.filter(({ fault }) => fault !== error), ...historyFaults(context)],
     error: exitCode === EXIT.done ? undefined : error,
     trafficBytes: trafficOf(record.contracts),
     startedAt,
@@ -104,7 +101,7 @@ function contractOutcome(
 
 function withWarnings(
   { result, reasons }: Judgement,
-  { current, decision, remarks, phase }: TrackedContract,
+  { current, decision, phase, reasons: ofCommits }: TrackedContract,
   past: HistoryInput,
   { dryRun, lookout }: RunContext,
 ): Reason[] {
@@ -115,9 +112,9 @@ function withWarnings(
     ...reasons,
     bill && ({ code: 'short-of-next-bill', bill } as const),
     dryRun ? decision?.repeat : undefined,
-    ...remarks,
+    ...ofCommits,
     missedRenewal && lockEnding(missedRenewal.lockEndsAt, past.now, 'not-submitted'),
-    ...(decision?.risks ?? []),
+    ...(decision?.sideReasons ?? []),
     lookout.credentialRevoked(current),
     decision?.verdict.state === 'due' ? incompleteHistory(cooldownOf(current, past.policy), past) : undefined,
   ].filter((reason) => reason !== undefined);
@@ -138,8 +135,8 @@ function walletOutcomes(context: RunContext): WalletOutcome[] {
 }
 
 function exitCodeOf(contracts: readonly ContractOutcome[], context: RunContext): number {
-  const { problems, stop } = context.record.setbacks;
-  const counted = allProblems({ problems, error: stop }).filter((problem) => leavesWork(problem, context));
+  const { faults, stop } = context.record.runWide;
+  const counted = allFaults({ faults, error: stop }).filter((each) => leavesWork(each, context));
   return worstExit([
     ...contracts.map(({ result }) => RESULTS[result]),
     ...counted.map(({ fault }) => exitFor(fault)),
@@ -147,20 +144,20 @@ function exitCodeOf(contracts: readonly ContractOutcome[], context: RunContext):
 }
 
 /** An outage or a signal that comes after the read leaves no work but what the contracts' results show. */
-function leavesWork({ party, fault }: Problem, { record }: RunContext): boolean {
+function leavesWork({ party, fault }: PartyFault, { record }: RunContext): boolean {
   const { wallets } = record.spending;
   const neverRead = party === undefined ? wallets.size === 0 : !wallets.has(party);
   return neverRead || fault.needsPerson || fault.code === 'INTERNAL_ERROR';
 }
 
-/** The run fails as a whole when it is stopped, or when every party has a problem. */
+/** The run fails as a whole when it is stopped, or when every party has a fault. */
 function errorOf({ config, record }: RunContext): Fault | undefined {
-  const byParty = config.parties.map((party) => record.setbacks.problemOf(party));
-  return record.setbacks.stop ?? (byParty.includes(undefined) ? undefined : byParty[0]);
+  const byParty = config.parties.map((party) => record.runWide.faultOf(party));
+  return record.runWide.stop ?? (byParty.includes(undefined) ? undefined : byParty[0]);
 }
 
-/** History that cannot be read is a problem only where it has held a top-up back. */
-function historyProblems({ record, recent }: RunContext): Problem[] {
+/** History that cannot be read is a fault only where it has held a top-up back. */
+function historyFaults({ record, recent }: RunContext): PartyFault[] {
   const held = record.contracts.filter(({ decision }) => decision?.lacksHistory);
   const faults = new Set(held.flatMap(({ current }) => recent.faultFor(current.party, current) ?? []));
   return [...faults].map((fault) => ({ party: undefined, fault }));

@@ -11,7 +11,7 @@ import { clockSkew } from '../observe/lookout.ts';
 export function warningsOf(wallets: readonly WalletOutcome[], context: RunContext): Warning[] {
   const { record, lookout } = context;
   const found = [
-    ...record.setbacks.warnings,
+    ...record.runWide.warnings,
     unusedRules(context),
     noPrice(context),
     lookout.staleView(),
@@ -40,15 +40,15 @@ function lowWallets(wallets: readonly WalletOutcome[], { config, record }: RunCo
 function noPrice({ record }: RunContext): Warning | undefined {
   const hasDailyFee = record.contracts.some(({ current }) => isDeposit(current) && current.dailyFee);
   const isExplained =
-    record.setbacks.stop ??
-    record.setbacks.problems[0] ??
-    record.setbacks.warnings.find(({ code }) => code === 'scan-proxy-down');
+    record.runWide.stop ??
+    record.runWide.faults[0] ??
+    record.runWide.warnings.find(({ code }) => code === 'scan-proxy-down');
   return hasDailyFee && !record.price && !isExplained ? { code: 'no-price' } : undefined;
 }
 
 function unusedRules({ config, record, byHand }: RunContext): Warning | undefined {
   const { rules } = config.policy;
-  const sawEveryContract = !byHand && record.setbacks.problems.length === 0 && !record.setbacks.stop;
+  const sawEveryContract = !byHand && record.runWide.faults.length === 0 && !record.runWide.stop;
   if (!sawEveryContract) return undefined;
   const used = new Set(record.contracts.map(({ current }) => ruleFor(current, rules)));
   const places = rules.filter((rule) => !used.has(rule)).map(({ place }) => place);

@@ -9,7 +9,7 @@ import { asFault, type Fault } from '../net/fault.ts';
 import { EXIT, exitFor } from '../outcome/exit-codes.ts';
 import type { Lookout } from '../run/observe/lookout.ts';
 
-export interface Finding {
+export interface CheckResult {
   readonly status: 'ok' | 'warn' | 'skip' | 'fail';
   readonly text: string;
   readonly exitCode?: number;
@@ -43,13 +43,13 @@ export interface Doctor {
   }>;
 }
 
-export const ok = (text: string): Finding => ({ status: 'ok', text });
-export const warn = (text: string): Finding => ({ status: 'warn', text });
-export const needs = (missing: string): Finding => ({ status: 'skip', text: `needs ${missing}` });
-export const fail = (text: string): Finding => ({ status: 'fail', text, exitCode: EXIT.needsPerson });
+export const ok = (text: string): CheckResult => ({ status: 'ok', text });
+export const warn = (text: string): CheckResult => ({ status: 'warn', text });
+export const needs = (missing: string): CheckResult => ({ status: 'skip', text: `needs ${missing}` });
+export const fail = (text: string): CheckResult => ({ status: 'fail', text, exitCode: EXIT.needsPerson });
 
 /** `advice` is left out when the message already names a setting. */
-export function failure(error: unknown, advice = ''): Finding {
+export function failure(error: unknown, advice = ''): CheckResult {
   const fault = asFault(error);
   const namesSetting = /OAUTH_\w|\w_URL\b/.test(fault.message);
   return {

@@ -1,15 +1,15 @@
 // What has gone wrong in a run that concerns no single contract.
 import type { Fault } from '../../net/fault.ts';
-import type { Problem } from '../../outcome/outcome.ts';
+import type { PartyFault } from '../../outcome/outcome.ts';
 import type { Warning } from '../../outcome/reasons.ts';
 
-export class Setbacks {
-  private readonly problemList: Problem[] = [];
+export class RunWide {
+  private readonly faultList: PartyFault[] = [];
   private readonly warningList: Warning[] = [];
   private stopFault: Fault | undefined;
 
   /** What failed without ending the run. */
-  readonly problems: readonly Problem[] = this.problemList;
+  readonly faults: readonly PartyFault[] = this.faultList;
   readonly warnings: readonly Warning[] = this.warningList;
 
   /** What has ended the run. */
@@ -17,14 +17,14 @@ export class Setbacks {
     return this.stopFault;
   }
 
-  problemOf(party: string): Fault | undefined {
-    return this.problems.find((problem) => problem.party === party)?.fault;
+  faultOf(party: string): Fault | undefined {
+    return this.faults.find((each) => each.party === party)?.fault;
   }
 
-  /** A problem of a party's ends that party's part in the run. */
-  recordProblem(party: string | undefined, fault: Fault): void {
-    if (party && this.problemOf(party)) return;
-    this.problemList.push({ party, fault });
+  /** A fault of a party's ends that party's part in the run. */
+  recordFault(party: string | undefined, fault: Fault): void {
+    if (party && this.faultOf(party)) return;
+    this.faultList.push({ party, fault });
   }
 
   recordWarning(warning: Warning): void {
