@@ -18,8 +18,11 @@ import { CREDENTIAL, CredentialSearch } from './state/credentials.ts';
 import { HoldingsBuilder } from './state/holdings-builder.ts';
 import { packageOfKind, templatesFor } from './templates.ts';
 
+const END_PATH = '/v2/state/ledger-end';
+
 const recordTimeSchema = z.object({ synchronizerId: z.string(), recordTime: lenient(timeValue) });
 const endSchema = z.object({ offset: offsetValue, synchronizerTimes: lenient(z.array(recordTimeSchema)) });
+type RecordTimes = readonly z.output<typeof recordTimeSchema>[];
 const synchronizerSchema = z.object({ synchronizerId: z.string(), permission: z.optional(z.string()) });
 const synchronizersSchema = z.object({ connectedSynchronizers: z.nullish(z.array(synchronizerSchema)) });
 const rightSchema = z.object({
@@ -38,7 +41,8 @@ export type Answer = { readonly receipt: Receipt } | { readonly fault: Fault; re
 
 /** Canton's JSON Ledger API v2, in the forms that 3.3 to 3.8 accept. */
 export class Ledger {
-  private recordTimes: readonly z.output<typeof recordTimeSchema>[] = [];
+  /** As of `end`. Undefined before Canton 3.6. */
+  private recordTimes: RecordTimes | undefined;
   private readonly activeContracts: ActiveContracts;
   private readonly completionReader: Completions;
   private readonly preparer: Preparer;
@@ -62,9 +66,9 @@ export class Ledger {
 
   async end(signal: AbortSignal): Promise<number> {
     const request = (token: string): Promise<z.output<typeof endSchema>> =>
-      this.timed({ path: '/v2/state/ledger-end', signal }, endSchema, token);
+      this.timed({ path: END_PATH, signal }, endSchema, token);
     try {
-      const { offset, synchronizerTimes = [] } = await this.api.persist(request, signal);
+      const { offset, synchronizerTimes } = await this.api.persist(request, signal);
       this.recordTimes = synchronizerTimes;
       return offset;
     } catch (error) {
@@ -72,12 +76,16 @@ export class Ledger {
     }
   }
 
-  /** When the participant last processed anything on a synchronizer, as of `end`. Canton tells it from 3.6 on. */
-  lastRecordTime(synchronizerId: string): number | undefined {
-    // An id may end in its protocol version, and the versions before an upgrade stay listed.
-    const own = this.recordTimes.filter((each) => each.synchronizerId.startsWith(synchronizerId));
-    const times = own.flatMap(({ recordTime }) => recordTime ?? []);
-    return times.length > 0 ? Math.max(...times) : undefined;
+  /**
+   * When the participant last processed anything on a synchronizer. Canton tells it from 3.6 on, and from 3.6.1 only if
+   * it is asked for that synchronizer. That is a request of its own, tried once, so that its failure stops nothing.
+   */
+  async lastRecordTime(synchronizerId: string, signal: AbortSignal): Promise<number | undefined> {
+    if (!this.recordTimes) return undefined;
+    const call = { path: END_PATH, query: { synchronizer_id: synchronizerId }, signal };
+    const ask = async (token: string): Promise<number | undefined> =>
+      latestOn(synchronizerId, (await this.api.json(call, endSchema, token)).synchronizerTimes ?? []);
+    return latestOn(synchronizerId, this.recordTimes) ?? this.api.signedIn(ask, signal);
   }
 
   holdings(query: Query, needed: Right = 'actAs'): Promise<HoldingsBuilder> {
@@ -203,4 +211,11 @@ export class Ledger {
     this.clock.noteDateHeader(reply.headers.date, sentAt);
     return this.api.decode(reply, schema);
   }
+}
+
+/** An id may end in its protocol version, and the versions before an upgrade stay listed. */
+function latestOn(synchronizerId: string, recordTimes: RecordTimes): number | undefined {
+  const own = recordTimes.filter((each) => each.synchronizerId.startsWith(synchronizerId));
+  const times = own.flatMap(({ recordTime }) => recordTime ?? []);
+  return times.length > 0 ? Math.max(...times) : undefined;
 }

@@ -44,7 +44,7 @@ export function environmentFor({ dotenv = [] }: Flags): Gathered {
 export async function start(gathered: Gathered, mode: Mode, readRetries = READ_RETRIES): Promise<Start> {
   const { environment } = gathered;
   const terminal = await openTerminal(environment);
-  const { config, ...read } = await readConfig(environment, mode, gathered.places);
+  const { config, ...read } = await readConfig(environment, mode, gathered);
   const proxies = adoptProxies(environment);
   // Without the file, every required setting would be listed too, and bury the cause.
   const unreadable = gathered.faults.some((fault) => fault.startsWith('--dotenv'));

@@ -59,7 +59,7 @@ async function* examine(flags: Flags): AsyncGenerator<[name: string, CheckResult
   const { pushgatewayUrl } = app.config;
   if (pushgatewayUrl && !signal.aborted) yield ['Pushgateway', await checkPushgateway(pushgatewayUrl, app)];
   release();
-  for (const result of checkStateFile(app.config)) yield ['alerts', result];
+  for (const result of checkStateFile(app)) yield ['alerts', result];
   if (flags.testAlerts) for (const result of await testAlerts(app)) yield ['alerts', result];
 }
 

@@ -1,12 +1,9 @@
 // `doctor`'s checks of the Pushgateway, of the alerts' state file and, with --test-alerts, of the webhook.
-import { accessSync, constants } from 'node:fs';
-import { dirname } from 'node:path';
-import type { Config } from '../config/config.ts';
-import { fail, failure, type CheckResult, ok, warn } from '../doctor/results.ts';
+import { type CheckResult, fail, failure, ok, warn } from '../doctor/results.ts';
 import { shown } from '../net/http.ts';
-import { testAlert } from '../report/alerts/alert.ts';
-import { alertRequest } from '../report/alerts/chat-formats.ts';
-import { NO_STATE_FILE } from '../report/alerts/memory.ts';
+import { chatRequest } from '../report/alerts/chat-formats.ts';
+import { testMessage } from '../report/alerts/messages.ts';
+import { NO_STATE_FILE, StateFile } from '../report/alerts/state-file.ts';
 import { deliver } from '../report/delivery.ts';
 import { groupOf } from '../report/pushgateway.ts';
 import { printable } from '../text/printable.ts';
@@ -20,23 +17,18 @@ export async function checkPushgateway(base: URL, { config, http }: App): Promis
   return failure(fault.with({}, `No run can push its metrics: ${fault.message} Check PUSHGATEWAY_URL.`));
 }
 
-/** It leaves the file as it is. */
-export function checkStateFile({ webhook, schedule }: Config): CheckResult[] {
-  if (!webhook?.repeatHours || schedule) return [];
-  if (webhook.stateFile === undefined) return [warn(NO_STATE_FILE)];
-  const path = printable(webhook.stateFile, 300);
-  try {
-    accessSync(dirname(webhook.stateFile), constants.W_OK);
-    return [
-      ok(`a lasting trouble is repeated every ${webhook.repeatHours} hours, and remembered in ${path}`),
-    ];
-  } catch {
-    return [
-      warn(
-        `The folder of ALERT_STATE_FILE ${path} is missing or cannot be written, so every alert is repeated.`,
-      ),
-    ];
-  }
+export function checkStateFile({ config, log }: App): CheckResult[] {
+  const { webhook, schedule } = config;
+  if (!webhook || schedule) return [];
+  const { stateFile, repeatHours } = webhook;
+  if (stateFile === undefined) return repeatHours > 0 ? [warn(NO_STATE_FILE)] : [];
+  const defect = new StateFile(stateFile, config, log).diagnose();
+  const when = repeatHours > 0 ? `every ${repeatHours} hours` : 'at every run';
+  return [
+    defect
+      ? warn(defect)
+      : ok(`a lasting trouble is repeated ${when}; ${printable(stateFile, 300)} can be kept`),
+  ];
 }
 
 export async function testAlerts(app: App): Promise<CheckResult[]> {
@@ -44,10 +36,11 @@ export async function testAlerts(app: App): Promise<CheckResult[]> {
   return [await testWebhook(app), ...(app.config.heartbeatUrl ? [{ status: 'skip', text } as const] : [])];
 }
 
-async function testWebhook({ config: { webhook, parties }, http }: App): Promise<CheckResult> {
+async function testWebhook({ config, http }: App): Promise<CheckResult> {
+  const { webhook } = config;
   if (!webhook) return fail('ALERT_WEBHOOK_URL is not set, so there is nowhere to send a test message.');
   const what = `test message in the ${webhook.format} format`;
-  const fault = await deliver(alertRequest(webhook, testAlert(parties)), http);
+  const fault = await deliver(chatRequest(webhook, testMessage(config)).request, http);
   if (!fault) return ok(`the webhook took a ${what}. Look in the chat to see that it has arrived.`);
   const settings = fault.needsPerson ? 'ALERT_WEBHOOK_URL and ALERT_WEBHOOK_FORMAT' : 'ALERT_WEBHOOK_URL';
   return failure(fault.with({}, `The ${what} was not delivered: ${fault.message} Check ${settings}.`));

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { Outcome } from '../outcome/outcome.ts';
+import { Alerter } from '../report/alerts/alerter.ts';
 import { describeGuards, guardsOf } from '../report/guards.ts';
 import { jsonReport } from '../report/json.ts';
 import { tableReport } from '../report/table.ts';
@@ -16,15 +17,17 @@ export function logGuards({ config, log }: App): void {
 export async function runCommand(app: App, flags: Flags, contractLog = app.log): Promise<number> {
   const { config, showStatus } = app;
   showStatus('Reading the ledger…');
+  const alerter = new Alerter(app);
   const outcome = await run({
     ...app,
+    onIncident: alerter.onIncident,
     contractLog,
     dryRun: flags.dryRun === true || config.dryRun,
     onProgress: (progress) => showStatus(progressLine(progress)),
   });
   showStatus('');
   await printReport(app, outcome, flags, contractLog === app.log);
-  await publish(app, outcome);
+  await publish(app, outcome, alerter);
   return outcome.exitCode;
 }
 

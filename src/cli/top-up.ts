@@ -5,13 +5,13 @@ import { asFault } from '../net/fault.ts';
 import { exitFor } from '../outcome/exit-codes.ts';
 import type { ContractOutcome, Outcome } from '../outcome/outcome.ts';
 import { declined } from '../outcome/sentences/by-hand.ts';
+import { Alerter } from '../report/alerts/alerter.ts';
 import { approvalView, questionFor } from '../report/approval-view.ts';
 import { refusalReport } from '../report/json.ts';
 import { configByHand } from '../run/by-hand/by-hand.ts';
 import { findContract } from '../run/by-hand/find.ts';
 import { run } from '../run/run.ts';
 import { type App, type Flags, withDeadline } from './app.ts';
-import { sendReceipt } from './publish.ts';
 import { askYesOrNo } from './question.ts';
 import { printReport, quietLog } from './run.ts';
 import { screenOf } from './terminal.ts';
@@ -23,7 +23,7 @@ export async function topUpCommand(app: App, name: string, flags: Flags): Promis
   try {
     const outcome = await topUp(app, name, { ...flags, dryRun });
     await printReport(app, outcome, flags);
-    await sendReceipt(app, outcome);
+    await new Alerter(app).sendReceipt(outcome);
     return outcome.exitCode;
   } catch (error) {
     const fault = asFault(error);
@@ -66,7 +66,7 @@ async function show(app: App, approval: ContractOutcome, { json, yes }: Flags): 
     readStatement({ ...app, parties, days: PAST_DAYS, withPrices: true, signal }),
   );
   const stream = yes && !json ? process.stdout : process.stderr;
-  const text = await approvalView(approval, past, screenOf(stream));
+  const text = await approvalView(approval, past, app.config.adviceCommand, screenOf(stream));
   // Where nobody reads along, stderr holds JSON lines only.
   if (yes && json) app.log.info(text);
   else stream.write(`${text}\n`);

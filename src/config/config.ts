@@ -1,6 +1,9 @@
+import { resolve } from 'node:path';
 import { inCc } from '../deposits/amount.ts';
 import type { Kind } from '../deposits/contracts/deposit.ts';
 import type { Limits, Policy } from '../deposits/policy.ts';
+import { shellWord } from '../text/printable.ts';
+import type { Gathered } from './environment.ts';
 import { forHistory } from './history-settings.ts';
 import { readSchedule, type Schedule } from './schedule.ts';
 import { type Environment, firstFew, SettingsReader } from './settings.ts';
@@ -33,6 +36,9 @@ export interface Config {
   readonly webhook: Webhook | undefined;
   readonly heartbeatUrl: URL | undefined;
   readonly heartbeatFailUrl: URL | undefined;
+  readonly installationName: string | undefined;
+  /** How advice calls this program. */
+  readonly adviceCommand: string;
 }
 
 /** `configured` leaves the choice to APP_EXECUTION_MODE_SCRIPT. */
@@ -52,7 +58,7 @@ const SERVERS = {
 export async function readConfig(
   environment: Environment,
   mode: Mode,
-  places?: Environment,
+  { places, namedFiles = [] }: Pick<Gathered, 'places' | 'namedFiles'> = {},
 ): Promise<{ config: Config | undefined; faults: string[]; warnings: string[] }> {
   const settings = new SettingsReader(mode === 'history' ? forHistory(environment) : environment, places);
   const script = settings.get('APP_EXECUTION_MODE_SCRIPT');
@@ -77,6 +83,8 @@ export async function readConfig(
     webhook: readWebhook(settings),
     heartbeatUrl: settings.get('HEARTBEAT_URL'),
     heartbeatFailUrl: settings.get('HEARTBEAT_FAIL_URL'),
+    installationName: settings.get('INSTALLATION_NAME'),
+    adviceCommand: readAdviceCommand(settings, namedFiles),
   };
   // The log starts before this check and with whatever is usable; its faults are reported here.
   settings.get('LOG_LEVEL');
@@ -89,6 +97,15 @@ export async function readConfig(
     faults,
     warnings,
   };
+}
+
+/** Without the same env files, the advised command would have other settings, or none. */
+function readAdviceCommand(settings: SettingsReader, envFiles: readonly string[]): string {
+  const repeated = settings.has('ADVICE_COMMAND') ? [] : envFiles;
+  return [
+    settings.get('ADVICE_COMMAND'),
+    ...repeated.map((path) => `--dotenv ${shellWord(resolve(path))}`),
+  ].join(' ');
 }
 
 function readServerUrl(settings: SettingsReader, name: keyof typeof SERVERS): URL | undefined {

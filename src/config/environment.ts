@@ -10,6 +10,8 @@ export interface Gathered extends Messages {
   readonly environment: Environment;
   /** The env file, if there is one; several are separated by commas. */
   readonly file?: string | undefined;
+  /** Those that --dotenv names. */
+  readonly namedFiles?: readonly string[];
   /** File and line of each value that comes from an env file. */
   readonly places?: Environment;
 }
@@ -31,6 +33,7 @@ export function gatherEnvironment(real: Environment, files: readonly string[]): 
   return {
     environment: Object.fromEntries(set.map(([variable, { value }]) => [variable, value])),
     file: paths.join(', ') || undefined,
+    namedFiles: files,
     places: Object.fromEntries(set.map(([variable, { place }]) => [variable, place])),
     faults: firstFew(messages.faults),
     warnings: firstFew(messages.warnings),

@@ -81,6 +81,8 @@ export const SETTINGS = {
   ALERT_STATE_FILE: { value: text },
   HEARTBEAT_URL: { value: url, secret: true },
   HEARTBEAT_FAIL_URL: { value: url, secret: true },
+  INSTALLATION_NAME: { value: text },
+  ADVICE_COMMAND: { value: text, default: 'canton-auto-topup' },
   LOG_LEVEL: { value: oneOf('trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'), default: 'info' },
   LOG_FORMAT: { value: oneOf('json', 'pretty') },
 } as const satisfies Record<string, Setting>;

@@ -1,8 +1,6 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { messageOf, printable } from '../text/printable.ts';
 
-const MAX_BYTES = 4 * 1024 * 1024;
-
 const CAUSES: Partial<Record<string, string>> = {
   ENOENT: 'it does not exist',
   EISDIR: 'it is a folder',
@@ -10,9 +8,9 @@ const CAUSES: Partial<Record<string, string>> = {
 };
 
 /** A file's text, in any Unicode form that an editor or PowerShell saves, with plain line ends. */
-export function readTextFile(path: string): string {
+export function readTextFile(path: string, maxMiB = 4): string {
   try {
-    const bytes = readBytes(path);
+    const bytes = readBytes(path, maxMiB);
     const encoding = encodingOf(bytes);
     if (encoding !== 'utf-8') refuseAppendedUtf8(bytes);
     const text = new TextDecoder(encoding).decode(bytes);
@@ -26,16 +24,17 @@ export function readTextFile(path: string): string {
 }
 
 /** A pipe has no size to ask for, so the limit is kept while reading. */
-function readBytes(path: string): Buffer {
+function readBytes(path: string, maxMiB: number): Buffer {
+  const maxBytes = maxMiB * 2 ** 20;
   const descriptor = openSync(path, 'r');
   try {
-    const buffer = Buffer.allocUnsafe(MAX_BYTES + 1);
-    for (let size = 0; size <= MAX_BYTES;) {
+    const buffer = Buffer.allocUnsafe(maxBytes + 1);
+    for (let size = 0; size <= maxBytes;) {
       const count = readSync(descriptor, buffer.subarray(size));
       if (count === 0) return buffer.subarray(0, size);
       size += count;
     }
-    throw new Error('it is larger than 4 MiB');
+    throw new Error(`it is larger than ${maxMiB} MiB`);
   } finally {
     closeSync(descriptor);
   }

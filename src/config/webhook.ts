@@ -37,8 +37,6 @@ export function readWebhook(settings: SettingsReader): Webhook | undefined {
   const name = inUse.find(Boolean);
   if (name && !settings.has('ALERT_WEBHOOK_URL'))
     settings.warn(name, 'is set, but without ALERT_WEBHOOK_URL no alert is sent.');
-  if (url && stateFile !== undefined && repeatHours === 0)
-    settings.warn('ALERT_STATE_FILE', 'is set, but is used only with ALERT_REPEAT_HOURS.');
   return url && { url, format: format ?? formatOf(url), onTopUp, repeatHours, stateFile };
 }
 

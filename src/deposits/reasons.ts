@@ -57,6 +57,7 @@ export interface WalletShort extends Need {
   /** Above the reserve, once the other top-ups have taken theirs. */
   readonly available: Cc;
   readonly reserve: Cc;
+  /** For all the party's due deposits together. */
   readonly toSend: Cc;
   readonly inEndedLocks: Cc;
 }

@@ -4,10 +4,9 @@ import { NO_OPEN_ROUND } from '../canton/scan-proxy.ts';
 import { chooseRound } from '../deposits/round.ts';
 import { asFault, passingStop } from '../net/fault.ts';
 import { shown } from '../net/http.ts';
-import { describeWarning, withWarningCodes } from '../outcome/sentences/warnings.ts';
 import { clockSkew } from '../run/observe/lookout.ts';
 import { printable } from '../text/printable.ts';
-import { type Doctor, type CheckResult, needs, ok, warn } from './results.ts';
+import { type CheckResult, type Doctor, explained, needs, ok, warn } from './results.ts';
 
 export async function checkDiscovery({ network, signal, found }: Doctor): Promise<CheckResult[]> {
   const metadata = await network.oidc?.discover(signal);
@@ -52,19 +51,21 @@ export async function checkAccess({ network, signal, found }: Doctor): Promise<C
   return [ok(`the token is accepted; offset ${found.offset}`)];
 }
 
-export function checkClock({ network }: Doctor): CheckResult[] {
+export function checkClock(doctor: Doctor): CheckResult[] {
+  const { network } = doctor;
   const skew = network.clock.skewMs;
   if (skew === undefined) return [needs('an answer from the ledger with a Date header')];
   if (skew === 0) return [ok("agrees with the participant's")];
   const warning = clockSkew(network.clock);
-  if (warning) return [warn(withWarningCodes(describeWarning(warning), [warning]))];
+  if (warning) return [explained([warning], doctor)];
   const off = `${Math.round(Math.abs(skew) / 1000)} s ${skew < 0 ? 'ahead of' : 'behind'}`;
   return [warn(`${off} the participant's. Synchronise both with NTP.`)];
 }
 
-export function checkProgress({ lookout }: Doctor): CheckResult[] {
-  const stale = lookout.staleView();
-  return stale ? [warn(withWarningCodes(describeWarning(stale), [stale]))] : [];
+export async function checkProgress(doctor: Doctor): Promise<CheckResult[]> {
+  await doctor.lookout.finish();
+  const stale = doctor.lookout.staleView();
+  return stale ? [explained([stale], doctor)] : [];
 }
 
 export async function checkRules({ config, network, signal, found }: Doctor): Promise<CheckResult[]> {

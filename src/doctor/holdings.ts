@@ -1,21 +1,20 @@
 // The checks of what the parties have: services, wallets, caps and locks.
 import { inCc, NO_CC, sum } from '../deposits/amount.ts';
 import { balanceOf, isDeposit, label } from '../deposits/contracts/deposit.ts';
-import { capBelowMinimum } from '../deposits/needs/due.ts';
-import { walletLow } from '../deposits/needs/early-warnings.ts';
+import { lockEndOf } from '../deposits/contracts/locks.ts';
 import { lastsUntilPersonActs } from '../deposits/funding/shortages.ts';
 import { NO_HISTORY } from '../deposits/limits/recent-history.ts';
-import { lockEndOf } from '../deposits/contracts/locks.ts';
+import { capBelowMinimum } from '../deposits/needs/due.ts';
+import { walletLow } from '../deposits/needs/early-warnings.ts';
 import { missingUserService, obstacleTo } from '../deposits/needs/obstacles.ts';
 import { type Decision, plan } from '../deposits/plan.ts';
 import type { Obstacle } from '../deposits/reasons.ts';
+import { explain } from '../outcome/explain.ts';
 import { groupAlike } from '../outcome/grouping.ts';
 import type { Reason } from '../outcome/reasons.ts';
-import { explain } from '../outcome/sentences/reasons.ts';
-import { describeWarning, withWarningCodes } from '../outcome/sentences/warnings.ts';
 import { shortParty } from '../text/printable.ts';
 import { inUtc } from '../text/time.ts';
-import { type Doctor, fail, type CheckResult, needs, ok, warn } from './results.ts';
+import { type CheckResult, type Doctor, explained, fail, needs, ok, warn } from './results.ts';
 
 /** Finds nothing by itself. The checks after it look at what a run would decide. */
 export function makePlan({ config: { policy }, network, found }: Doctor): CheckResult[] {
@@ -49,7 +48,7 @@ function missingServices({ found: { decisions = [], holdings = [] } }: Doctor): 
 }
 
 export function checkUserServices(doctor: Doctor): CheckResult[] {
-  const missing = missingServices(doctor).map((reason) => fail(explain([reason])));
+  const missing = missingServices(doctor).map((reason) => explained([reason], doctor));
   return hasBillings(doctor) && missing.length === 0
     ? [ok('every billing has one with its operator')]
     : missing;
@@ -60,6 +59,7 @@ export function checkWallets({
   found: { decisions = [], holdings = [], round },
 }: Doctor): CheckResult[] {
   const { reserve } = config.policy;
+  const command = config.adviceCommand;
   return holdings.map(({ party, coins }) => {
     const own = decisions.filter(({ contract }) => contract.party === party);
     const balance = balanceOf(coins, round?.dso);
@@ -71,8 +71,8 @@ export function checkWallets({
     const after = balance.minus(sum(own.flatMap(({ steps }) => steps).map(({ cost }) => cost)));
     const low = round && walletLow({ party, after }, own, reserve, round.price);
     const remedies = [
-      short && explain(short.shortfall, label(short.contract)),
-      low && withWarningCodes(describeWarning(low), [low]),
+      short && explain(short.shortfall, { command, subject: label(short.contract) }),
+      low && explain([low], { command }),
     ].filter(Boolean);
     if (remedies.length === 0) return ok(text);
     return (lasting ? fail : warn)(`${text}. ${remedies.join(' ')}`);
@@ -85,7 +85,7 @@ export function checkCaps(doctor: Doctor): CheckResult[] {
   if (!round) return [needs('a round')];
   const low = decisions.flatMap(({ contract, limits }) => {
     const reason = limits && isDeposit(contract) && capBelowMinimum(contract, limits, round.price);
-    return reason ? warn(`${label(contract)}: ${explain([reason])}`) : [];
+    return reason ? explained([reason], doctor, `${label(contract)}: `) : [];
   });
   return low.length > 0 ? low : [ok('no billing is capped below its minimum')];
 }
@@ -125,21 +125,22 @@ export function checkEachContract(doctor: Doctor): CheckResult[] {
     const isBlocked = reason !== undefined && reason.code !== 'no-user-service';
     const reasons = isBlocked ? [reason, ...sideReasons] : sideReasons;
     if (reasons.length === 0) return [];
-    return (isBlocked ? fail : warn)(withWarningCodes(`${label(contract)}: ${explain(reasons)}`, reasons));
+    const result = explained(reasons, doctor, `${label(contract)}: `);
+    // A lock that has ended blocks, although its reason is a warning otherwise.
+    return isBlocked ? fail(result.text) : result;
   });
 }
 
-export async function checkCredentials({
-  lookout,
-  found: { decisions = [] },
-}: Doctor): Promise<CheckResult[]> {
+export async function checkCredentials(doctor: Doctor): Promise<CheckResult[]> {
+  const { lookout, found } = doctor;
+  const { decisions = [] } = found;
   await lookout.finish();
   const billings = decisions
     .map(({ contract }) => contract)
     .filter(({ kind }) => kind === 'CredentialBilling');
   const revoked = billings.flatMap((contract) => {
     const reason = lookout.credentialRevoked(contract);
-    return reason ? warn(withWarningCodes(`${label(contract)}: ${explain([reason])}`, [reason])) : [];
+    return reason ? explained([reason], doctor, `${label(contract)}: `) : [];
   });
   const unread = [...lookout.unchecked].map((party) =>
     needs(`a read of the credentials of ${shortParty(party)}`),

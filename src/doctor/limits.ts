@@ -1,14 +1,13 @@
 // Whether the spending limits are set, can be counted, and leave room for a top-up.
 import { type Cc, inCc } from '../deposits/amount.ts';
-import { largestTopUp } from '../deposits/needs/early-warnings.ts';
 import { isPause } from '../deposits/funding/shortages.ts';
 import { cooldownOf } from '../deposits/limits/cooldown.ts';
 import { incompleteHistory } from '../deposits/limits/coverage.ts';
+import { largestTopUp } from '../deposits/needs/early-warnings.ts';
 import { RecentTopUps } from '../history/recent-top-ups.ts';
 import { groupAlike } from '../outcome/grouping.ts';
-import { explain } from '../outcome/sentences/reasons.ts';
 import { describePause } from '../outcome/sentences/shortfalls.ts';
-import { type Doctor, fail, failure, type CheckResult, needs, ok, warn } from './results.ts';
+import { type CheckResult, type Doctor, explained, fail, failure, needs, ok, warn } from './results.ts';
 
 const UNBOUNDED =
   'Nothing bounds spending across runs: an operator that raises its fee can take a full top-up at every run. ' +
@@ -36,9 +35,7 @@ export async function checkHistory(doctor: Doctor): Promise<CheckResult[]> {
   );
   const input = { policy, history, now: network.clock.now() };
   const incomplete = wanted.flatMap((each) => incompleteHistory(each, input) ?? []);
-  const warnings = groupAlike(incomplete, (reason) => reason).map(([first]) =>
-    warn(`${first.code}: ${explain([first])}`),
-  );
+  const warnings = groupAlike(incomplete, (reason) => reason).map(([first]) => explained([first], doctor));
   const results = [...[...faults].map((fault) => failure(fault)), ...warnings];
   return results.length > 0 ? results : [ok('covers the periods of the limits that are set')];
 }

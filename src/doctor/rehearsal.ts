@@ -1,12 +1,10 @@
-import { blocksContract } from '../deposits/check.ts';
 import { label } from '../deposits/contracts/deposit.ts';
-import { NO_HISTORY } from '../deposits/limits/recent-history.ts';
 import { groupsOf } from '../deposits/funding/rehearsal-steps.ts';
+import { NO_HISTORY } from '../deposits/limits/recent-history.ts';
 import { groupAlike, nameOf } from '../outcome/grouping.ts';
 import { describeRehearsed } from '../outcome/sentences/check.ts';
-import { explain } from '../outcome/sentences/reasons.ts';
 import { type GroupRehearsal, GroupRehearsals, type Sampled, whyUntested } from '../run/rehearsal/groups.ts';
-import { type Doctor, fail, failure, type CheckResult, needs, ok, warn } from './results.ts';
+import { type CheckResult, type Doctor, explained, failure, needs, ok, warn } from './results.ts';
 
 export async function checkRehearsals(doctor: Doctor): Promise<CheckResult[]> {
   const { holdings, decisions, round, rules, history = NO_HISTORY } = doctor.found;
@@ -20,23 +18,27 @@ export async function checkRehearsals(doctor: Doctor): Promise<CheckResult[]> {
     return rehearsal ? { contract, rehearsal } : [];
   });
   return groupAlike(rows, ({ rehearsal }) => rehearsal).map((same) => {
-    const result = resultOf(same[0].rehearsal, same.length > 1);
+    const result = resultOfGroup(same[0].rehearsal, same.length > 1, doctor);
     return { ...result, text: `${nameOf(same)}: ${result.text}` };
   });
 }
 
-function resultOf(rehearsal: GroupRehearsal, standsForOthers: boolean): CheckResult {
+function resultOfGroup(rehearsal: GroupRehearsal, standsForOthers: boolean, doctor: Doctor): CheckResult {
   switch (rehearsal.outcome) {
     case 'checked':
-      return resultOfSample(rehearsal, standsForOthers);
+      return resultOfSample(rehearsal, standsForOthers, doctor);
     case 'stopped':
-      return { ...failure(rehearsal.reason.fault), text: explain([rehearsal.reason]) };
+      return { ...failure(rehearsal.reason.fault), text: explained([rehearsal.reason], doctor).text };
     case 'untested':
       return warn(`could not be rehearsed. ${whyUntested(rehearsal.why)}`);
   }
 }
 
-function resultOfSample({ sample, mismatch, figures }: Sampled, standsForOthers: boolean): CheckResult {
+function resultOfSample(
+  { sample, mismatch, figures }: Sampled,
+  standsForOthers: boolean,
+  doctor: Doctor,
+): CheckResult {
   const shown = describeRehearsed(figures);
   if (!mismatch) {
     const what = figures.deposit.to.above(sample.locked) ? 'top-up' : 'renewal';
@@ -44,8 +46,8 @@ function resultOfSample({ sample, mismatch, figures }: Sampled, standsForOthers:
       `a rehearsed ${what}${standsForOthers ? ` of ${label(sample)}` : ''} does what was planned. ${shown}`,
     );
   }
-  const text = `${standsForOthers ? `${label(sample)} was rehearsed. ` : ''}${explain([mismatch])} ${shown}`;
-  return blocksContract(mismatch) ? fail(text) : warn(text);
+  const result = explained([mismatch], doctor, standsForOthers ? `${label(sample)} was rehearsed. ` : '');
+  return { ...result, text: `${result.text} ${shown}` };
 }
 
 export function listUnchecked(): CheckResult[] {

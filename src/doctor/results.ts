@@ -6,7 +6,10 @@ import type { Holdings, Kind } from '../deposits/contracts/deposit.ts';
 import type { RecentHistory } from '../deposits/limits/recent-history.ts';
 import type { Decision } from '../deposits/plan.ts';
 import { asFault, type Fault } from '../net/fault.ts';
+import { weightOf } from '../outcome/codes.ts';
 import { EXIT, exitFor } from '../outcome/exit-codes.ts';
+import { explain } from '../outcome/explain.ts';
+import type { Reason, Warning } from '../outcome/reasons.ts';
 import type { Lookout } from '../run/observe/lookout.ts';
 
 export interface CheckResult {
@@ -56,4 +59,14 @@ export function failure(error: unknown, advice = ''): CheckResult {
     ...fail(namesSetting ? fault.message : `${fault.message} ${advice}`.trim()),
     exitCode: exitFor(fault),
   };
+}
+
+/** What a run would say. It fails the check if that blocks a contract. */
+export function explained(
+  all: readonly (Reason | Warning)[],
+  { config }: Pick<Doctor, 'config'>,
+  lead = '',
+): CheckResult {
+  const text = lead + explain(all, { command: config.adviceCommand });
+  return all.some((coded) => weightOf(coded) === 'blocked') ? fail(text) : warn(text);
 }

@@ -4,7 +4,6 @@ import { listed } from '../text/printable.ts';
 import type { Result } from './exit-codes.ts';
 import type { ContractOutcome } from './outcome.ts';
 import { fingerprint } from './reasons.ts';
-import { explain } from './sentences/reasons.ts';
 
 /** Groups the items that have the same codes and figures. The groups keep the items' order. */
 export function groupAlike<T>(items: readonly T[], factsOf: (item: T) => unknown): [T, ...T[]][] {
@@ -26,7 +25,7 @@ const IN_WORDS: Partial<Record<Result, string>> = { failed: 'not done', 'topped-
 /** Whole sentences on contracts that have one result and the same reasons. */
 export function describeResult(
   rows: readonly [ContractOutcome, ...ContractOutcome[]],
-  explanation = explain(rows[0].reasons),
+  explanation: string,
 ): string {
   const state = IN_WORDS[rows[0].result] ?? rows[0].result;
   return `${nameOf(rows)} ${rows.length > 1 ? `are ${state}. For each:` : `is ${state}.`} ${explanation}`;

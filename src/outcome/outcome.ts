@@ -1,6 +1,6 @@
 // A finished run, as the reports see it.
 import type { Cc } from '../deposits/amount.ts';
-import type { Contract } from '../deposits/contracts/deposit.ts';
+import type { Contract, Kind } from '../deposits/contracts/deposit.ts';
 import type { Limits } from '../deposits/policy.ts';
 import type { Fault } from '../net/fault.ts';
 import { shortParty } from '../text/printable.ts';
@@ -75,8 +75,12 @@ export interface Outcome {
   /** What counts against that limit now. It is known only when a top-up was due, since history is read only then. */
   readonly lockedInDay: Cc | undefined;
   readonly warnings: readonly Warning[];
-  /** What could not be looked for, so that its absence says nothing. Without a code, that is any trouble of the party. */
-  readonly unchecked: readonly { readonly party: string; readonly code?: string }[];
+  /** What could not be looked for, so that its absence says nothing. Without a code, that is anything of the party's. */
+  readonly unchecked: readonly { readonly party?: string; readonly code?: string }[];
+  /** Those that were read. */
+  readonly kinds: readonly Kind[];
+  /** How advice calls this program. */
+  readonly adviceCommand: string;
   readonly faults: readonly PartyFault[];
   /** Why the run failed as a whole. */
   readonly error: Fault | undefined;

@@ -52,11 +52,10 @@ export type Warning =
   | { readonly code: 'scan-proxy-down'; readonly party?: undefined; readonly fault: Fault }
   | { readonly code: 'unused-rules'; readonly party?: undefined; readonly places: readonly string[] };
 
-/** Each announces a trouble that has stopped nothing yet. They are shown with their code, and can raise an alert. */
-export const isEarlyWarning = ({ code }: Reason | Warning): boolean =>
-  ['wallet-low', 'credential-revoked', 'stale-view', 'lock-ending', 'clock-skew'].includes(code);
+/** The reason or warning that has this code. */
+export type ReasonWith<Code extends (Reason | Warning)['code']> = Extract<Reason | Warning, { code: Code }>;
 
-export type FaultReason = Extract<Reason, { code: 'fault' }>;
+export type FaultReason = ReasonWith<'fault'>;
 
 export const faultReason = (fault: Fault, earlier = false): FaultReason => ({
   code: 'fault',
@@ -65,7 +64,8 @@ export const faultReason = (fault: Fault, earlier = false): FaultReason => ({
 });
 
 /** The code that users see. A server's error keeps its own. */
-export const codeOf = (reason: Reason): string => (reason.code === 'fault' ? reason.fault.code : reason.code);
+export const codeOf = (reason: Reason | Warning): string =>
+  reason.code === 'fault' ? reason.fault.code : reason.code;
 
 /** When a hold ends by itself. */
 export const untilOf = (reason: Reason): number | undefined => ('until' in reason ? reason.until : undefined);

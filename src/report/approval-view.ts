@@ -3,19 +3,23 @@
 import { DUST, inCc, NO_CC } from '../deposits/amount.ts';
 import { type Contract, label } from '../deposits/contracts/deposit.ts';
 import type { Statement } from '../history/statement.ts';
+import { explain } from '../outcome/explain.ts';
 import type { ContractOutcome } from '../outcome/outcome.ts';
 import { describeRehearsed } from '../outcome/sentences/check.ts';
-import { explain } from '../outcome/sentences/reasons.ts';
-import { withWarningCodes } from '../outcome/sentences/warnings.ts';
 import { layoutFor, type Screen } from '../text/layout.ts';
 import { historyView } from './history-view.ts';
 
-export async function approvalView(row: ContractOutcome, past: Statement, screen: Screen): Promise<string> {
+export async function approvalView(
+  row: ContractOutcome,
+  past: Statement,
+  command: string,
+  screen: Screen,
+): Promise<string> {
   const { contract, reasons } = row;
   let history = '';
   for await (const piece of historyView(pastOfOne(contract, past), screen)) history += piece;
 
-  const warnings = withWarningCodes(explain(reasons, label(contract)), reasons);
+  const warnings = explain(reasons, { command, subject: label(contract) });
   const paragraphs = [warnings, describePlan(row), describeRehearsal(row)].filter(Boolean);
   const layout = await layoutFor(paragraphs, screen);
   return [history, ...paragraphs.map((text) => `${layout.wrap(text).join('\n')}\n`)].join('\n');

@@ -1,10 +1,10 @@
 import type { Config } from '../config/config.ts';
 import { label } from '../deposits/contracts/deposit.ts';
 import { EXIT } from '../outcome/exit-codes.ts';
+import { messageFor } from '../outcome/explain.ts';
 import type { Outcome } from '../outcome/outcome.ts';
 import { codeOf, type Reason, untilOf } from '../outcome/reasons.ts';
-import { explain, sentenceFor } from '../outcome/sentences/reasons.ts';
-import { describeWarning } from '../outcome/sentences/warnings.ts';
+import type { Wording } from '../outcome/sentences/wording.ts';
 import { escapeUnprintable } from '../text/printable.ts';
 import { guardsOf } from './guards.ts';
 
@@ -27,20 +27,18 @@ export function faultsOf({ faults, error }: Pick<Outcome, 'faults' | 'error'>): 
 
 const timeOf = (time: number | undefined): Date | null => (time === undefined ? null : new Date(time));
 
-function reasonFields(reasons: readonly Reason[], name: string): object {
-  return {
-    reason: explain(reasons, name) || null,
-    reasons: reasons.map((reason) => ({
-      code: codeOf(reason),
-      message: sentenceFor(reason, name),
-      until: timeOf(untilOf(reason)),
-    })),
-  };
+function reasonFields(all: readonly Reason[], wording: Wording): object {
+  const reasons = all.map((reason) => ({
+    code: codeOf(reason),
+    message: messageFor(reason, wording),
+    until: timeOf(untilOf(reason)),
+  }));
+  return { reason: reasons.map(({ message }) => message).join(' ') || null, reasons };
 }
 
 /** The `--json` document. Scripts depend on it: fields may be added, never changed. */
 export function jsonReport(outcome: Outcome, config: Config): string {
-  const { exitCode, dryRun, retries } = outcome;
+  const { exitCode, dryRun, retries, adviceCommand: command } = outcome;
   const report = {
     exitCode,
     dryRun,
@@ -62,13 +60,13 @@ export function jsonReport(outcome: Outcome, config: Config): string {
       runwayDays: tenths(item.runwayAfter),
       runwayDaysBefore: tenths(item.runwayBefore),
       lockExpiresAt: timeOf(item.lockEndsAt),
-      ...reasonFields(item.reasons, label(contract)),
+      ...reasonFields(item.reasons, { command, subject: label(contract) }),
       updateIds: item.updateIds,
     })),
     warnings: outcome.warnings.map((warning) => ({
       party: warning.party ?? null,
       code: warning.code,
-      message: describeWarning(warning),
+      message: messageFor(warning, { command }),
     })),
     ...faultsOf(outcome),
   };

@@ -1,25 +1,26 @@
+// Short keys for contracts, which stay when a contract's id changes.
 import { createHash } from 'node:crypto';
 import type { Contract } from '../deposits/contracts/deposit.ts';
 
 export const shortHash = (text: string): string =>
   createHash('sha256').update(text).digest('hex').slice(0, 8);
 
-/** Dashboards and silences hold these, so an agreement's goes on depending on its fee receiver. */
-function labelHashOf({ party, kind, lineage, operator, feeReceiver }: Contract): string {
-  return shortHash(
-    party + kind + (kind === 'CommercialAgreement' ? JSON.stringify([operator, feeReceiver]) : lineage),
-  );
+/** No counterparty can change it. */
+export const lastingKeyOf = ({ party, kind, lineage }: Contract): string => shortHash(party + kind + lineage);
+
+/** For the metrics. Dashboards and silences hold these, so an agreement's goes on depending on its fee receiver. */
+export function labelKeyOf(contract: Contract): string {
+  const { kind, operator, feeReceiver } = contract;
+  if (kind !== 'CommercialAgreement') return lastingKeyOf(contract);
+  return lastingKeyOf({ ...contract, lineage: JSON.stringify([operator, feeReceiver]) });
 }
 
-/** Pairs each row with a key that stays when its contract's id changes. Twins get a number, from the second on. */
-export function withLastingKeys<Row extends { readonly contract: Contract }>(
-  rows: readonly Row[],
-): (readonly [key: string, row: Row])[] {
-  const twins = new Map<string, number>();
-  return rows.map((row) => {
-    const hash = labelHashOf(row.contract);
-    const ordinal = (twins.get(hash) ?? 0) + 1;
-    twins.set(hash, ordinal);
-    return [ordinal > 1 ? `${hash}-${ordinal}` : hash, row];
-  });
+/** Gives a function that tells twins apart: a key gets a number from the second time on that it comes up in a scope. */
+export function twinNumbering(): (key: string, scope?: string) => string {
+  const counts = new Map<string, number>();
+  return (key, scope = '') => {
+    const ordinal = (counts.get(key + scope) ?? 0) + 1;
+    counts.set(key + scope, ordinal);
+    return ordinal > 1 ? `${key}-${ordinal}` : key;
+  };
 }

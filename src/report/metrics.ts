@@ -4,7 +4,7 @@ import { EXIT } from '../outcome/exit-codes.ts';
 import { type ContractOutcome, type Outcome, resultCounts } from '../outcome/outcome.ts';
 import { codeOf } from '../outcome/reasons.ts';
 import { printable } from '../text/printable.ts';
-import { withLastingKeys } from './keys.ts';
+import { labelKeyOf, twinNumbering } from './keys.ts';
 
 const PREFIX = 'canton_auto_topup_';
 const SECONDS_PER_DAY = 86_400;
@@ -14,8 +14,10 @@ type Sample = readonly [labels: Labels, value: number | undefined];
 
 /** Labels that stay the same when a contract's id changes. `key` tells contracts of one name apart. */
 function labelled(contracts: readonly ContractOutcome[]): (readonly [Labels, ContractOutcome])[] {
-  return withLastingKeys(contracts).map(([key, row]) => {
+  const numbered = twinNumbering();
+  return contracts.map((row) => {
     const { party, kind, name } = row.contract;
+    const key = numbered(labelKeyOf(row.contract));
     return [{ party, kind, name: printable(name, 255), key }, row];
   });
 }

@@ -1,19 +1,17 @@
 // A run for people: a section for each party, most urgent first, within the screen's width.
 import { NO_CC, sum } from '../deposits/amount.ts';
 import { isDeposit, label } from '../deposits/contracts/deposit.ts';
-import { EXIT, RESULTS } from '../outcome/exit-codes.ts';
+import { EXIT } from '../outcome/exit-codes.ts';
+import { explain, explainFault } from '../outcome/explain.ts';
 import { describeResult, groupAlike } from '../outcome/grouping.ts';
 import {
   allFaults,
   type ContractOutcome,
   countResults,
-  describeFault,
   type Outcome,
   type WalletOutcome,
 } from '../outcome/outcome.ts';
-import { codeOf, isEarlyWarning, type Reason } from '../outcome/reasons.ts';
-import { explain } from '../outcome/sentences/reasons.ts';
-import { describeWarning, withCodes, withWarningCodes } from '../outcome/sentences/warnings.ts';
+import type { Reason } from '../outcome/reasons.ts';
 import { type Layout, layoutFor, type Screen } from '../text/layout.ts';
 import { printable, shortParty } from '../text/printable.ts';
 import { columnsFor, lockMatters } from './columns.ts';
@@ -29,13 +27,14 @@ export async function tableReport(
   guards: string | undefined,
   screen: Screen,
 ): Promise<string> {
-  const { contracts, wallets } = outcome;
-  const faults = allFaults(outcome).map((each) => `Error: ${describeFault(each)}`);
-  const warnings = outcome.warnings
-    .filter(isEarlyWarning)
-    .map((warning) => withWarningCodes(`Warning: ${describeWarning(warning)}`, [warning]));
-  const foreign = contracts.flatMap(({ contract, reasons }) => [label(contract), explain(reasons)]);
-  const layout = await layoutFor([...foreign, ...faults, guards ?? ''], screen);
+  const { contracts, wallets, adviceCommand: command } = outcome;
+  const faults = allFaults(outcome).map((each) => `Error: ${explainFault(each)}`);
+  const warnings = outcome.warnings.map((warning) => `Warning: ${explain([warning], { command })}`);
+  const foreign = contracts.flatMap(({ contract, reasons }) => [
+    label(contract),
+    explain(reasons, { command }),
+  ]);
+  const layout = await layoutFor([...foreign, ...faults, ...warnings, guards ?? ''], screen);
 
   const folds = screen.terminal && contracts.length > MANY_ROWS;
   const isFolded = (row: ContractOutcome): boolean =>
@@ -89,11 +88,8 @@ function explanations(
   for (const same of groupAlike(rows, factsOf)) {
     const [first] = same;
     const reasons = reasonsOf(first);
-    const words = `${whyPlanned(first)} ${explain(reasons, label(first.contract))}`.trim();
-    const text =
-      RESULTS[first.result] === EXIT.done
-        ? withWarningCodes(words, reasons)
-        : withCodes(words, reasons.map(codeOf));
+    const wording = { command: outcome.adviceCommand, subject: label(first.contract) };
+    const text = `${whyPlanned(first)} ${explain(reasons, wording)}`.trim();
     if (same.length === 1) notes.set(first, text);
     else if (text) shared.push(describeResult(same, text));
   }

@@ -7,10 +7,10 @@ import { isRenewal } from '../deposits/funding/steps.ts';
 import type { Decision } from '../deposits/plan.ts';
 import type { Fault } from '../net/fault.ts';
 import { EXIT, RESULTS } from '../outcome/exit-codes.ts';
+import { explain, explainFault } from '../outcome/explain.ts';
 import { describeResult } from '../outcome/grouping.ts';
-import { allFaults, countResults, describeFault, type Outcome } from '../outcome/outcome.ts';
-import { codeOf, isEarlyWarning } from '../outcome/reasons.ts';
-import { describeWarning } from '../outcome/sentences/warnings.ts';
+import { allFaults, countResults, type Outcome } from '../outcome/outcome.ts';
+import { codeOf } from '../outcome/reasons.ts';
 import { printable } from '../text/printable.ts';
 import { inUtc } from '../text/time.ts';
 import type { RunOptions } from './context.ts';
@@ -98,23 +98,25 @@ export function logRetry(log: Logger, contract: Contract, used: number, size: nu
   log.info({ ...about(contract), retriesUsed: used }, message);
 }
 
-export function logOutcome(outcome: Outcome, { log, contractLog }: RunOptions): void {
+export function logOutcome(outcome: Outcome, { contractLog }: RunOptions): void {
   const { contracts, warnings, exitCode, retries, dryRun, locked } = outcome;
-  for (const warning of warnings) {
-    const { party, code } = warning;
-    // The table has the early warnings too.
-    (isEarlyWarning(warning) ? contractLog : log).warn({ party, code }, describeWarning(warning));
-  }
+  const wording = { command: outcome.adviceCommand };
+  for (const warning of warnings)
+    contractLog.warn({ party: warning.party, code: warning.code }, explain([warning], wording));
   for (const row of contracts) {
     const { contract, result } = row;
     const codes = row.reasons.map(codeOf);
     // A contract with nothing to explain has had its line already.
     if (codes.length === 0 || result === 'skipped') continue;
     const level = RESULTS[result] === EXIT.done ? 'warn' : 'error';
-    contractLog[level]({ ...about(contract), result, code: codes[0], codes }, describeResult([row]));
+    if (!contractLog.isLevelEnabled(level)) continue;
+    contractLog[level](
+      { ...about(contract), result, code: codes[0], codes },
+      describeResult([row], explain(row.reasons, wording)),
+    );
   }
   for (const { party, fault } of allFaults(outcome))
-    contractLog.error({ party, ...fieldsOf(fault) }, describeFault({ party, fault }));
+    contractLog.error({ party, ...fieldsOf(fault) }, explainFault({ party, fault }));
 
   contractLog[exitCode === EXIT.done ? 'info' : 'error'](
     { exitCode, dryRun, locked, retriesUsed: retries.used },

@@ -26,6 +26,7 @@ export async function run(options: RunOptions): Promise<Outcome> {
     new RetryBudget(config.retryBudget),
     () => network.clock.now(),
     config.policy,
+    options.onIncident,
   );
   const deadline = startDeadline(config.runTimeoutMs, interrupt);
   const context = {
@@ -46,7 +47,10 @@ export async function run(options: RunOptions): Promise<Outcome> {
   context.release();
 
   if (observer.scanFault && !record.runWide.stop) noteUnneededScanProxy(observer.scanFault, context);
-  const outcome = { ...outcomeOf(context, startedAt), ...(dryRun && { trafficBytes: preview.trafficBytes }) };
+  const outcome = {
+    ...outcomeOf(context, observer.reader.kinds, startedAt),
+    ...(dryRun && { trafficBytes: preview.trafficBytes }),
+  };
   logOutcome(outcome, options);
   return outcome;
 }

@@ -12,7 +12,7 @@ import type { Reason } from '../outcome/reasons.ts';
 import type { RunContext } from './context.ts';
 import { logCommit, logFailure, logRetry } from './log-lines.ts';
 import type { Pass } from './next-action.ts';
-import type { Attempt, Submission } from './record/submission.ts';
+import { type Attempt, notRehearsed, type Submission } from './record/submission.ts';
 import type { TrackedContract } from './record/tracked-contract.ts';
 import { clearanceAfter } from './rehearsal/clearance.ts';
 
@@ -115,8 +115,10 @@ export class Submitter {
   }
 
   private async submit(submission: Submission): Promise<Outputs> {
-    const { network, record, signal, cutOff } = this.context;
+    const { network, record, signal, cutOff, onIncident } = this.context;
     this.logRetry(submission);
+    const unchecked = notRehearsed(submission);
+    if (unchecked) onIncident?.(submission.command.deposit, unchecked);
     record.recordSent(submission);
     const answer = await network.ledger.submit(submission.command, signal, cutOff);
     record.recordAnswer(submission, answer);

@@ -3,7 +3,15 @@ import * as z from 'zod/mini';
 import { activeEntry, synchronizerTime } from './events.ts';
 import { type Ledger, limited } from './ledger.ts';
 import type { Participant } from './participant.ts';
-import { cantonError, ok, Rejection, type Reply, type Request, unknownRoute } from './replies.ts';
+import {
+  cantonError,
+  invalidArgument,
+  ok,
+  Rejection,
+  type Reply,
+  type Request,
+  unknownRoute,
+} from './replies.ts';
 import {
   activeContractsRequest,
   decodeBody,
@@ -27,11 +35,12 @@ export class StateApi {
   end(request: Request): Reply {
     this.ledger.authorize(request, 'read', []);
     const { offset } = this.store;
-    const times = [
-      synchronizerTime(
-        this.participant.lastRecordTime ?? this.store.updateAt(offset)?.time ?? this.store.now(),
-      ),
-    ];
+    const asked = request.url.searchParams.getAll('synchronizer_id');
+    // What a real participant makes of an unknown id is not known, so the sandbox does the worst.
+    const onlyIfAsked = this.ledger.since(6, 1);
+    if (onlyIfAsked && asked.some((id) => id !== SYNCHRONIZER)) throw invalidArgument('Unknown synchronizer');
+    const time = this.participant.lastRecordTime ?? this.store.updateAt(offset)?.time ?? this.store.now();
+    const times = onlyIfAsked && asked.length === 0 ? [] : [synchronizerTime(time)];
     return ok({ offset, ...(this.ledger.since(6) && { synchronizerTimes: times }) });
   }
 

@@ -1,16 +1,13 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { CODES } from '../../src/outcome/codes.ts';
 import { ROOT } from '../support/program.js';
 
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
 const matches = (text, pattern) => [...text.matchAll(pattern)].map(([, found]) => found);
 
-/** The compiler sees to it that these switches have a case for every reason and every warning. */
-function reasonCodes() {
-  const switches = ['reasons', 'warnings'].map((name) => read(`src/outcome/sentences/${name}.ts`));
-  // A fault goes by its own code.
-  return matches(switches.join(), /case '([a-z-]+)':/g).filter((code) => code !== 'fault');
-}
+/** A fault goes by its own code. */
+const reasonCodes = () => Object.keys(CODES).filter((code) => code !== 'fault');
 
 function ownFaultCodes() {
   const files = readdirSync(join(ROOT, 'src'), { recursive: true });

@@ -58,10 +58,10 @@ test.each([
   ['SEQUENCER_SUBMISSION_AFTER_UPGRADE_TIME', 9, '', 'retry'],
 ])('the routing or package error %s of category %i with %j is %s', (code, category, cause, action) => {
   const { details } = fault(code, category, cause);
-  expect([details.action, details.traits]).toEqual([action, action === 'retry' ? ['congested'] : undefined]);
+  expect([details.action, details.traits.includes('congested')]).toEqual([action, action === 'retry']);
 });
 
 test.each(['REQUEST_TIMEOUT', 'SOMETHING_NEW'])('a 408 with the code %s proves no rejection', (code) => {
   const { details } = faultOf('the ledger', 408, JSON.stringify({ code, errorCategory: 8, cause: 'Slow' }));
-  expect(details).toMatchObject({ action: 'unknown', traits: ['undecided'] });
+  expect(details).toMatchObject({ action: 'unknown', traits: expect.arrayContaining(['undecided']) });
 });

@@ -179,7 +179,7 @@ test('the sandbox accepts every step, and the result keeps within every limit', 
       const decision = planned.find(({ contract }) => contract.contractId === holder.id);
       const { verdict } = decision;
       const shortfall = decision.shortfall.length > 0;
-      const warning = decision.risks.some(({ code }) => code === 'lock-ending');
+      const warning = decision.sideReasons.some(({ code }) => code === 'lock-ending');
       const ending = situation.contracts[index].lockDays < 7 && depositOf(holder) > 0n;
       if (world.current(holder) === holder) {
         // Promise 9: a lock that is left to end comes with a reason.

@@ -59,7 +59,9 @@ test.each(['MAX_AMULET_PER_RUN', 'MAX_AMULET_PER_DAY'])(
 
 test('a short wallet is told that a transfer must be accepted', async () => {
   const { reason } = (await (await scene({ coins: [500] })).run()).contract('gold');
-  expect(reason).toMatch(/Send 9250 CC to acme::\w+\. A transfer counts only once it is accepted\.$/);
+  expect(reason).toMatch(
+    /Send 9250 CC to acme::\w+\. That covers all that is due\. A transfer counts only once it is accepted\.$/,
+  );
 });
 
 test.each([

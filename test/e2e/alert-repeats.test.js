@@ -1,34 +1,10 @@
-// ALERT_REPEAT_HOURS, its state file, and HEARTBEAT_FAIL_URL.
-import {
-  lstatSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  statSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
-import { dirname, join } from 'node:path';
+// ALERT_REPEAT_HOURS, and HEARTBEAT_FAIL_URL.
+import { party } from '../../src/sandbox/templates.ts';
+import { ACME } from '../../src/sandbox/world.ts';
+import { held, matching, stateWarnings } from '../support/chat.js';
 import { BAD_GATEWAY } from '../support/interceptors.js';
-import { file, folder, until } from '../support/program.js';
+import { file, until } from '../support/program.js';
 import { freePort, recorder, scene } from '../support/scene.js';
-
-/** `gold` is held by a pause. Each run gives the texts that it sent. */
-async function held(more) {
-  const [s, chat, path] = [await scene(), await recorder(), join(folder(), 'alerts.json')];
-  const settings = {
-    MAX_AMULET_PER_RUN: '0',
-    ALERT_WEBHOOK_URL: `${chat.url}/secret-hook`,
-    ALERT_REPEAT_HOURS: '24',
-    ALERT_STATE_FILE: path,
-    ...more,
-  };
-  const texts = () => chat.received.splice(0).map(({ body }) => JSON.parse(body).text);
-  const run = async (changes) => Object.assign(await s.run({ ...settings, ...changes }), { sent: texts() });
-  return { ...s, path, settings, texts, run, sent: async (changes) => (await run(changes)).sent };
-}
-const stateWarnings = ({ logs }) => logs.filter(({ code }) => code === 'alert-state').map(({ msg }) => msg);
-const matching = (...patterns) => patterns.map((pattern) => expect.stringMatching(pattern));
 
 test('one trouble gives one alert although the contract is billed, a new one comes first, and one all-clear ends it', async () => {
   const s = await held();
@@ -39,7 +15,9 @@ test('one trouble gives one alert although the contract is billed, a new one com
   s.world.addBilling({ credentialId: 'silver', deposit: 900 });
   expect(await s.sent()).toEqual(matching(/\n• New: silver is underfunded.*\n• gold is underfunded/));
   const lifted = { MAX_AMULET_PER_RUN: '50000', ALERT_ON_TOPUP: 'true' };
-  expect(await s.sent(lifted)).toEqual(matching(/all clear.*\n• gold got 9760 CC/));
+  expect(await s.sent(lifted)).toEqual(
+    matching(/all clear.*\n• Resolved: (gold and silver|silver and gold) \[run-limit\]\n• gold got 9760 CC/),
+  );
   expect(await s.sent(lifted)).toEqual([]);
 });
 
@@ -69,7 +47,9 @@ test('an outage is one more trouble, and does not make the old one new', async (
   s.sandbox.intercept('end', () => BAD_GATEWAY);
   expect([await s.sent(), await s.sent()]).toEqual([matching(/exit code 1.*\n• New: .*502/), []]);
   s.sandbox.clearInterceptors();
-  expect(await s.sent()).toEqual([]);
+  expect(await s.sent()).toEqual(
+    matching(/exit code 3.*\n• Resolved: the run \[HTTP_502\]\n• gold is underfunded/),
+  );
 });
 
 test.each([
@@ -82,7 +62,10 @@ test.each([
   expect(await s.sent()).toEqual(matching(/New: dear .*cannot pay its next bill/));
   losePrice(s);
   const run = await s.run();
-  expect([run.report.warnings, run.sent]).toMatchObject([[{ code }], []]);
+  expect([run.report.warnings, run.sent]).toMatchObject([
+    [{ code }],
+    matching(new RegExp(`exit code 0.*\n• New: .*\\[${code}\\]\n• This run could not look for: dear`)),
+  ]);
 });
 
 test('the trouble of a second contract that only its id tells from the first is new', async () => {
@@ -109,100 +92,110 @@ test('an alert or an all-clear that was not delivered goes again', async () => {
   expect(await s.sent()).toEqual(matching(/all clear/));
 });
 
+test('an all-clear whose answer is lost does not keep the trouble quiet when it returns', async () => {
+  const s = await held();
+  await s.run();
+  s.chat.reply.status = 'drop';
+  expect(await s.sent({ MAX_AMULET_PER_RUN: '50000' })).toEqual(matching(...Array(3).fill(/all clear/)));
+  s.chat.reply.status = 200;
+  s.world.bill(s.gold, 9900);
+  expect(await s.sent()).toEqual(matching(/New: gold/));
+});
+
+test('a 200 whose body is a refusal is no delivery, for a run and for doctor', async () => {
+  const s = await held();
+  s.chat.reply.body = 'Webhook message delivery failed with error: too many requests';
+  const [run, doctor] = [await s.run(), await s.command(['doctor', '--test-alerts'], s.settings)];
+  expect(run.stderr).toMatch(/refused the message: .*message delivery failed/);
+  expect([doctor.code, doctor.stdout]).toEqual([
+    3,
+    expect.stringMatching(/^FAIL +alerts .*too many requests/m),
+  ]);
+  s.texts();
+  s.chat.reply.body = '1';
+  expect([await s.sent(), await s.sent()]).toEqual([matching(/New: gold/), []]);
+});
+
+test('what a long message has cut goes with the next, until all is told', async () => {
+  const s = await held();
+  for (let count = 0; count < 30; count++)
+    s.world.addBilling({ credentialId: `c${count}`, deposit: 500 + count });
+  const named = [];
+  for (let sent = await s.sent(); sent.length > 0 && named.length < 40; sent = await s.sent())
+    named.push(...sent[0].match(/(?<=New: )\w+/g));
+  expect([named.length, new Set(named).size]).toEqual([31, 31]);
+});
+
+test('a read of the history that fails once does not make a known hold new', async () => {
+  const s = await held({ MAX_AMULET_PER_RUN: '50000', TOPUP_COOLDOWN_HOURS: '72' });
+  await s.run();
+  s.world.bill(s.gold, 9900);
+  expect(await s.sent()).toEqual(matching(/New: gold.*\[cooldown\]/));
+  s.sandbox.intercept('history', () => BAD_GATEWAY);
+  expect(await s.sent()).toEqual([expect.not.stringContaining('Resolved')]);
+  s.sandbox.clearInterceptors();
+  expect([await s.sent(), await s.sent()]).toEqual([[expect.not.stringContaining('New')], []]);
+});
+
+test('an operator that changes the fee receiver makes no trouble new', async () => {
+  const s = await held();
+  const agreement = s.world.addAgreement({ deposit: 250 });
+  await s.run();
+  s.world.changeTerms(agreement, { feeReceiver: party('other') });
+  expect(await s.sent()).toEqual([]);
+});
+
+test('the trouble of a kind that is turned off has not ended', async () => {
+  const s = await held();
+  await s.run();
+  expect(await s.sent({ ENABLE_CREDENTIAL_BILLING_TOPUP: 'false' })).toEqual([]);
+  expect(await s.sent()).toEqual([]);
+});
+
+test('a bill that even a full deposit cannot pay is a trouble', async () => {
+  const s = await held({ MAX_AMULET_PER_RUN: '50000' }, { due: [] });
+  s.world.addAgreement({ deposit: 10_000, feePerDayUsd: 5000 });
+  expect(await s.sent()).toEqual(matching(/exit code 0.*\n• New: utility.*\[next-bill-too-large\]/));
+});
+
+describe('a message', () => {
+  test('gives one amount to send for each party, which is enough', async () => {
+    const s = await held({ MAX_AMULET_PER_RUN: '50000' }, { coins: [1000], due: [] });
+    for (const deposit of [400, 500]) s.world.addBilling({ credentialId: `c${deposit}`, deposit });
+    expect((await s.sent())[0].match(/Send \d+ CC/g)).toEqual(['Send 18100 CC']);
+    s.world.addCoin(18_100);
+    expect((await s.run()).code).toBe(0);
+  });
+
+  test.each([
+    ['every party', 'list', { ISSUER: `${ACME},${party('beta')}` }],
+    ['every contract', 'rules', {}],
+  ])('tells once of an outage that %s has met', async (_, route, settings) => {
+    const s = await held({ MAX_AMULET_PER_RUN: '50000', ...settings }, { due: ['gold', 'silver'] });
+    s.sandbox.intercept(route, () => BAD_GATEWAY);
+    expect((await s.sent())[0].match(/^• .*/gm)).toEqual(matching(/502 Bad Gateway.*\[HTTP_502\]$/));
+  });
+
+  test('names the installation, and calls the program as it is called there', async () => {
+    const s = await held({ INSTALLATION_NAME: 'prod/topup', ADVICE_COMMAND: 'topup main' });
+    expect(await s.sent()).toEqual(
+      matching(/^canton-auto-topup \(prod\/topup\) [^]*`topup main top-up gold`/),
+    );
+  });
+
+  test('repeats the env files in its advice', async () => {
+    const [s, path] = [await held(), file('my settings.env', 'LOCK_RENEWAL_DAYS=7')];
+    await s.command(['run', '--dotenv', path], s.settings);
+    expect(s.texts()[0]).toContain(`\`canton-auto-topup --dotenv '${path}' top-up gold\``);
+  });
+});
+
 test('the service remembers without a file', async () => {
   const s = await held({ ALERT_STATE_FILE: '' });
   const service = s.start(['daemon', '--json'], { ...s.settings, AUTO_TOPUP_CRON_SCHEDULE: '* * * * * *' });
   await until(() => service.output.stdout.split('\n').length > 3);
   service.child.kill();
   expect([stateWarnings(await service.done), s.texts()]).toEqual([[], matching(/New: gold/)]);
-});
-
-describe('the state file', () => {
-  test('has a version and no secret, is replaced whole, and is left alone by a preview and by top-up', async () => {
-    const s = await held();
-    expect(stateWarnings(await s.run())).toEqual(matching(/does not exist yet/));
-    const [first, text] = [statSync(s.path), readFileSync(s.path, 'utf8')];
-    expect(JSON.parse(text)).toEqual({
-      version: 1,
-      troubles: [
-        {
-          party: s.env.ISSUER,
-          contract: expect.stringMatching(/^\w{8}$/),
-          code: 'run-limit',
-          toldAt: expect.any(String),
-        },
-      ],
-    });
-    expect(first.mode & 0o777).toBe(0o600);
-
-    for (const args of [['status'], ['doctor'], ['top-up', 'gold', '--yes']])
-      await s.command(args, s.settings);
-    expect(statSync(s.path).mtimeMs).toBe(first.mtimeMs);
-    expect([stateWarnings(await s.run()), readdirSync(dirname(s.path))]).toEqual([[], ['alerts.json']]);
-  });
-
-  test.each([
-    ['cut short', '{"version":1,"troub'],
-    ['empty', ''],
-    ['from a later release', '{"version":2,"troubles":[]}'],
-  ])('that is %s costs a warning and one repeat, and is kept aside', async (_, content) => {
-    const s = await held();
-    writeFileSync(s.path, content);
-    const run = await s.run();
-    expect([run.code, run.sent.length, stateWarnings(run)]).toEqual([3, 1, matching(/is damaged/)]);
-    expect([await s.sent(), readFileSync(`${s.path}.damaged`, 'utf8')]).toEqual([[], content]);
-  });
-
-  test.each([
-    ['unset', () => '', /is not set/],
-    ['in a missing folder', (path) => join(path, 'alerts.json'), /cannot be written/],
-    ['a folder', (path) => (mkdirSync(path), path), /not a plain file/],
-  ])('that is %s costs a warning and a repeat at each run, and no payment', async (_, stage, words) => {
-    const s = await held({ MAX_AMULET_PER_RUN: '9500' });
-    const changes = { ALERT_STATE_FILE: stage(s.path) };
-    await s.run(changes);
-    s.world.addBilling({ credentialId: 'silver', deposit: 900 });
-    const run = await s.run(changes);
-    expect([run.code, run.results.silver, run.sent.length, stateWarnings(run)]).toEqual([
-      3,
-      'topped-up',
-      1,
-      matching(words),
-    ]);
-  });
-
-  test('is never one that holds settings', async () => {
-    const s = await held();
-    const [rules, env] = [file('rules.yaml', 'rules: []'), file('a.env', 'LOCK_RENEWAL_DAYS=7')];
-    for (const ALERT_STATE_FILE of [rules, env])
-      await s.command(['run', '--dotenv', env], { ...s.settings, TOPUP_RULES_FILE: rules, ALERT_STATE_FILE });
-    expect([rules, env].map((path) => readFileSync(path, 'utf8'))).toEqual([
-      'rules: []',
-      'LOCK_RENEWAL_DAYS=7',
-    ]);
-  });
-
-  test('may be a link, and may have been saved by an editor', async () => {
-    const s = await held();
-    await s.run();
-    writeFileSync(s.path, `\uFEFF${readFileSync(s.path, 'utf8').replaceAll('\n', '\r\n')}`);
-    const link = join(folder(), 'link');
-    symlinkSync(s.path, link);
-    expect([await s.sent({ ALERT_STATE_FILE: link }), lstatSync(link).isSymbolicLink()]).toEqual([[], true]);
-  });
-
-  test('is checked by doctor', async () => {
-    const s = await held();
-    const statusWith = async (ALERT_STATE_FILE) =>
-      (await s.command(['doctor', '--json'], { ...s.settings, ALERT_STATE_FILE })).report.checks.find(
-        ({ name }) => name === 'alerts',
-      ).status;
-    expect(await Promise.all([s.path, '', join(s.path, 'deeper')].map(statusWith))).toEqual([
-      'ok',
-      'warn',
-      'warn',
-    ]);
-  });
 });
 
 test('each real run calls one of the two heartbeats, and a preview neither', async () => {

@@ -76,7 +76,7 @@ describe.each(Object.keys(CHATS))('in the %s format', (format) => {
     const s = await underfunded(names(60).map((name) => name + '貨'.repeat(100)));
     const { text } = await alertFrom(s);
     expect(text).toMatch(
-      /exit code 3: a person must act \(60 underfunded\)\.\n• c0貨+ is underfunded.*Send[^]*more; see the log\.$/,
+      /exit code 3: a person must act \(60 underfunded\)\.\n• c0貨+ is underfunded[^]*more; see the log\.\n• Send .*$/,
     );
     expect(text).toContain(ACME);
   });
@@ -115,7 +115,7 @@ test.each(['/api/webhooks/1/x/slack', '/relay/slack/?thread_id=1'])(
     const [s, hook] = [await underfunded(names(20)), await recorder()];
     await s.run({ ALERT_WEBHOOK_URL: hook.url + path });
     const { text } = JSON.parse(hook.received[0].body);
-    expect(text).toMatch(/20 underfunded[^]*• c0[^]*more; see the log\.$/);
+    expect(text).toMatch(/20 underfunded[^]*• c0[^]*more; see the log\.\n• Send .*$/);
     expect(text.length).toBeLessThanOrEqual(2000);
   },
 );
@@ -172,7 +172,7 @@ describe('ALERT_ON_TOPUP', () => {
   test('adds the receipt to the alert of a run that does not end in 0', async () => {
     const run = await withReceipts(await scene({ coins: [10_000], due: names(2) }));
     const { code, to, lines } = await run();
-    expect([code, to, lines[1], lines[2]]).toEqual([
+    expect([code, to, lines[1], lines.find((line) => line.includes(' got '))]).toEqual([
       3,
       ['/hook'],
       expect.stringMatching(/^• c1 .*underfunded/),

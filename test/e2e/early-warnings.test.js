@@ -28,6 +28,8 @@ test.each([
   ['wallet-low', { coins: [8999] }, () => undefined],
   ['credential-revoked', {}, (s) => s.world.revokeCredential('gold')],
   ['stale-view', { version: '3.6.0' }, (s) => stall(s, 3.1)],
+  ['stale-view', { version: '3.6.1' }, (s) => stall(s, 3.1)],
+  ['next-bill-too-large', { deposit: 10_000, feePerDayUsd: 5000 }, () => undefined],
   ['clock-skew', {}, (s) => (s.sandbox.store.clockSkewMs = 6 * 60_000)],
   ['lock-ending', { lockDays: 2, targetUsd: 100 }, () => undefined],
 ])(
@@ -154,6 +156,17 @@ describe('stale-view does not come', () => {
     const s = await healthy({ version });
     stall(s, hours);
     expect(codesOf(await s.run())).toEqual([]);
+  });
+
+  test('when the participant refuses the question, which stops nothing', async () => {
+    const s = await scene({ version: '3.7.0' });
+    stall(s, 5);
+    s.sandbox.intercept('end', (pass, { url }) =>
+      url.search ? { status: 400, body: 'Invalid value for: query' } : pass(),
+    );
+    const run = await s.run();
+    expect([run.code, run.results.gold, codesOf(run)]).toEqual([0, 'topped-up', []]);
+    expect(run.stderr).toContain('a stall goes unnoticed');
   });
 
   test('for a synchronizer without deposits, or for the one before an upgrade', async () => {

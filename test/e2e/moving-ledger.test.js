@@ -160,9 +160,7 @@ describe('a scan proxy that is down', () => {
     const { code, report, logs } = await s.run();
     expect(code).toBe(0);
     expect(report.contracts).toMatchObject([{ result: 'healthy', runwayDays: null }]);
-    expect(logs).toContainEqual(
-      expect.objectContaining({ level: 'warn', msg: expect.stringContaining('nothing more is due') }),
-    );
+    expect(logs).toContainEqual(expect.objectContaining({ level: 'warn', code: 'scan-proxy-down' }));
   });
 
   test('leaves a due deposit to a later run', async () => {

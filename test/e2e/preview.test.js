@@ -38,8 +38,8 @@ CONTRACT          KIND        DEPOSIT      AFTER       MIN–MAX  LEVEL     DAYS
 gold              billing      250.00  10,000.00  1,000–10,000  █░|░░░░░  38.2  planned
 silver            billing      250.00     250.00  1,000–10,000  █░|░░░░░  38.2  underfunded
     silver needs 9750 CC; the wallet has 1250 CC above its reserve of 1000 CC. Send 8500 CC to
-    ${ACME}. A transfer counts
-    only once it is accepted. [wallet-short]
+    ${ACME}. That covers all that
+    is due. A transfer counts only once it is accepted. [wallet-short]
 utility::122057…  agreement  6,000.00   6,000.00  1,000–10,000  ██|███░░     –  healthy
 
 Warning: acme::122082… is left with 1250 CC to spend. That will not cover the next top-up of gold,

@@ -30,7 +30,7 @@ test('`sandbox` prints an env file with which every command works, and a cooldow
   expect((await sandbox.done).code).toBe(0);
 });
 
-test('under its two limits, five runs give one alert, top-up fills the held contract, and one all-clear follows', async () => {
+test('under its two limits, five runs alert only of what changes, top-up fills the held contract, and one all-clear follows', async () => {
   const [sandbox, chat] = [launch(['sandbox']), await recorder()];
   await until(() => sandbox.output.stderr.includes('simulated network is running'));
   const dotenv = file('sandbox.env', sandbox.output.stdout.replace(/^#(?=\w)/gm, ''));
@@ -48,6 +48,7 @@ test('under its two limits, five runs give one alert, top-up fills the held cont
   expect(await codesOfRuns(2)).toEqual([0, 0]);
   expect(chat.received.map(({ body }) => JSON.parse(body).text)).toEqual([
     expect.stringMatching(/New: registrar .*revoked[^]*New: utility\S+ is underfunded/),
+    expect.stringContaining('Resolved: registrar [credential-revoked]'),
     expect.stringContaining('all clear'),
   ]);
 });

@@ -113,7 +113,7 @@ describeWith('helm')('the volume for ALERT_STATE_FILE', () => {
       '',
       '',
       REPEATS,
-      expect.stringContaining('alertState does nothing'),
+      expect.stringContaining('alertState keeps no alert from repeating'),
     ]);
   });
 });

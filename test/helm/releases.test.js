@@ -7,7 +7,10 @@ import { folder, ROOT } from '../support/program.js';
 import { describeWith } from '../support/requirements.js';
 import { CHART, helm, objectsOf, podOf } from './chart.js';
 
-const COMMITS = { '1.0.0': 'ab69c7d', '1.1.0': '0078a1b', '1.2.0': '0f2cd4d' };
+const COMMITS = { '1.0.0': 'ab69c7d', '1.1.0': '0078a1b', '1.2.0': '0f2cd4d', '1.3.0': '654ee08' };
+
+/** The chart has set these since. */
+const NEW_VARIABLES = /^ *- name: (ADVICE_COMMAND|INSTALLATION_NAME)\n.*\n/gm;
 
 /** Values that every release took, and that no example has. */
 const MORE = {
@@ -26,7 +29,8 @@ const MORE = {
 function podsOf(chart, values) {
   const { version } = parse(readFileSync(join(chart, 'Chart.yaml'), 'utf8'));
   const rendered = helm(['template', 'prod'], undefined, values, chart);
-  const { of, tests } = objectsOf({ ...rendered, stdout: rendered.stdout.replaceAll(version, 'VERSION') });
+  const stdout = rendered.stdout.replaceAll(version, 'VERSION').replace(NEW_VARIABLES, '');
+  const { of, tests } = objectsOf({ ...rendered, stdout });
   return { workloads: [...of('CronJob'), ...of('Deployment')].map(podOf), tests };
 }
 
@@ -63,7 +67,7 @@ describeWith('helm', 'git')('the values', () => {
       const erased = { ...meant, extraEnv: [{ name: 'DRY_RUN', value: '' }] };
       const { workloads } = podsOf(CHART, erased);
       expect(workloads).toEqual(podsOf(old, meant).workloads);
-      expect(workloads).not.toEqual(podsOf(old, erased).workloads);
+      if (release < '1.3.0') expect(workloads).not.toEqual(podsOf(old, erased).workloads);
     });
   }
 });

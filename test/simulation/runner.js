@@ -5,6 +5,7 @@ import { connect } from '../../src/canton/network.ts';
 import { readConfig } from '../../src/config/config.ts';
 import { connectionFault, timedOut } from '../../src/net/network-faults.ts';
 import { READ_RETRIES } from '../../src/net/retry.ts';
+import { Alerter } from '../../src/report/alerts/alerter.ts';
 import { jsonReport } from '../../src/report/json.ts';
 import { run } from '../../src/run/run.ts';
 import { wait } from './faults.js';
@@ -14,9 +15,9 @@ const textOf = (body) => (typeof body === 'string' ? body : JSON.stringify(body)
 
 /**
  * One whole run of the real code, with the sockets taken out so that time can be simulated.
- * `traffic` is what it sent and what it heard, in order.
+ * `traffic` is what it sent and what it heard, in order. A `chat` has the webhook's server, and the alerts' memory.
  */
-export async function startRun(sandbox, environment, random) {
+export async function startRun(sandbox, environment, random, chat) {
   const { config } = await readConfig(environment, 'once');
   const controller = new AbortController();
   const self = { config, traffic: [], killed: false, interrupt: () => controller.abort() };
@@ -38,7 +39,12 @@ export async function startRun(sandbox, environment, random) {
       const timer = setTimeout(end(reject), config.requestTimeoutMs, timedOut(url, config.requestTimeoutMs));
       signal.addEventListener('abort', onAbort);
       void wait(random.between(1, 80)).then(async () => {
-        const reply = await sandbox.handle({ method, url, headers, body });
+        const reply = await (url.host === 'chat.invalid' ? chat : sandbox).handle({
+          method,
+          url,
+          headers,
+          body,
+        });
         if (!open || self.killed) return;
         Object.assign(event, { reply, answeredAt: Date.now() });
         if (reply === 'drop') end(reject)(connectionFault(url, new Error('socket hang up'), ''));
@@ -62,7 +68,10 @@ export async function startRun(sandbox, environment, random) {
     ? pino({ base: null }, { write: (line) => process.stderr.write(line) })
     : SILENT;
   const network = connect(config, http, { retries: READ_RETRIES, backoff: config.backoff, log });
+  const memory = chat && { recall: chat.recall, keep: (state) => self.killed || chat.keep(state) };
+  const alerter = new Alerter({ config, http, log }, memory);
   self.finished = run({
+    onIncident: alerter.onIncident,
     config,
     network,
     dryRun: false,
@@ -75,6 +84,7 @@ export async function startRun(sandbox, environment, random) {
         report: JSON.parse(jsonReport(outcome, config)),
         endOffset: sandbox.store.offset,
       });
+    return alerter.tell(outcome);
   });
   return self;
 }

@@ -76,9 +76,9 @@ export async function listen(server) {
   return server.address().port;
 }
 
-/** A server that keeps what it is sent. */
+/** A server that keeps what it is sent. Its `reply` can be changed; `drop` cuts the connection instead. */
 export async function recorder(status = 200) {
-  const received = [];
+  const [received, reply] = [[], { status, body: '' }];
   const server = createServer(async (request, response) => {
     received.push({
       method: request.method,
@@ -86,9 +86,10 @@ export async function recorder(status = 200) {
       headers: request.headers,
       body: await text(request),
     });
-    response.writeHead(status).end();
+    if (reply.status === 'drop') response.destroy();
+    else response.writeHead(reply.status).end(reply.body);
   });
-  return { url: `http://127.0.0.1:${await listen(server)}`, received };
+  return { url: `http://127.0.0.1:${await listen(server)}`, received, reply };
 }
 
 /** A loopback port that nothing listens on. */

@@ -134,7 +134,7 @@ HTTP_BIND_ADDRESS is a loopback address, so nothing outside the pod can reach it
 {{- if and (eq $workload.mode "CronJob") $repeats (not $isKept) }}
 This CronJob has no ALERT_STATE_FILE in a writable volume, so every run will repeat its alert in spite of ALERT_REPEAT_HOURS. Set alertState.enabled, and leave ALERT_STATE_FILE to the chart.
 {{- else if and $workload.stateClaim (not $repeats) }}
-alertState does nothing without ALERT_REPEAT_HOURS. Set settings.ALERT_REPEAT_HOURS{{ include "topup.unlessElsewhere" . }}.
+alertState keeps no alert from repeating without ALERT_REPEAT_HOURS. Set settings.ALERT_REPEAT_HOURS{{ include "topup.unlessElsewhere" . }}.
 {{- end }}
 {{- end -}}
 

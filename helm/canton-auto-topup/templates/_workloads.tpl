@@ -28,6 +28,8 @@
       {{- $file := printf "%s/%s.json" (include "topup.stateFolder" $) $fullname -}}
       {{- $_ := set $settings "ALERT_STATE_FILE" ($settings.ALERT_STATE_FILE | default $file) -}}
     {{- end -}}
+    {{- $_ := set $settings "INSTALLATION_NAME" ($settings.INSTALLATION_NAME | default (printf "%s/%s" $.Release.Namespace $fullname)) -}}
+    {{- $_ := set $settings "ADVICE_COMMAND" ($settings.ADVICE_COMMAND | default (print "topup " $fullname)) -}}
     {{- $_ := set $workload "settings" $settings -}}
 
     {{- /* The settings with extraEnv laid over them. A value that only the pod will know holds "$(". */ -}}
@@ -49,7 +51,7 @@
 {{- toJson $all -}}
 {{- end -}}
 
-{{/* The program writes a new file beside the old one and renames it, so it needs the whole folder. */}}
+{{/* The whole folder is mounted, so that the program can replace its file in one step. */}}
 {{- define "topup.stateFolder" -}}
 /var/lib/canton-auto-topup
 {{- end -}}

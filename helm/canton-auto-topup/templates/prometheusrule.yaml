@@ -94,5 +94,14 @@ spec:
             severity: critical
           annotations:
             summary: The top-up of {{ $contract }} is blocked until a person acts. The run's log says why.
+        - alert: CantonAutoTopupNoPrice
+          expr: >-
+            max by (job, namespace)
+            (last_over_time(canton_auto_topup_warning{ {{- $own }}, code=~"scan-proxy-down|no-price"}{{ $restart }}))
+          for: 3h
+          labels:
+            severity: warning
+          annotations:
+            summary: "{{ .fullname }} has had no price for 3 hours, so it can pay nothing. Check the validator's scan proxy."
     {{- end }}
 {{- end }}

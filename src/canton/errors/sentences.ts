@@ -32,10 +32,11 @@ export function unvetted(detail: string): string {
   const needed = [...detail.matchAll(/-> pkg:([\w-]{1,80}):([\d.]{1,20})\//g)];
   const dependencies = new Set(needed.map(([, dependency, version]) => [dependency, version].join(' ')));
   if (dependencies.size > 0) {
-    return (
-      `A participant has not vetted ${[...dependencies].join(' or ')}, which ${name ?? 'the package'} depends on. ` +
-      "Have all the contract's parties upload and vet that dependency."
-    );
+    // A validator unvets the Splice packages that it no longer supports, so nobody can vet those again.
+    const remedy = [...dependencies].some((dependency) => dependency.startsWith('splice-'))
+      ? `Have all the contract's parties upload and vet a newer release of ${name ?? 'the Utility package'}.`
+      : "Have all the contract's parties upload and vet that dependency.";
+    return `A participant has not vetted ${[...dependencies].join(' or ')}, which ${name ?? 'the package'} depends on. ${remedy}`;
   }
   const party = find(/of party ([\w -]+::\w+)/, detail);
   const who = party ? `The participant of ${shortParty(party)}` : 'A participant';

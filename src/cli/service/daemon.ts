@@ -2,15 +2,16 @@ import { once } from 'node:events';
 import type { Schedule } from '../../config/schedule.ts';
 import { EXIT } from '../../outcome/exit-codes.ts';
 import { allFaults, countResults, describeFault } from '../../outcome/outcome.ts';
+import { Alerter } from '../../report/alerts/alerter.ts';
 import { memoryInProcess } from '../../report/alerts/memory.ts';
 import { jsonReport } from '../../report/json.ts';
 import type { Metrics } from '../../report/metrics.ts';
 import { run } from '../../run/run.ts';
 import { messageOf, printable } from '../../text/printable.ts';
 import type { App, Flags } from '../app.ts';
-import { serveProbes } from './probes.ts';
 import { publish } from '../publish.ts';
 import { logGuards } from '../run.ts';
+import { serveProbes } from './probes.ts';
 import { startTicks } from './ticks.ts';
 
 /** A run ends itself at its timeout. One that is this far past it never will. */
@@ -44,7 +45,7 @@ export async function daemonCommand(app: App, schedule: Schedule, flags: Flags):
     const outcome = await run({ ...app, contractLog: log, dryRun });
     if (flags.json) process.stdout.write(jsonReport(outcome, config));
     metrics?.record(outcome);
-    await publish(app, outcome, alerts);
+    await publish(app, outcome, new Alerter(app, alerts));
   }
 
   /** Without it a restart would leave the metrics empty, and their alerts silent, until the next tick. */

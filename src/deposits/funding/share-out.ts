@@ -7,15 +7,15 @@
 // 4. what the more urgent deposits leave of the wallet, the run's limit and the daily limit (grants.ts);
 // 5. coins that are too small to make up a step (steps.ts).
 import { type Cc, NO_CC } from '../amount.ts';
-import type { Assessment } from '../needs/assess.ts';
 import type { Contract, Deposit } from '../contracts/deposit.ts';
+import { lockEnding } from '../contracts/locks.ts';
+import { argumentsAmong } from '../contracts/names.ts';
 import { applyCooldown, type UnderCooldown } from '../limits/cooldown.ts';
 import { limitsCanBeCounted } from '../limits/coverage.ts';
 import { lastTopUpOf, REPEAT_HOURS } from '../limits/recent-history.ts';
-import { lockEnding } from '../contracts/locks.ts';
-import { argumentsAmong } from '../contracts/names.ts';
+import type { Assessment } from '../needs/assess.ts';
 import type { Repeat, ShortfallReason } from '../reasons.ts';
-import type { Round } from '../round.ts';
+import { type Round, transferFees } from '../round.ts';
 import { Funds, type FundsInput, NO_CLAIM } from './funds.ts';
 import {
   claimToFill,
@@ -55,6 +55,11 @@ interface Application extends UnderCooldown, Pick<Assessment, 'verdict' | 'renew
   readonly lacksHistory: boolean;
 }
 
+interface Served {
+  readonly application: Application;
+  readonly grant: Grant;
+}
+
 /** Serves the deposits in their order, so that a step spends only the change of an earlier one. */
 export function shareOut(
   ranked: readonly Assessment[],
@@ -77,10 +82,17 @@ export function shareOut(
   const argumentFor = (deposit: Deposit): string =>
     (argumentOf ??= argumentsAmong(input.holdings.flatMap(({ contracts }) => contracts)))(deposit);
   // Shortfalls are worked out last, so that the amount to send allows for what cheaper top-ups take.
+  const stillNeeded = stillNeededByParty(served, funds, round);
   return new Map(
     served.map(({ application, grant }) => [
       application.deposit,
-      fundingOf(application, grant, argumentFor, funds, input),
+      fundingOf(
+        { application, grant },
+        stillNeeded.get(application.deposit.party) ?? NO_CC,
+        argumentFor,
+        funds,
+        input,
+      ),
     ]),
   );
 }
@@ -138,9 +150,26 @@ function grantFor(
   return maySubmit && lockStillEnds ? withRenewal(grant, deposit, funds, round) : grant;
 }
 
+/** What each party's deposits lack after their grants. Those that a limit holds count too, since their turn will come. */
+function stillNeededByParty(served: readonly Served[], funds: Funds, round: Round): Map<string, Cc> {
+  const byParty = new Map<string, Cc>();
+  for (const { application, grant } of served) {
+    const { deposit, verdict, allowed, hold } = application;
+    const isHeld = verdict.state === 'due' && (hold !== undefined || !allowed);
+    const needs = isHeld
+      ? claimToFill(verdict, funds, round).cost.minus(grant.claim.added)
+      : grant.unmet?.cost;
+    if (!needs) continue;
+    // Each may have been reckoned as the one that empties the wallet, and so pays for no change.
+    const earlier = byParty.get(deposit.party)?.plus(transferFees(round, deposit.lockHolders).change);
+    byParty.set(deposit.party, needs.plus(earlier ?? NO_CC));
+  }
+  return byParty;
+}
+
 function fundingOf(
-  application: Application,
-  grant: Grant,
+  { application, grant }: Served,
+  partyStillNeeds: Cc,
   argumentFor: (deposit: Deposit) => string,
   funds: Funds,
   input: FundingInput,
@@ -154,7 +183,7 @@ function fundingOf(
 
   const shortfall: ShortfallReason[] = unmet
     ? shortagesOf(
-        { party: deposit.party, topUpArgument: argumentFor(deposit) },
+        { party: deposit.party, topUpArgument: argumentFor(deposit), partyStillNeeds },
         unmet,
         addsCoin,
         funds,

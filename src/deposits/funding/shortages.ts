@@ -1,5 +1,5 @@
 // Names what stands between a deposit and the coin that it still needs.
-import { NO_CC } from '../amount.ts';
+import { type Cc, NO_CC } from '../amount.ts';
 import type { Deposit } from '../contracts/deposit.ts';
 import { dailyLimitFrees } from '../limits/spending-limits.ts';
 import type { Approvable, LimitReached, Shortage, ShortfallReason } from '../reasons.ts';
@@ -8,7 +8,11 @@ import type { Unmet } from './grants.ts';
 
 /** Never empty. */
 export function shortagesOf(
-  { party, topUpArgument }: Pick<Deposit, 'party'> & Approvable,
+  {
+    party,
+    topUpArgument,
+    partyStillNeeds,
+  }: Pick<Deposit, 'party'> & Approvable & { readonly partyStillNeeds: Cc },
   unmet: Unmet,
   partlyFunded: boolean,
   funds: Funds,
@@ -23,7 +27,7 @@ export function shortagesOf(
       party,
       available: available.atLeast(NO_CC),
       reserve: input.policy.reserve,
-      toSend: unmet.cost.minus(available),
+      toSend: partyStillNeeds.minus(available),
       inEndedLocks,
       ...need,
     });

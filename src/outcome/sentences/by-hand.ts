@@ -5,6 +5,7 @@ import { type Contract, isDeposit, label } from '../../deposits/contracts/deposi
 import { argumentsAmong } from '../../deposits/contracts/names.ts';
 import { Fault, passingStop } from '../../net/fault.ts';
 import { printable, shellWord, shortParty } from '../../text/printable.ts';
+import type { ReasonWith } from '../reasons.ts';
 
 const MAX_LISTED = 30;
 
@@ -53,3 +54,6 @@ function candidates(contracts: readonly Contract[], all: readonly Contract[]): s
   const more = contracts.length - lines.length;
   return [...lines, ...(more > 0 ? [`  …and ${more} more, which \`status\` lists.`] : [])].join('\n');
 }
+
+export const describeApprovalUsedUp = ({ approved }: ReasonWith<'approval-used-up'>): string =>
+  `It has been charged meanwhile, and got no more than the ${inCc(approved, 'up')} that were approved.`;

@@ -1,7 +1,7 @@
 import { inCc } from '../../deposits/amount.ts';
 import { type Contract, label } from '../../deposits/contracts/deposit.ts';
-import type { LastTopUp, LateStart } from '../../deposits/limits/recent-history.ts';
-import type { HistoryIncomplete } from '../../deposits/reasons.ts';
+import { type LastTopUp, type LateStart, REPEAT_HOURS } from '../../deposits/limits/recent-history.ts';
+import type { HistoryIncomplete, Repeat } from '../../deposits/reasons.ts';
 import { type Fault, passingStop } from '../../net/fault.ts';
 import { shortParty } from '../../text/printable.ts';
 import { inUtc } from '../../text/time.ts';
@@ -16,6 +16,9 @@ export function describeLastTopUp({ time, added, chargedSince, newTerms }: LastT
     `${inCc(chargedSince)} since. ${terms.join(' ') || 'Its fees have not changed since.'}`
   );
 }
+
+export const describeRepeat = ({ lastTopUp }: Repeat): string =>
+  `This is another top-up within ${REPEAT_HOURS} hours. ${describeLastTopUp(lastTopUp)}`;
 
 const LATE_STARTS: Record<LateStart['cause'], string> = {
   pruning: 'The participant has pruned its history',

@@ -10,15 +10,16 @@ import type {
 import { shellWord } from '../../text/printable.ts';
 import { inUtc } from '../../text/time.ts';
 import { describeLastTopUp } from './history.ts';
+import type { Wording } from './wording.ts';
 
 const SETTING_OF = { 'run-limit': 'MAX_AMULET_PER_RUN', 'daily-limit': 'MAX_AMULET_PER_DAY' };
 
-export function describeShortage(shortage: Shortage, subject: string): string {
+export function describeShortage(shortage: Shortage, { subject = 'It', command }: Wording): string {
   const needs = inCc(shortage.needs, 'up') + (shortage.partlyFunded ? ' more' : '');
-  return `${subject} needs ${needs}; ${causeAndRemedy(shortage)}`;
+  return `${subject} needs ${needs}; ${causeAndRemedy(shortage, command)}`;
 }
 
-function causeAndRemedy(shortage: Shortage): string {
+function causeAndRemedy(shortage: Shortage, command: string): string {
   switch (shortage.code) {
     case 'wallet-short':
       return describeWallet(shortage);
@@ -29,14 +30,17 @@ function causeAndRemedy(shortage: Shortage): string {
       );
     case 'run-limit':
     case 'daily-limit':
-      return `${describeLimit(shortage)} To fill it now, run ${topUpCommand(shortage)}.`;
+      return `${describeLimit(shortage)} To fill it now, run ${topUpCommand(shortage, command)}.`;
   }
 }
 
-function describeWallet({ party, available, reserve, toSend, inEndedLocks }: WalletShort): string {
+function describeWallet({ available, reserve }: WalletShort): string {
+  return `the wallet has ${inCc(available)} ${reserve.positive ? `above its reserve of ${inCc(reserve)}` : 'left'}.`;
+}
+
+export function describeCoinToSend({ party, toSend, inEndedLocks }: WalletShort): string {
   return [
-    `the wallet has ${inCc(available)} ${reserve.positive ? `above its reserve of ${inCc(reserve)}` : 'left'}.`,
-    `Send ${inCc(toSend, 'up')} to ${party}. A transfer counts only once it is accepted.`,
+    `Send ${inCc(toSend, 'up')} to ${party}. That covers all that is due. A transfer counts only once it is accepted.`,
     inEndedLocks.positive &&
       `The party also has ${inCc(inEndedLocks)} in locks that have ended, which the validator's wallet frees.`,
   ]
@@ -60,18 +64,18 @@ function outlookUnder({ code, neverFits, partlyFunded, until }: LimitReached): s
   return `Enough is allowed again from ${inUtc(until, 'up')}.`;
 }
 
-export function describeCooldown(hold: CooldownHold, subject: string): string {
+export function describeCooldown(hold: CooldownHold, { subject = 'It', command }: Wording): string {
   const { hours, needs, remainderPaid, until, lastTopUp } = hold;
   return [
     `${subject} needs ${inCc(needs, 'up')}, but its cooldown of ${hours} hours allows`,
     `${remainderPaid.positive ? `only ${inCc(remainderPaid)}` : 'no coin'} until ${inUtc(until, 'up')}.`,
     lastTopUp && describeLastTopUp(lastTopUp),
-    `If those charges are right, fill it now with ${topUpCommand(hold)}.`,
+    `If those charges are right, fill it now with ${topUpCommand(hold, command)}.`,
   ]
     .filter(Boolean)
     .join(' ');
 }
 
-function topUpCommand({ topUpArgument }: Approvable): string {
-  return `\`canton-auto-topup top-up ${shellWord(topUpArgument)}\``;
+function topUpCommand({ topUpArgument }: Approvable, command: string): string {
+  return `\`${command} top-up ${shellWord(topUpArgument)}\``;
 }

@@ -1,7 +1,8 @@
-// An alert as each chat takes it. In none can the ledger's text mention someone, or hide a link behind other words.
+// A message as each chat takes it. In none can the ledger's text mention someone, or hide a link behind other words.
 import type { ChatFormat, Webhook } from '../../config/webhook.ts';
 import type { Delivery } from '../delivery.ts';
-import type { Alert } from './alert.ts';
+import type { Message } from './messages.ts';
+import { isRefusal } from './refusal.ts';
 
 interface Format {
   /** Of the text, with room left for what `body` adds. */
@@ -68,31 +69,48 @@ const FORMATS: Record<ChatFormat, Format> = {
   },
 };
 
-function linesOf({ headline, details, receipt = [] }: Alert, format: Format): string[] {
-  const first = format.inert(headline);
-  const room = format.maxLength - first.length;
-  const last = bulletsWithin(room / 2, receipt, format);
-  return [first, ...bulletsWithin(room - last.join('\n').length, details, format), ...last];
-}
-
-function bulletsWithin(room: number, texts: readonly string[], format: Format): string[] {
+/** The first always fits, so that no text is too long ever to be told. */
+function bulletsWithin(
+  room: number,
+  texts: Message['details'],
+  format: Format,
+): { lines: string[]; shown: number } {
   const lines: string[] = [];
-  for (const [index, text] of texts.entries()) {
-    const line = `• ${format.inert(text)}`;
+  for (const { text } of texts) {
+    const line = `• ${shortened(format.inert(text()), room)}`;
+    const shown = lines.length;
     if ([...lines, line].join('\n').length >= room)
-      return [...lines, `…and ${texts.length - index} more; see the log.`];
+      return { lines: [...lines, `…and ${texts.length - shown} more; see the log.`], shown };
     lines.push(line);
   }
-  return lines;
+  return { lines, shown: lines.length };
 }
 
-export function alertRequest(webhook: Webhook, alert: Alert): Delivery {
+/** Cuts in the middle, since a text ends in its remedy and its code. */
+function shortened(text: string, room: number): string {
+  const half = Math.floor(room / 2) - 4;
+  if (text.length <= 2 * half) return text;
+  // Half of a character is dropped.
+  return `${text.slice(0, half)} … ${text.slice(-half)}`.replace(/\p{Cs}/gu, '');
+}
+
+/** `shown` is how many of the details have found room. */
+export function chatRequest(
+  webhook: Webhook,
+  { headline, details, footer = [] }: Message,
+): { request: Delivery; shown: number } {
   const url = new URL(webhook.url);
   // Discord takes Slack's format at this route, and a relay can stand in front of it under any name.
   const mayBeDiscord = /\/slack\/?$/.test(url.pathname);
   const format = { ...FORMATS[webhook.format], ...(mayBeDiscord && { maxLength: DISCORD_LENGTH }) };
   // Otherwise Discord answers 204 even for a message that it drops.
   if (webhook.format === 'discord') url.searchParams.set('wait', 'true');
-  const body = JSON.stringify(format.body(linesOf(alert, format)));
-  return { method: 'POST', url, headers: { 'content-type': 'application/json' }, body };
+
+  const first = format.inert(headline);
+  const room = format.maxLength - first.length;
+  const last = bulletsWithin(room / 2, footer, format).lines;
+  const { lines, shown } = bulletsWithin(room - last.join('\n').length, details, format);
+  const body = JSON.stringify(format.body([first, ...lines, ...last]));
+  const headers = { 'content-type': 'application/json' };
+  return { request: { method: 'POST', url, headers, body, isRefusal }, shown };
 }

@@ -20,15 +20,20 @@ interface LookoutContext {
 export class Lookout {
   /** The parties whose credentials could not be read. */
   readonly unchecked = new Set<string>();
+  /** The participant's last record time could not be read. */
+  progressUnchecked = false;
+  /** By party, and by synchronizer. */
   private readonly searches = new Map<string, Promise<void>>();
+  private readonly timeQueries = new Map<string, Promise<void>>();
   private readonly revoked = new Set<string>();
-  private readonly synchronizerIds = new Set<string>();
+  private readonly recordTimes: number[] = [];
 
   constructor(private readonly context: LookoutContext) {}
 
-  /** After a party's first read, starts the search for its credentials. No top-up waits for that. */
+  /** After a party's first read, asks for its credentials and for the participant's progress. No top-up waits for that. */
   noteRead({ party, contracts }: Holdings, synchronizerIds: Iterable<string>, offset: number): void {
-    for (const id of synchronizerIds) this.synchronizerIds.add(id);
+    for (const id of synchronizerIds)
+      if (!this.timeQueries.has(id)) this.timeQueries.set(id, this.askRecordTime(id));
     if (this.searches.has(party)) return;
     const { rules } = this.context.config.policy;
     const billings = contracts.filter(
@@ -38,7 +43,7 @@ export class Lookout {
   }
 
   async finish(): Promise<void> {
-    await Promise.all(this.searches.values());
+    await Promise.all([...this.searches.values(), ...this.timeQueries.values()]);
   }
 
   credentialRevoked({ party, lineage, issuer = '' }: Contract): CredentialRevoked | undefined {
@@ -46,11 +51,19 @@ export class Lookout {
   }
 
   staleView(): StaleView | undefined {
-    const { ledger, clock } = this.context.network;
-    return staleView(
-      [...this.synchronizerIds].flatMap((id) => ledger.lastRecordTime(id) ?? []),
-      clock.now(),
-    );
+    return staleView(this.recordTimes, this.context.network.clock.now());
+  }
+
+  private async askRecordTime(synchronizerId: string): Promise<void> {
+    const { network, log, signal } = this.context;
+    try {
+      const time = await network.ledger.lastRecordTime(synchronizerId, signal);
+      if (time !== undefined) this.recordTimes.push(time);
+    } catch (error) {
+      this.progressUnchecked = true;
+      const text = "The participant's last record time cannot be read, so a stall goes unnoticed.";
+      if (!signal.aborted) log.warn(`${text} ${asFault(error).message}`);
+    }
   }
 
   private async search(party: string, billings: readonly Contract[], offset: number): Promise<void> {

@@ -8,7 +8,7 @@ import { isRenewal } from '../../deposits/funding/steps.ts';
 import type { Fault } from '../../net/fault.ts';
 import { faultReason, fingerprint, type Reason } from '../../outcome/reasons.ts';
 import { harmAfterUncheckedCommit } from '../../outcome/sentences/faults.ts';
-import type { Submission } from './submission.ts';
+import { notRehearsed, type Submission } from './submission.ts';
 import type { ContractState } from './tracked-contract.ts';
 
 export interface Booked {
@@ -25,7 +25,7 @@ export function bookCommit(
   receipt: Receipt,
   planned: Planned,
 ): Booked {
-  const { decision, step, lack, unrehearsed } = submission;
+  const { decision, step, lack } = submission;
   const current = versionAfter(submission, receipt);
   const added = isDeposit(current)
     ? current.locked.minus(planned.deposit.locked)
@@ -35,7 +35,7 @@ export function bookCommit(
   const blocks = blocksContract(mismatch);
   const stepsLeft = blocks ? [] : decision.steps.slice(decision.steps.indexOf(step) + 1);
 
-  addReason(state, unrehearsed && { code: 'not-rehearsed', fault: unrehearsed, required: false });
+  addReason(state, notRehearsed(submission));
   if (!blocks) addReason(state, checked ? mismatch : { code: 'unchecked-commit' });
   if (!state.added.positive) addReason(state, decision.repeat);
   state.current = current;

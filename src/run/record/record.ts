@@ -3,7 +3,13 @@ import type { Receipt } from '../../canton/commands/receipt.ts';
 import type { Answer } from '../../canton/ledger.ts';
 import { type Cc, NO_CC, type Price, sum } from '../../deposits/amount.ts';
 import type { Planned } from '../../deposits/check.ts';
-import { type Deposit, type Holdings, type Kind, without } from '../../deposits/contracts/deposit.ts';
+import {
+  type Contract,
+  type Deposit,
+  type Holdings,
+  type Kind,
+  without,
+} from '../../deposits/contracts/deposit.ts';
 import type { Chain } from '../../deposits/contracts/identity.ts';
 import type { FundsInput } from '../../deposits/funding/funds.ts';
 import { isRenewal } from '../../deposits/funding/steps.ts';
@@ -53,6 +59,7 @@ export class RunRecord {
     private readonly budget: RetryBudget,
     private readonly ledgerTime: () => number,
     private readonly policy: Planned['policy'],
+    private readonly onHarm?: (contract: Contract, reason: Reason) => void,
   ) {
     this.list = contractList;
     this.retries = budget;
@@ -130,7 +137,10 @@ export class RunRecord {
 
   recordAnswer(submission: Submission, answer: Answer): void {
     this.parts.spending.recordAnswered(submission);
-    if ('receipt' in answer) return this.recordCommit(submission, answer.receipt);
+    if ('receipt' in answer) {
+      this.recordCommit(submission, answer.receipt);
+      return;
+    }
     const { fault, sent } = answer;
     if (!sent) this.budget.recordNotSent(submission.tracked);
     this.recordFailure(submission, fault);
@@ -180,8 +190,10 @@ export class RunRecord {
     const { deposit } = command;
     const planned = plannedFor(submission, this.policy, this.ledgerTime());
     const { added, mismatch, checked } = bookCommit(writable(tracked), submission, receipt, planned);
-    if (mismatch?.code === 'harm' && !this.harmed.has(deposit.kind))
+    if (mismatch?.code === 'harm' && !this.harmed.has(deposit.kind)) {
       this.harmByKind.set(deposit.kind, deposit);
+      this.onHarm?.(deposit, mismatch);
+    }
     this.parts.spending.recordCommit(
       deposit,
       checked ? claimOf(planned, receipt) : submission.claim,

@@ -6,6 +6,7 @@ import { type Claim, largerClaim, NO_CLAIM, type PendingClaim } from '../../depo
 import type { Step } from '../../deposits/funding/steps.ts';
 import type { Decision } from '../../deposits/plan.ts';
 import type { Fault } from '../../net/fault.ts';
+import type { NotRehearsed } from '../../outcome/reasons.ts';
 import type { TrackedContract } from './tracked-contract.ts';
 
 /** One step of a plan, as a command. */
@@ -46,4 +47,8 @@ export function pendingClaimsOf(submissions: readonly Submission[]): PendingClai
     byVersion.set(contractId, { party, contractId, coinIds, ...largerClaim(claim, earlier ?? NO_CLAIM) });
   }
   return [...byVersion.values()];
+}
+
+export function notRehearsed({ unrehearsed }: Submission): NotRehearsed | undefined {
+  return unrehearsed && { code: 'not-rehearsed', fault: unrehearsed, required: false };
 }

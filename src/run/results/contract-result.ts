@@ -2,21 +2,26 @@
 import { isTimeout } from '../../canton/errors/traits.ts';
 import { label } from '../../deposits/contracts/deposit.ts';
 import { NO_FUNDING } from '../../deposits/funding/share-out.ts';
-import type { Breach } from '../../deposits/gate.ts';
 import type { Fault } from '../../net/fault.ts';
+import { resultOf } from '../../outcome/codes.ts';
 import type { Judgement } from '../../outcome/outcome.ts';
 import { faultReason, type Reason } from '../../outcome/reasons.ts';
 import { afterApproval } from '../by-hand/result.ts';
 import type { RunContext } from '../context.ts';
+import { notRehearsed, type Submission } from '../record/submission.ts';
 import type { TrackedContract } from '../record/tracked-contract.ts';
 
 const NOT_PLANNED = { ...NO_FUNDING, verdict: { state: 'unpriced' }, renewal: undefined } as const;
 
-/** `mayCommit`: one of its submissions has an unknown outcome. */
-export function judge(tracked: TrackedContract, mayCommit: boolean, context: RunContext): Judgement {
+/** `open` is its submission of unknown outcome, if it has one. */
+export function judge(
+  tracked: TrackedContract,
+  open: Submission | undefined,
+  context: RunContext,
+): Judgement {
   const ownResult = isOutOfReach(tracked)
     ? undefined
-    : (finishedWork(tracked) ?? heldWork(tracked, mayCommit, context));
+    : (finishedWork(tracked) ?? heldWork(tracked, open, context));
   const judgement = ownResult ?? abandonedWork(tracked, context);
   const approval = context.byHand?.approval;
   return approval ? afterApproval(judgement, tracked, approval) : judgement;
@@ -47,12 +52,22 @@ function finishedWork({
 }
 
 /** For a contract that has work left for a reason of its own, or because this is a dry run. */
-function heldWork(tracked: TrackedContract, mayCommit: boolean, context: RunContext): Judgement | undefined {
+function heldWork(
+  tracked: TrackedContract,
+  open: Submission | undefined,
+  context: RunContext,
+): Judgement | undefined {
   const { record, recent, dryRun } = context;
   const { phase, decision, current } = tracked;
   const { verdict, shortfall, steps, lacksHistory } = decision ?? NOT_PLANNED;
-  if (mayCommit)
-    return { result: 'failed', reasons: [{ code: 'may-still-commit' }, ...lastError(tracked, context)] };
+  if (open) {
+    const reasons = [
+      { code: 'may-still-commit' } as const,
+      ...lastError(tracked, context),
+      notRehearsed(open),
+    ];
+    return { result: 'failed', reasons: reasons.filter((reason) => reason !== undefined) };
+  }
   if (phase === 'rejected') return rejectedWork(tracked);
 
   const harmed = record.harmed.get(current.kind);
@@ -68,15 +83,9 @@ function heldWork(tracked: TrackedContract, mayCommit: boolean, context: RunCont
 }
 
 function rejectedWork({ blockedBy, lastFault }: TrackedContract): Judgement {
-  if (!blockedBy) return { result: 'blocked', reasons: lastFault ? [faultReason(lastFault)] : [] };
-  if (blockedBy.code === 'stopped-by-gate' && isForLackOfCoin(blockedBy))
-    return { result: 'underfunded', reasons: [blockedBy] };
-  const mayPass = blockedBy.code === 'not-rehearsed' && !blockedBy.fault.needsPerson;
-  return { result: mayPass ? 'failed' : 'blocked', reasons: [blockedBy] };
+  if (blockedBy) return { result: resultOf(blockedBy), reasons: [blockedBy] };
+  return { result: 'blocked', reasons: lastFault ? [faultReason(lastFault)] : [] };
 }
-
-const isForLackOfCoin = ({ of }: Breach): boolean =>
-  of === 'run-limit' || of === 'daily-limit' || of === 'reserve';
 
 /** For a contract that had work left when the run, its party's part in it or the retries came to an end. */
 function abandonedWork(tracked: TrackedContract, context: RunContext): Judgement {
@@ -86,14 +95,15 @@ function abandonedWork(tracked: TrackedContract, context: RunContext): Judgement
   if (stop) return stoppedBy(stop, lastFault === stop ? [] : lastError(tracked, context));
   if (lastFault?.is('serious-if-lasting')) return { result: 'blocked', reasons: [faultReason(lastFault)] };
   const isReplaced = absence !== undefined || record.ruledOut.archived.has(current.contractId);
-  // Its reason says why.
+  // Its own reason is added to these.
   if (mayHaveBeenPaid && !isReplaced) return { result: 'failed', reasons: [] };
   const code = isReplaced ? 'replaced' : 'retries-spent';
   return { result: 'failed', reasons: [{ code }, ...lastError(tracked, context)] };
 }
 
 function stoppedBy(fault: Fault, more: readonly Reason[] = []): Judgement {
-  return { result: fault.needsPerson ? 'blocked' : 'failed', reasons: [faultReason(fault), ...more] };
+  const reason = faultReason(fault);
+  return { result: resultOf(reason), reasons: [reason, ...more] };
 }
 
 function lastError({ current, lastFault }: TrackedContract, { record }: RunContext): Reason[] {

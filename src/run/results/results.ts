@@ -1,6 +1,6 @@
 // Turns the run's record into its outcome: each contract and wallet, the faults, and the exit code.
 import { type Cc, NO_CC, sum } from '../../deposits/amount.ts';
-import { type Contract, isDeposit, runwayDays } from '../../deposits/contracts/deposit.ts';
+import { type Contract, isDeposit, type Kind, runwayDays } from '../../deposits/contracts/deposit.ts';
 import { lockEnding } from '../../deposits/contracts/locks.ts';
 import type { Step } from '../../deposits/funding/steps.ts';
 import { cooldownOf } from '../../deposits/limits/cooldown.ts';
@@ -24,7 +24,7 @@ import { type TrackedContract, updateIdsOf } from '../record/tracked-contract.ts
 import { judge } from './contract-result.ts';
 import { uncheckedWarnings, warningsOf } from './warnings.ts';
 
-export function outcomeOf(context: RunContext, startedAt: number): Outcome {
+export function outcomeOf(context: RunContext, kinds: readonly Kind[], startedAt: number): Outcome {
   const { config, network, dryRun, record, recent } = context;
   const { policy } = config;
   const past = {
@@ -32,9 +32,9 @@ export function outcomeOf(context: RunContext, startedAt: number): Outcome {
     history: recent.history(undefined, record.spending.payments),
     now: network.clock.now(),
   };
-  const mayCommit = new Set(record.unknown.mayCommit().map(({ tracked }) => tracked));
+  const open = new Map(record.unknown.mayCommit().map((submission) => [submission.tracked, submission]));
   const contracts = record.contracts.map((tracked) =>
-    contractOutcome(tracked, judge(tracked, mayCommit.has(tracked), context), past, context),
+    contractOutcome(tracked, judge(tracked, open.get(tracked), context), past, context),
   );
   const exitCode = exitCodeOf(contracts, context);
   const error = errorOf(context);
@@ -50,6 +50,8 @@ export function outcomeOf(context: RunContext, startedAt: number): Outcome {
     dailyLimit: policy.dailyLimit,
     lockedInDay: policy.dailyLimit && lockedInDay(past.history),
     warnings: warningsOf(wallets, context),
+    kinds,
+    adviceCommand: config.adviceCommand,
     unchecked: uncheckedWarnings(context),
     faults: [...record.runWide.faults.filter(({ fault }) => fault !== error), ...historyFaults(context)],
     error: exitCode === EXIT.done ? undefined : error,

@@ -1,6 +1,5 @@
 // The warnings of a run that concern no single contract.
 
-import { isDeposit } from '../../deposits/contracts/deposit.ts';
 import { type WalletLow, walletLow } from '../../deposits/needs/early-warnings.ts';
 import { ruleFor } from '../../deposits/policy.ts';
 import type { Outcome, WalletOutcome } from '../../outcome/outcome.ts';
@@ -21,12 +20,19 @@ export function warningsOf(wallets: readonly WalletOutcome[], context: RunContex
   return found.filter((warning) => warning !== undefined);
 }
 
-export function uncheckedWarnings({ record, lookout }: RunContext): Outcome['unchecked'] {
+export function uncheckedWarnings(context: RunContext): Outcome['unchecked'] {
+  const { record, lookout } = context;
   const unpriced = record.price ? [] : [...record.spending.wallets.keys()];
   return [
     ...unpriced.map((party) => ({ party })),
     ...[...lookout.unchecked].map((party) => ({ party, code: 'credential-revoked' })),
+    ...(lookout.progressUnchecked ? [{ code: 'stale-view' }] : []),
+    ...(sawEveryContract(context) ? [] : [{ code: 'unused-rules' }]),
   ];
+}
+
+function sawEveryContract({ record: { runWide }, byHand }: RunContext): boolean {
+  return !byHand && runWide.faults.length === 0 && !runWide.stop;
 }
 
 function lowWallets(wallets: readonly WalletOutcome[], { config, record }: RunContext): WalletLow[] {
@@ -38,18 +44,17 @@ function lowWallets(wallets: readonly WalletOutcome[], { config, record }: RunCo
 
 /** Where the scan proxy answers, but has no open round. A failure of it is told as such. */
 function noPrice({ record }: RunContext): Warning | undefined {
-  const hasDailyFee = record.contracts.some(({ current }) => isDeposit(current) && current.dailyFee);
   const isExplained =
     record.runWide.stop ??
     record.runWide.faults[0] ??
     record.runWide.warnings.find(({ code }) => code === 'scan-proxy-down');
-  return hasDailyFee && !record.price && !isExplained ? { code: 'no-price' } : undefined;
+  return record.contracts.length > 0 && !record.price && !isExplained ? { code: 'no-price' } : undefined;
 }
 
-function unusedRules({ config, record, byHand }: RunContext): Warning | undefined {
+function unusedRules(context: RunContext): Warning | undefined {
+  const { config, record } = context;
   const { rules } = config.policy;
-  const sawEveryContract = !byHand && record.runWide.faults.length === 0 && !record.runWide.stop;
-  if (!sawEveryContract) return undefined;
+  if (!sawEveryContract(context)) return undefined;
   const used = new Set(record.contracts.map(({ current }) => ruleFor(current, rules)));
   const places = rules.filter((rule) => !used.has(rule)).map(({ place }) => place);
   return places.length > 0 ? { code: 'unused-rules', places } : undefined;

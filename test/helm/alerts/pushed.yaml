@@ -78,3 +78,22 @@ tests:
         eval_time: 71h
         exp_samples:
           - { labels: '{alertname="CantonAutoTopupRunsUnfinished"}', value: 1 }
+
+  - name: a price that stays missing fires after three hours, whichever warning says so
+    interval: 10m
+    input_series:
+      - series: canton_auto_topup_warning{job="canton-auto-topup", namespace="canton", party="", code="scan-proxy-down"}
+        values: 1x5 stale _x5 1x5 stale
+      - series: canton_auto_topup_warning{job="canton-auto-topup", namespace="canton", party="", code="no-price"}
+        values: _x18 1x18 stale
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 290m
+        exp_samples: []
+      - expr: *firing
+        eval_time: 310m
+        exp_samples:
+          - { labels: '{alertname="CantonAutoTopupNoPrice"}', value: 1 }
+      - expr: *firing
+        eval_time: 400m
+        exp_samples: []
