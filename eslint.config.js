@@ -7,6 +7,7 @@ import noImportCycle from './scripts/no-import-cycle.js';
 // A folder may import only those after it.
 const layers = [
   'cli',
+  'init',
   'doctor',
   'run',
   'report',
@@ -45,6 +46,6 @@ export default defineConfig(
   },
   layers.slice(1).map((layer, index) => forbidImports(layer, [...layers.slice(0, index + 1), 'sandbox'])),
   // A run and its reports meet only in outcome/.
-  forbidImports('run', ['cli', 'doctor', 'report', 'sandbox']),
+  forbidImports('run', ['cli', 'init', 'doctor', 'report', 'sandbox']),
   forbidImports('sandbox', layers),
 );

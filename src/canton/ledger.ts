@@ -164,15 +164,14 @@ export class Ledger {
     return (await this.api.read({ path: '/v2/authenticated-user', signal }, schema)).user.id;
   }
 
-  /** Those of `parties` that the user may act as. */
-  async actAs(user: string, parties: readonly string[], signal: AbortSignal): Promise<string[]> {
+  /** The parties that a user may act for by name, and whether it may for any other too. */
+  async actAs(user: string, signal: AbortSignal): Promise<{ parties: string[]; anyParty: boolean }> {
     const path = `/v2/users/${encodeURIComponent(user)}/rights`;
-    const kinds = ((await this.api.read({ path, signal }, rightsSchema)).rights ?? []).map(
-      ({ kind }) => kind,
-    );
-    return parties.filter((party) =>
-      kinds.some((kind) => kind.CanActAsAnyParty !== undefined || kind.CanActAs?.value.party === party),
-    );
+    const rights = (await this.api.read({ path, signal }, rightsSchema)).rights ?? [];
+    return {
+      parties: rights.flatMap(({ kind }) => kind.CanActAs?.value.party ?? []),
+      anyParty: rights.some(({ kind }) => kind.CanActAsAnyParty !== undefined),
+    };
   }
 
   /** The connected synchronizers. With a party, only those on which this participant hosts it. */

@@ -16,7 +16,6 @@ export interface Flags {
   readonly dryRun?: boolean;
   readonly json?: boolean;
   readonly testAlerts?: boolean;
-  readonly yes?: boolean;
 }
 
 /** Everything that a command works with. */

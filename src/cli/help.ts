@@ -8,6 +8,7 @@ type Items = readonly (readonly [term: string, meaning: string])[];
 
 const FIRST_STEPS: Items = [
   ['demo', 'see a run, with no set-up'],
+  ['init --dotenv connection.env', 'write first settings, with every guard on'],
   ['doctor --dotenv prod.env', 'check the settings and every connection'],
   ['status', 'see what a run would do'],
   ['run', 'top up what is due'],
@@ -15,6 +16,7 @@ const FIRST_STEPS: Items = [
 ];
 
 const EXAMPLES: Partial<Record<string, Items>> = {
+  init: [['init --dotenv connection.env --out topup', 'write topup.env, rules.yaml and values.yaml there']],
   run: [
     ['run', 'top up and renew what is due'],
     ['run --dry-run', 'log what that would do'],
@@ -31,7 +33,7 @@ const EXAMPLES: Partial<Record<string, Items>> = {
   'top-up': [
     ['top-up kyc-gold', 'show its last week and the rehearsed figures, then ask'],
     ['top-up utility', "the agreement whose operator's id starts so"],
-    ['top-up kyc-gold --yes', 'pay without asking, as from a script'],
+    ['top-up kyc-gold --yes --at-most 5000', 'pay without asking, as from a script'],
   ],
   doctor: [
     ['doctor --dotenv prod.env', 'check that file and every connection'],
@@ -39,6 +41,7 @@ const EXAMPLES: Partial<Record<string, Items>> = {
   ],
   history: [
     ['history --days 7', 'see why a deposit has emptied'],
+    ['history --ahead 30', 'see how much coin to send for the next 30 days'],
     ['history --month 2026-11', "see a month's cost in CC and USD"],
     ['history --csv > days.csv', 'save the last 30 days for a spreadsheet'],
   ],

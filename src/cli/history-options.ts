@@ -5,6 +5,7 @@ import type { Flags } from './app.ts';
 
 export interface HistoryFlags extends Flags {
   readonly days: number;
+  readonly ahead: number;
   readonly month?: Month;
   readonly csv?: boolean;
   readonly decimalComma?: boolean;
@@ -16,11 +17,15 @@ export function addHistoryOptions(history: Command): void {
     .addOption(
       new Option('--month <YYYY-MM>', 'one calendar month, in UTC').argParser(begunMonth).conflicts('days'),
     )
+    .option('--ahead <days>', 'how far to look ahead for the coin to send, up to 3650', wholeDays, 90)
     .option('--csv', 'print every entry as CSV')
     .option('--decimal-comma', 'in the CSV, write ; between fields and , in numbers')
     .hook('preAction', () => {
-      const { json, csv, decimalComma } = history.optsWithGlobals<HistoryFlags>();
+      const { json, csv, decimalComma, month } = history.optsWithGlobals<HistoryFlags>();
       if (json && csv) history.error('error: give --json or --csv, not both');
+      const hasEnded = month !== undefined && month.until <= Date.now();
+      if (hasEnded && history.getOptionValueSource('ahead') === 'cli')
+        history.error('error: --ahead needs a period that ends now, and that month has ended');
       if (decimalComma && !csv) history.error('error: --decimal-comma needs --csv');
     });
 }

@@ -1,16 +1,16 @@
 import { readStatement, type Statement } from '../history/statement.ts';
 import { allFaults, describeFault } from '../outcome/outcome.ts';
 import { describeLateStart } from '../outcome/sentences/history.ts';
-import { historyCsv } from '../report/history-csv.ts';
-import { historyJson } from '../report/history-export.ts';
-import { historyView } from '../report/history-view.ts';
+import { historyCsv } from '../report/history/csv.ts';
+import { historyJson } from '../report/history/json.ts';
+import { historyView } from '../report/history/view.ts';
 import { inUtc } from '../text/time.ts';
 import { type App, withDeadline } from './app.ts';
 import type { HistoryFlags } from './history-options.ts';
 import { screenOf } from './terminal.ts';
 
 export async function historyCommand(app: App, flags: HistoryFlags): Promise<number> {
-  const { days, month, json, csv } = flags;
+  const { days, month, ahead, json, csv } = flags;
   const { log, showStatus } = app;
   showStatus('Reading the ledger…');
   const onProgress = (transactions: number, reached: number): void => {
@@ -18,7 +18,7 @@ export async function historyCommand(app: App, flags: HistoryFlags): Promise<num
   };
   const period = month ? { month } : { days };
   const statement = await withDeadline(app, (signal) =>
-    readStatement({ ...app, ...period, withPrices: true, signal, onProgress }),
+    readStatement({ ...app, ...period, ahead, withPrices: true, signal, onProgress }),
   );
   showStatus('');
 

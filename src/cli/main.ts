@@ -1,15 +1,18 @@
-import { Command, CommanderError } from 'commander';
+import { Command, CommanderError, InvalidArgumentError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import type { Mode } from '../config/config.ts';
 import { whereToRead } from '../config/settings.ts';
+import { amount } from '../config/values.ts';
+import type { Cc } from '../deposits/amount.ts';
 import { EXIT } from '../outcome/exit-codes.ts';
 import { refusalReport } from '../report/json.ts';
 import { messageOf, printable } from '../text/printable.ts';
 import { type App, environmentFor, type Flags, start } from './app.ts';
 import { HELP_STYLE, helpText } from './help.ts';
 import { addHistoryOptions, type HistoryFlags } from './history-options.ts';
-import { canAsk } from './question.ts';
+import type { InitFlags } from './init.ts';
 import { logGuards, runCommand, statusCommand } from './run.ts';
+import type { TopUpFlags } from './top-up.ts';
 
 /** Starts a command that needs valid settings. */
 async function withApp<F extends Flags>(
@@ -43,6 +46,12 @@ async function runOrServe(app: App, flags: Flags): Promise<number> {
 
 const gather = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
+function amountOption(text: string): Cc {
+  const { data, error } = amount.safeParse(text);
+  if (!data) throw new InvalidArgumentError(`It ${error.issues[0]?.message ?? 'is no amount'}.`);
+  return data;
+}
+
 async function dispatch(): Promise<number> {
   let exitCode: number = EXIT.done;
   const program = new Command(manifest.name)
@@ -68,6 +77,9 @@ async function dispatch(): Promise<number> {
         async (_: unknown, own: Command) => void (exitCode = await action(own.optsWithGlobals<Flags>())),
       );
 
+  command('init', 'write first settings, with every guard on, from a connection alone', async (flags) =>
+    withApp('init', flags as InitFlags, (await import('./init.ts')).initCommand),
+  ).option('--out <folder>', 'where to write them', '.');
   command('run', 'top up and renew what is due, then exit', (flags) => withApp('once', flags, runOrServe));
   command('daemon', 'run at each tick of AUTO_TOPUP_CRON_SCHEDULE', (flags) =>
     withApp('service', flags, runOrServe),
@@ -77,15 +89,13 @@ async function dispatch(): Promise<number> {
   );
   program
     .command('top-up')
-    .description('fill one deposit now, past the cooldown and the limits, after asking')
+    .description("fill one deposit now, past the limits and a rule's guards, after asking")
     .argument('<name>', "the contract's name or id, or a start that fits only one")
     .option('--yes', 'do not ask; needed without a terminal')
+    .option('--at-most <CC>', 'add no more than this', amountOption)
     .action(async (name: string, _: unknown, own: Command) => {
-      const flags = own.optsWithGlobals<Flags>();
+      const flags = own.optsWithGlobals<TopUpFlags>();
       if (name.trim() === '') own.error('error: the name is empty');
-      const asks = !flags.yes && !flags.dryRun;
-      if (asks && !canAsk())
-        own.error('error: there is no terminal to ask on; add --yes to approve the top-up');
       const { topUpCommand } = await import('./top-up.ts');
       exitCode = await withApp('once', flags, (app) => topUpCommand(app, name, flags));
     });

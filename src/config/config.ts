@@ -4,7 +4,6 @@ import type { Kind } from '../deposits/contracts/deposit.ts';
 import type { Limits, Policy } from '../deposits/policy.ts';
 import { shellWord } from '../text/printable.ts';
 import type { Gathered } from './environment.ts';
-import { forHistory } from './history-settings.ts';
 import { readSchedule, type Schedule } from './schedule.ts';
 import { type Environment, firstFew, SettingsReader } from './settings.ts';
 import { readSignIn, type SignIn } from './sign-in.ts';
@@ -42,7 +41,7 @@ export interface Config {
 }
 
 /** `configured` leaves the choice to APP_EXECUTION_MODE_SCRIPT. */
-export type Mode = 'once' | 'service' | 'configured' | 'history';
+export type Mode = 'once' | 'service' | 'configured' | 'history' | 'init';
 
 export const KIND_SETTINGS = {
   CredentialBilling: 'CREDENTIAL_BILLING',
@@ -54,20 +53,36 @@ const SERVERS = {
   SP_API_URL: 'the validator API, as in http://validator-app:5003/api/validator',
 };
 
+/** `history` never asks the scan proxy. This names no host that exists. */
+const NO_SCAN_PROXY = { SP_API_URL: 'https://scan-proxy.invalid' };
+
 /** The settings as one value, or every fault in them. Contacts nothing. */
 export async function readConfig(
   environment: Environment,
   mode: Mode,
   { places, namedFiles = [] }: Pick<Gathered, 'places' | 'namedFiles'> = {},
 ): Promise<{ config: Config | undefined; faults: string[]; warnings: string[] }> {
-  const settings = new SettingsReader(mode === 'history' ? forHistory(environment) : environment, places);
+  const settings = new SettingsReader(
+    mode === 'history' ? { ...environment, ...NO_SCAN_PROXY } : environment,
+    places,
+  );
   const script = settings.get('APP_EXECUTION_MODE_SCRIPT');
   const service = mode === 'configured' ? !script : mode === 'service';
-  const parties = settings.require('ISSUER', 'the id of the party that pays');
+  const parties =
+    mode === 'init'
+      ? (settings.get('ISSUER') ?? [])
+      : settings.require('ISSUER', 'the id of the party that pays');
   const ledgerUrl = readServerUrl(settings, 'JSON_API_URL');
   const scanUrl = readServerUrl(settings, 'SP_API_URL');
   const signIn = readSignIn(settings);
-  const policy = await readPolicy(settings);
+  // A new user runs these two to choose the amounts, which may therefore be absent or unfinished.
+  const amounts = mode === 'history' || mode === 'init' ? new SettingsReader(environment, places) : settings;
+  const policy = await readPolicy(settings, amounts);
+  if (mode === 'history' && amounts.faults.some((fault) => fault.startsWith('TOPUP_RULES_FILE')))
+    settings.warn(
+      'TOPUP_RULES_FILE',
+      'has faults, which doctor lists, so the coin to send is worked out without it.',
+    );
   const rest = {
     policy,
     schedule: service ? await readSchedule(settings, policy.renewalDays) : undefined,
@@ -118,17 +133,17 @@ function readServerUrl(settings: SettingsReader, name: keyof typeof SERVERS): UR
   return url;
 }
 
-async function readPolicy(settings: SettingsReader): Promise<Policy> {
-  const limits = readLimits(settings);
-  const path = settings.get('TOPUP_RULES_FILE');
+async function readPolicy(settings: SettingsReader, amounts: SettingsReader): Promise<Policy> {
+  const limits = readLimits(amounts);
+  const path = amounts.get('TOPUP_RULES_FILE');
   const file = path === undefined ? undefined : (await import('./rules-file.ts')).readRules(path, limits);
   const named = (message: string): string => `TOPUP_RULES_FILE: ${message}`;
-  settings.faults.push(...firstFew(file?.faults ?? []).map(named));
-  settings.warnings.push(...firstFew(file?.warnings ?? []).map(named));
+  amounts.faults.push(...firstFew(file?.faults ?? []).map(named));
+  amounts.warnings.push(...firstFew(file?.warnings ?? []).map(named));
   return Object.freeze({
     limits,
     rulesFile: path,
-    rules: file?.rules ?? [],
+    rules: file?.faults?.length ? [] : (file?.rules ?? []),
     reserve: settings.get('WALLET_RESERVE_AMULET_BALANCE'),
     runLimit: settings.get('MAX_AMULET_PER_RUN'),
     dailyLimit: settings.get('MAX_AMULET_PER_DAY'),

@@ -1,11 +1,23 @@
 import * as z from 'zod/mini';
 import { inCc } from '../deposits/amount.ts';
 import { type Kind, KIND_WORDS, KINDS } from '../deposits/contracts/deposit.ts';
-import type { Limits, Pattern, Rule } from '../deposits/policy.ts';
+import type { Limits, Rule } from '../deposits/policy.ts';
+import type { Pattern } from '../deposits/rules/pattern.ts';
 import { messageOf, printable } from '../text/printable.ts';
 import { nearestAmong } from './names.ts';
 import type { Messages } from './settings.ts';
-import { amount, flag, groupingWarning, hours, numberOfDays, oneOf, pattern } from './values.ts';
+import {
+  amount,
+  amountInUsd,
+  flag,
+  groupingWarning,
+  hours,
+  numberOfDays,
+  oneOf,
+  pattern,
+  pause,
+  wholeParty,
+} from './values.ts';
 import { readYamlFile } from './yaml-file.ts';
 
 const matchSchema = z.strictObject(
@@ -14,6 +26,7 @@ const matchSchema = z.strictObject(
       z.pipe(
         oneOf(...KINDS, ...Object.values(KIND_WORDS)),
         z.transform((word): Pattern => ({
+          literals: [],
           test: (kind) => word === kind || word === KIND_WORDS[kind as Kind],
         })),
       ),
@@ -35,6 +48,10 @@ const ruleSchema = z.strictObject(
     minDays: z.optional(numberOfDays),
     maxDays: z.optional(numberOfDays),
     cooldownHours: z.optional(hours),
+    maxFeePerUseUsd: z.optional(amountInUsd),
+    maxFeePerDayUsd: z.optional(amountInUsd),
+    feeReceiver: z.optional(wholeParty),
+    pause: z.optional(pause),
   },
   'must be a mapping with a match',
 );
@@ -88,13 +105,16 @@ function describe(issue: z.core.$ZodIssue, placeOf: (keys: PropertyKey[]) => str
 
 function conflicts(rule: Rule, limits: ReadonlyMap<Kind, Limits>): string[] {
   const { match, min, max, minDays, maxDays } = rule;
+  const billingsOnly =
+    Boolean(match.credentialId ?? match.issuer) || match.kind?.test('CommercialAgreement') === false;
+  if (billingsOnly && rule.feeReceiver !== undefined)
+    return ['only an agreement has a feeReceiver, and this rule matches only billings'];
   if (min && minDays) return ['give min or minDays, not both'];
   if (max && maxDays) return ['give max or maxDays, not both'];
   if (minDays && maxDays?.lt(minDays)) return ['minDays is above maxDays'];
   if (rule.skip || minDays || maxDays) return [];
   if (min && max) return min.above(max) ? ['min is above max'] : [];
 
-  const billingsOnly = match.credentialId ?? match.issuer;
   const kinds = [...limits].filter(
     ([kind]) => (match.kind?.test(kind) ?? true) && (!billingsOnly || kind === 'CredentialBilling'),
   );

@@ -1,8 +1,9 @@
 // Schemas that turn text, as people write it, into values. Each message completes "NAME …".
 import Big from 'big.js';
 import * as z from 'zod/mini';
-import { type Cc, cc } from '../deposits/amount.ts';
-import type { Pattern } from '../deposits/policy.ts';
+import { type Cc, cc, type Usd, usd } from '../deposits/amount.ts';
+import type { Rule } from '../deposits/policy.ts';
+import { comparable, patternOf } from '../deposits/rules/pattern.ts';
 import { printable } from '../text/printable.ts';
 
 export type Value<T> = z.ZodMiniType<T, string>;
@@ -83,12 +84,15 @@ export function groupingWarning(text: string): string | undefined {
 
 export const numberOfDays = value((text) => readNumber(text, 'write days as a plain number, as in 14'));
 
-export const amount: Value<Cc> = value((text) => {
+function readAmount(text: string): string {
   const number = readNumber(text);
   if (!number.round(10).eq(number)) refuse(text, 'an amount has at most 10 decimal places');
   if (number.gte('1e28')) refuse(text, 'that is more than the ledger can hold');
-  return cc(number.toFixed());
-});
+  return number.toFixed();
+}
+
+export const amount: Value<Cc> = value((text) => cc(readAmount(text)));
+export const amountInUsd: Value<Usd> = value((text) => usd(readAmount(text)));
 
 export function wholeNumber(least: number, most: number): Value<number> {
   return value((text) => {
@@ -144,10 +148,12 @@ function hasSoundCredentials(text: string, { username, password, hostname }: URL
   return rest.startsWith('/') && (plainHost || rest.includes('@base64/') || /^[^@?]*\?[^@=]+=/.test(rest));
 }
 
+const isPartyId = (id: string): boolean => id.length <= 255 && /^[\w -]+(:[\w -]+)*:?::[\w-]+$/.test(id);
+
 export const parties = value((text) => {
   const ids = text.split(',').map((id) => id.trim());
   for (const id of ids) {
-    if (id !== '' && (id.length > 255 || !/^[\w -]+(:[\w -]+)*:?::[\w-]+$/.test(id))) {
+    if (id !== '' && !isPartyId(id)) {
       refuse(id, 'a party id has the form hint::fingerprint; separate several with commas');
     }
   }
@@ -161,16 +167,30 @@ export const userId = value((text) =>
     : refuse(text, "a user id has up to 128 letters, digits and @^$.!`-#+'~_|:()"),
 );
 
-/** `*` stands for any text and `?` for one character. */
-export const pattern = value((written): Pattern => {
-  const text = written.normalize('NFC');
+export const pattern = value((text) => {
   if (text === '') throw new Refusal('is empty; write "*" to match everything');
-  // A comparison is far cheaper than a regular expression, which counts with thousands of rules.
-  if (!/[*?]/.test(text)) return { test: (subject) => subject === text };
-  if (text.length > MAX_PATTERN_LENGTH) throw new Refusal(`is longer than ${MAX_PATTERN_LENGTH} characters`);
-  const source = text
-    .replace(/[\\^$.+()[\]{}|/]/g, '\\$&')
-    .replaceAll('?', '.')
-    .replace(/\*+/g, '.*');
-  return new RegExp(`^${source}$`, 'su');
+  if (/[*?]/.test(text) && text.length > MAX_PATTERN_LENGTH)
+    throw new Refusal(`is longer than ${MAX_PATTERN_LENGTH} characters`);
+  return patternOf(text);
+});
+
+/** Anyone can make a party with the same hint, so no pattern will do. */
+export const wholeParty = value((written) => {
+  const text = comparable(written);
+  return isPartyId(text) ? text : refuse(text, 'write the whole party id, hint::fingerprint, with no * or …');
+});
+
+const zonedTime = z.iso.datetime({ offset: true });
+
+export const pause = value((text): Rule['pause'] => {
+  const isOn = flag.safeParse(text).data;
+  if (isOn !== undefined) return isOn && { endsAt: Infinity };
+  // Also as this program prints a time: 2027-01-05 06:00 UTC.
+  const time = text
+    .toUpperCase()
+    .replace(/\s*UTC$/, 'Z')
+    .replace(/\s/, 'T')
+    .replace(/(?<=T\d\d:\d\d)(?!:)/, ':00');
+  if (zonedTime.safeParse(time).success) return { endsAt: Date.parse(time) };
+  return refuse(text, 'write true, or a time with its zone, as in 2027-01-05T06:00:00Z');
 });

@@ -115,6 +115,7 @@ export const usd = (text: string): Usd => Amount.parse(text);
 export const price = (text: string): Price => Amount.parse(text);
 
 export const NO_CC = cc('0');
+export const NO_USD = usd('0');
 
 /** A difference this small is left over from rounding, as at an earlier price. */
 export const DUST = cc('0.000001');

@@ -6,13 +6,16 @@ import { roundingSlack } from './contracts/raise.ts';
 import { type Claim, largerClaim } from './funding/funds.ts';
 import type { Step } from './funding/steps.ts';
 import { lackOf } from './needs/due.ts';
-import { type Policy, ruleFor } from './policy.ts';
+import type { Policy } from './policy.ts';
+import { pauseAmong, refusalsOf } from './rules/guards.ts';
+import { ruleFor, rulesMatching } from './rules/matching.ts';
 
 /** A command that is about to be sent. */
 export interface Outgoing {
   readonly deposit: Deposit;
   readonly step: Step;
   readonly price: Price;
+  readonly now: number;
   /** Undefined if it could not be rehearsed. */
   readonly rehearsed: Effect | undefined;
 }
@@ -41,17 +44,22 @@ export type Breach = { readonly code: 'stopped-by-gate' } & (
 
 /** Undefined if the command may go. */
 export function gate(outgoing: Outgoing, tally: Tally, policy: Policy): Breach | undefined {
-  const { deposit, price } = outgoing;
+  const { deposit, price, now } = outgoing;
   const { runLimit, dailyLimit, reserve } = policy;
   const code = 'stopped-by-gate';
 
-  const rule = ruleFor(deposit, policy.rules);
+  const { added, cost } = claimLessTolerance(outgoing, policy.tolerance);
+  const slack = roundingSlack(deposit, price);
+
+  const [rule, matching] = [ruleFor(deposit, policy.rules), rulesMatching(deposit, policy.rules)];
   if (rule?.skip) return { code, of: 'rule', place: rule.place };
+  // A renewal passes the guards, since it adds nothing.
+  const guard = refusalsOf(deposit, matching)[0] ?? pauseAmong(matching, now);
+  if (guard && exceeds(added, slack)) return { code, of: 'rule', place: guard.place };
   if (tally.isRetry && tally.retriesLeft <= 0) return { code, of: 'attempts' };
 
-  const { added, cost } = claimLessTolerance(outgoing, policy.tolerance);
   const lack = lackOf(deposit, policy, price) ?? NO_CC;
-  const leftOfFill = lack.atMost(tally.leftOfFill ?? lack).plus(roundingSlack(deposit, price));
+  const leftOfFill = lack.atMost(tally.leftOfFill ?? lack).plus(slack);
   const bounds = [
     { of: 'one-fill', takes: added, left: leftOfFill },
     { of: 'run-limit', takes: added, left: runLimit?.minus(tally.lockedInRun) },

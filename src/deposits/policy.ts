@@ -1,30 +1,34 @@
 // What the user allows: each deposit's minimum and maximum, the rules, and the limits on spending.
 import type Big from 'big.js';
-import { type Cc, type Price, toCc } from './amount.ts';
-import type { Deposit, Identity, Kind } from './contracts/deposit.ts';
+import { type Cc, type Price, toCc, type Usd } from './amount.ts';
+import type { Deposit, Kind } from './contracts/deposit.ts';
+import type { Pattern } from './rules/pattern.ts';
 
 export interface Limits {
   readonly min: Cc;
   readonly max: Cc;
 }
 
-const MATCH_FIELDS = ['kind', 'party', 'name', 'credentialId', 'issuer', 'operator'] as const;
-
-/** Takes text in Unicode's composed form, NFC. */
-export interface Pattern {
-  test(text: string): boolean;
-}
+export const MATCH_FIELDS = ['kind', 'party', 'name', 'credentialId', 'issuer', 'operator'] as const;
+export type MatchField = (typeof MATCH_FIELDS)[number];
 
 export interface Rule {
   /** File and line, for messages. */
   readonly place: string;
-  readonly match: Partial<Record<(typeof MATCH_FIELDS)[number], Pattern | undefined>>;
+  readonly match: Partial<Record<MatchField, Pattern | undefined>>;
   readonly skip?: boolean | undefined;
   readonly min?: Cc | undefined;
   readonly max?: Cc | undefined;
   readonly minDays?: Big | undefined;
   readonly maxDays?: Big | undefined;
   readonly cooldownHours?: number | undefined;
+
+  // Its guards.
+  readonly maxFeePerUseUsd?: Usd | undefined;
+  readonly maxFeePerDayUsd?: Usd | undefined;
+  readonly feeReceiver?: string | undefined;
+  /** One without an end ends at Infinity. */
+  readonly pause?: false | { readonly endsAt: number } | undefined;
 }
 
 export interface Policy {
@@ -43,27 +47,6 @@ export interface Policy {
   readonly requireRehearsal: boolean;
   /** The most that one submission may cost beyond its plan. */
   readonly tolerance: Cc;
-}
-
-export function ruleFor(contract: Identity, rules: readonly Rule[]): Rule | undefined {
-  if (rules.length === 0) return undefined;
-  // An accented letter has two encodings that look the same.
-  const [kind, party, name, credentialId, issuer, operator] = MATCH_FIELDS.map((field) =>
-    contract[field]?.normalize('NFC'),
-  );
-  return rules.find(
-    ({ match }) =>
-      holds(match.name, name) &&
-      holds(match.credentialId, credentialId) &&
-      holds(match.issuer, issuer) &&
-      holds(match.operator, operator) &&
-      holds(match.party, party) &&
-      holds(match.kind, kind),
-  );
-}
-
-function holds(pattern: Pattern | undefined, text: string | undefined): boolean {
-  return !pattern || (text !== undefined && pattern.test(text));
 }
 
 /** A deposit's limits in CC, under its rule. Undefined when they are given in days and the price is unknown. */

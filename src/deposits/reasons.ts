@@ -2,6 +2,8 @@
 import type { Cc } from './amount.ts';
 import type { Deposit } from './contracts/deposit.ts';
 import type { LastTopUp, LateStart } from './limits/recent-history.ts';
+import type { Pause, Refusal } from './rules/guards.ts';
+import type { ProposedRule } from './rules/proposals.ts';
 
 /** No transfer can be made for the deposit, however much coin there is. */
 export type Obstacle =
@@ -40,6 +42,8 @@ export interface LockEnding {
 
 /** What is wrong with a contract, whatever its verdict. */
 export type SideReason =
+  | Refusal
+  | (Pause & { readonly isDue: boolean })
   | LockEnding
   | { readonly code: 'lock-unreadable' }
   | { readonly code: 'next-bill-too-large'; readonly bill: Cc; readonly setBy: 'cap' | 'maximum' }
@@ -65,6 +69,8 @@ export interface WalletShort extends Need {
 /** A person can lift the hold with `top-up` and this argument. */
 export interface Approvable {
   readonly topUpArgument: string;
+  /** How to say no instead. Of several holds on one contract, the last has it. */
+  readonly ruleAgainst?: ProposedRule;
 }
 
 export interface LimitReached extends Need, Approvable {
@@ -86,7 +92,6 @@ export type Shortage =
 export interface CooldownHold extends Approvable {
   readonly code: 'cooldown';
   readonly hours: number;
-
   readonly needs: Cc;
   /** What is paid all the same, to finish a top-up that was cut short. */
   readonly remainderPaid: Cc;

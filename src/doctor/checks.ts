@@ -3,7 +3,7 @@ import { checkContracts, checkPackages } from './contracts.ts';
 import { type Doctor, failure, type CheckResult } from './results.ts';
 import { checkHistory, checkLimit } from './limits.ts';
 import { checkRehearsals, listUnchecked } from './rehearsal.ts';
-import { checkSkips } from './skips.ts';
+import { checkSkips, checkTerms, checkUnusedRules } from './rules.ts';
 import * as holdings from './holdings.ts';
 import * as rights from './rights.ts';
 
@@ -28,7 +28,9 @@ const CHECKS: readonly (readonly [string, Check, string?])[] = [
   ['ledger', connections.checkProgress],
   ['history', checkHistory],
   ['skip', checkSkips],
+  ['rules', checkUnusedRules],
   ['plan', holdings.makePlan],
+  ['terms', checkTerms],
   ['UserService', holdings.checkUserServices],
   ['wallet', holdings.checkWallets],
   ['run limit', (doctor) => checkLimit('MAX_AMULET_PER_RUN', doctor.config.policy.runLimit, doctor)],

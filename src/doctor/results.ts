@@ -61,12 +61,12 @@ export function failure(error: unknown, advice = ''): CheckResult {
   };
 }
 
-/** What a run would say. It fails the check if that blocks a contract. */
+/** What a run would say. It fails the check if that blocks or refuses a contract. */
 export function explained(
   all: readonly (Reason | Warning)[],
   { config }: Pick<Doctor, 'config'>,
   lead = '',
 ): CheckResult {
   const text = lead + explain(all, { command: config.adviceCommand });
-  return all.some((coded) => weightOf(coded) === 'blocked') ? fail(text) : warn(text);
+  return all.some((coded) => ['blocked', 'refused'].includes(weightOf(coded))) ? fail(text) : warn(text);
 }

@@ -7,6 +7,8 @@ import { EXIT } from '../outcome/exit-codes.ts';
 import { printable, shortParty } from '../text/printable.ts';
 import { type Doctor, fail, type CheckResult, ok, warn } from './results.ts';
 
+const MAX_PARTIES = 20;
+
 const outage = (text: string): CheckResult => ({ ...fail(text), exitCode: EXIT.unfinished });
 
 export async function checkUser({
@@ -35,7 +37,7 @@ export async function checkUser({
   const isDenied = (error: unknown): boolean => asFault(error).code === 'PERMISSION_DENIED';
   // Canton 3.3 shows that it authenticates only by refusing a request for another user.
   const authenticates =
-    !fromToken || (await network.ledger.actAs(userId, [], signal).then(() => false, isDenied));
+    !fromToken || (await network.ledger.actAs(userId, signal).then(() => false, isDenied));
   return [
     authenticates ? fail(`${differs} Unset it.`) : warn(`${differs} That works only without authentication.`),
   ];
@@ -56,14 +58,25 @@ async function listRights({ config: { parties }, network, signal, found }: Docto
   const unknown = "The user's rights cannot be listed, so only a run can tell.";
   if (found.user === undefined) return [warn(unknown)];
   try {
-    const granted = await network.ledger.actAs(found.user, parties, signal);
-    found.parties = granted;
+    const rights = await network.ledger.actAs(found.user, signal);
+    const granted = (found.parties = parties.filter(
+      (party) => rights.anyParty || rights.parties.includes(party),
+    ));
     return parties.map((party) =>
-      granted.includes(party) ? ok(shortParty(party)) : fail(lacksActAs(party)),
+      granted.includes(party)
+        ? ok(shortParty(party))
+        : fail(`${lacksActAs(party)} ${describeOwnParties(rights.parties)}`),
     );
   } catch (error) {
     return [warn(`${unknown} ${asFault(error).message}`)];
   }
+}
+
+function describeOwnParties(parties: readonly string[]): string {
+  if (parties.length === 0) return 'The user may act for no party.';
+  const shown = parties.slice(0, MAX_PARTIES).map((party) => printable(party, 255));
+  const more = parties.length > MAX_PARTIES ? ` and ${parties.length - MAX_PARTIES} more` : '';
+  return `The user may act for ${shown.join(', ')}${more}. Is ISSUER one of those?`;
 }
 
 export function checkSynchronizers({ network, signal, found }: Doctor): Promise<CheckResult[]> {

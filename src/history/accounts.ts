@@ -1,9 +1,8 @@
 // Sums up each contract's changes over a period.
-import { type Cc, NO_CC, toUsd, type Usd, usd } from '../deposits/amount.ts';
+import { type Cc, NO_CC, NO_USD, toUsd, type Usd } from '../deposits/amount.ts';
 import {
   type Change,
   changesFees,
-  chargeOf,
   isAtHand,
   mayCharge,
   netOf,
@@ -21,14 +20,24 @@ export interface Stretch {
   readonly startsAt: 'new-fees' | 'missing-version';
 }
 
+/** start + toppedUp + received − charged − released is the deposit at the end. */
+export const MOVEMENTS = ['toppedUp', 'received', 'charged', 'released'] as const;
+type Movements = Record<(typeof MOVEMENTS)[number], Cc | undefined>;
+
+const NO_MOVEMENTS: Movements = { toppedUp: NO_CC, received: NO_CC, charged: NO_CC, released: NO_CC };
+export const UNKNOWN_MOVEMENTS: Movements = {
+  toppedUp: undefined,
+  received: undefined,
+  charged: undefined,
+  released: undefined,
+};
+
 /** One contract over the period. Deposits are net of accrued fees. A sum is undefined if an amount in it is unknown. */
-export interface Account {
+export interface Account extends Movements {
   /** Its newest version. */
   readonly contract: Contract;
   /** Newest first. */
   readonly entries: Entry[];
-  toppedUp: Cc | undefined;
-  charged: Cc | undefined;
   chargedUsd: Usd | undefined;
   /** Its version at the end of the period. */
   last: Version;
@@ -40,8 +49,6 @@ export interface Account {
   /** Its fees changed too late in the period for a rate of their own. */
   feesJustChanged?: true;
 }
-
-export const NO_USD = usd('0');
 
 /** When the contract ended, or else the period. */
 export function endOf({ entries: [newest] }: Account, { until }: Period): number {
@@ -81,10 +88,10 @@ export class Accounts {
     const entry = entryOf(change, account.contract);
     account.entries.push(entry);
     this.markStretch(account, change);
-    const { toppedUp, charged } = amountsOf(entry, change);
+    const movements = movementsOf(entry, change);
+    const { charged } = movements;
     const chargedUsd = charged?.positive ? entry.price && toUsd(charged, entry.price) : charged && NO_USD;
-    account.toppedUp = toppedUp && account.toppedUp?.plus(toppedUp);
-    account.charged = charged && account.charged?.plus(charged);
+    for (const key of MOVEMENTS) account[key] = movements[key] && account[key]?.plus(movements[key]);
     account.chargedUsd = chargedUsd && account.chargedUsd?.plus(chargedUsd);
   }
 
@@ -99,11 +106,11 @@ export class Accounts {
   }
 
   private open(contract: Contract, last: Version): Account {
-    const sums = { toppedUp: NO_CC, charged: NO_CC, chargedUsd: NO_USD };
     const account = {
       contract,
       entries: [],
-      ...sums,
+      ...NO_MOVEMENTS,
+      chargedUsd: NO_USD,
       last,
       start: netOf(contract),
       from: contract.createdAt,
@@ -113,13 +120,28 @@ export class Accounts {
   }
 }
 
-/** A missing version costs only the sum that its choice is for. Under a package that cannot be read, neither is sure. */
-function amountsOf(entry: Entry, change: Change): Record<'toppedUp' | 'charged', Cc | undefined> {
-  if (entry.change)
-    return { toppedUp: entry.event === 'top-up' ? entry.change : NO_CC, charged: chargeOf(change) };
-  if (change.before !== 'missing') return { toppedUp: undefined, charged: undefined };
-  return {
-    toppedUp: change.purpose === 'top-up' ? undefined : NO_CC,
-    charged: mayCharge(change) ? undefined : NO_CC,
-  };
+/** Each change is one movement. Under a package that cannot be read, none is sure. */
+function movementsOf({ event, change: difference }: Entry, change: Change): Movements {
+  if (!difference)
+    return change.before === 'missing' ? { ...NO_MOVEMENTS, ...unknownIn(change) } : UNKNOWN_MOVEMENTS;
+  if (!difference.negative)
+    return { ...NO_MOVEMENTS, [event === 'top-up' ? 'toppedUp' : 'received']: difference };
+  return { ...NO_MOVEMENTS, [mayCharge(change) ? 'charged' : 'released']: NO_CC.minus(difference) };
+}
+
+/** A missing version costs only the sums that its choice may be for. */
+function unknownIn(change: Change): Partial<Movements> {
+  if (!change.after) return { released: undefined };
+  switch (change.purpose) {
+    case 'top-up':
+      return { toppedUp: undefined };
+    case 'bill':
+      return { charged: undefined };
+    case 'release':
+      return { received: undefined, released: undefined };
+    case 'renewal':
+      return {};
+    case undefined:
+      return { received: undefined, charged: undefined };
+  }
 }

@@ -13,6 +13,7 @@ export interface Period {
   /** The end of a month that is over, or else now. */
   readonly until: number;
   readonly isOver: boolean;
+  readonly isMonth: boolean;
 }
 
 /** Undefined unless the text is like `2026-11`. */
@@ -23,7 +24,8 @@ export function monthOf(text: string): Month | undefined {
 }
 
 export function periodOf(wanted: WantedPeriod, now: number): Period {
-  if (!('month' in wanted)) return { since: now - wanted.days * DAY_MS, until: now, isOver: false };
+  if (!('month' in wanted))
+    return { since: now - wanted.days * DAY_MS, until: now, isOver: false, isMonth: false };
   const { since, until } = wanted.month;
-  return { since, until: Math.min(until, now), isOver: until <= now };
+  return { since, until: Math.min(until, now), isOver: until <= now, isMonth: true };
 }

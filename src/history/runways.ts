@@ -3,7 +3,7 @@ import { type Cc, NO_CC, sumIfKnown } from '../deposits/amount.ts';
 import { isReadable, netOf, type Version } from '../deposits/contracts/change.ts';
 import { balanceOf, type Holdings, isDeposit } from '../deposits/contracts/deposit.ts';
 import { coinIsGone, DAY_MS } from '../deposits/contracts/locks.ts';
-import { type Account, endOf } from './accounts.ts';
+import { type Account, endOf, UNKNOWN_MOVEMENTS } from './accounts.ts';
 import type { Period } from './period.ts';
 
 export interface CoveredPeriod extends Period {
@@ -33,13 +33,7 @@ export interface Wallet {
   readonly runwayDays: number | undefined;
 }
 
-const NOTHING_KNOWN = {
-  start: undefined,
-  deposit: undefined,
-  toppedUp: undefined,
-  charged: undefined,
-  chargedUsd: undefined,
-};
+const NOTHING_KNOWN = { ...UNKNOWN_MOVEMENTS, start: undefined, deposit: undefined, chargedUsd: undefined };
 
 const daysOf = (amount: Cc | undefined, perDay: Cc | undefined): number | undefined =>
   amount && perDay?.positive ? Math.max(0, amount.approximate() / perDay.approximate()) : undefined;

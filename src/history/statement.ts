@@ -4,12 +4,14 @@ import { PartyReader } from '../canton/state/party-reader.ts';
 import { isLostForGood } from '../canton/updates/earlier-versions.ts';
 import type { Config } from '../config/config.ts';
 import type { Cc } from '../deposits/amount.ts';
+import { KINDS } from '../deposits/contracts/deposit.ts';
 import type { LateStart } from '../deposits/limits/recent-history.ts';
 import { asFault, type Fault } from '../net/fault.ts';
 import { exitFor, worstExit } from '../outcome/exit-codes.ts';
 import type { PartyFault } from '../outcome/outcome.ts';
 import { Accounts } from './accounts.ts';
 import type { Entry } from './entries.ts';
+import { type Forecast, forecastOf } from './forecast.ts';
 import { type Period, periodOf, type WantedPeriod } from './period.ts';
 import { rateAll, type RatedAccount, type Wallet, walletOf } from './runways.ts';
 
@@ -25,7 +27,7 @@ export interface Statement extends Period {
   /** Oldest first. */
   readonly entries: readonly Entry[];
   readonly accounts: readonly RatedAccount[];
-  readonly wallets: readonly Wallet[];
+  readonly wallets: readonly (Wallet & { readonly forecast?: Forecast | undefined })[];
   readonly warnings: readonly StatementWarning[];
   readonly faults: readonly PartyFault[];
   /** Why nothing could be read. */
@@ -38,6 +40,8 @@ export type StatementOptions = WantedPeriod & {
   readonly signal: AbortSignal;
   /** By default, all that are configured. */
   readonly parties?: readonly string[];
+  /** How many days the forecast covers. Without it, there is none. */
+  readonly ahead?: number;
   /** Without them, every amount in USD is unknown. */
   readonly withPrices?: boolean;
   readonly onProgress?: (transactions: number, reached: number) => void;
@@ -47,16 +51,12 @@ type PartyStatement = Pick<Statement, 'accounts' | 'wallets' | 'warnings'>;
 
 export async function readStatement(options: StatementOptions): Promise<Statement> {
   const { config, network, signal, parties = config.parties } = options;
-  const { limits, reserve } = config.policy;
+  const { reserve } = config.policy;
   const faults: PartyFault[] = [];
   const fail = (party: string | undefined, error: unknown): undefined =>
     void faults.push({ party, fault: asFault(error) });
-  const reader = new PartyReader(
-    network.ledger,
-    [...limits.keys()],
-    (fault) => fail(undefined, fault),
-    'readAs',
-  );
+  // A kind that this program does not fill still costs coin. One whose package the participant lacks has no contracts.
+  const reader = new PartyReader(network.ledger, KINDS, () => undefined, 'readAs');
   const offset = await network.ledger.end(signal).catch((error: unknown) => fail(undefined, error));
   const period = periodOf(options, network.clock.now());
 
@@ -90,7 +90,7 @@ export async function readStatement(options: StatementOptions): Promise<Statemen
 async function readParty(
   party: string,
   { reader, offset, period }: { reader: PartyReader; offset: number; period: Period },
-  { config, network, signal, withPrices, onProgress }: StatementOptions,
+  { config, network, signal, withPrices, onProgress, ahead }: StatementOptions,
 ): Promise<PartyStatement> {
   const holdings = await reader.read(party, offset, signal);
   const sums = new Accounts(holdings.contracts, period);
@@ -113,9 +113,12 @@ async function readParty(
     ...period,
     completeFrom: lateStart?.time ?? period.since,
   });
+  const wallet = walletOf(holdings, accounts, config.policy.reserve, period);
+  const outlook = ahead !== undefined &&
+    !period.isOver && { policy: config.policy, now: period.until, days: ahead };
   return {
     accounts,
-    wallets: [walletOf(holdings, accounts, config.policy.reserve, period)],
+    wallets: [{ ...wallet, forecast: outlook ? forecastOf(wallet, accounts, outlook) : undefined }],
     warnings: lateStart ? [{ code: 'history-incomplete', party, ...lateStart }] : [],
   };
 }

@@ -17,12 +17,12 @@ import {
 import { describeBreach } from './sentences/gate.ts';
 import { describeIncompleteHistory, describeLastTopUp, describeRepeat } from './sentences/history.ts';
 import { describeCoinGone, describeLockEnding } from './sentences/locks.ts';
+import { describePausedByRule, describeRefusal, describeUnusedRules } from './sentences/rules.ts';
 import { describeCoinToSend, describeCooldown, describeShortage } from './sentences/shortfalls.ts';
 import {
   describeClockSkew,
   describeLowWallet,
   describeStaleView,
-  describeUnusedRules,
   WITHOUT_PRICE,
 } from './sentences/warnings.ts';
 import type { Wording } from './sentences/wording.ts';
@@ -30,7 +30,7 @@ import type { Wording } from './sentences/wording.ts';
 /**
  * The result of a contract that it stops. A `warning` stops nothing, and a `detail` only adds facts to another reason.
  */
-export type Weight = Extract<Result, 'underfunded' | 'blocked' | 'failed'> | 'warning' | 'detail';
+export type Weight = Extract<Result, 'refused' | 'underfunded' | 'blocked' | 'failed'> | 'warning' | 'detail';
 
 /** In the chat, a trouble is told while it lasts, an incident each time, and a note only beside one of those. */
 export type Alerting = 'trouble' | 'incident' | 'note';
@@ -46,6 +46,7 @@ interface Row<Of> {
   readonly sharedRemedy?: (coded: Of) => string;
 }
 
+const REFUSED = { weight: 'refused', alerting: 'trouble' } as const;
 const UNDERFUNDED = { weight: 'underfunded', alerting: 'trouble' } as const;
 const BLOCKED = { weight: 'blocked', alerting: 'trouble' } as const;
 const FAILED = { weight: 'failed', alerting: 'trouble' } as const;
@@ -79,8 +80,22 @@ export const CODES: { readonly [Code in Coded['code']]: Row<Coded & { code: Code
     sentence: () => 'These figures count a submission of unknown outcome as spent.',
   },
 
-  // The contract as it is.
+  // The rules.
   'skipped-by-rule': { ...DETAIL, sentence: ({ place }) => `Skipped by the rule at ${place}.` },
+  'fee-too-high': { ...REFUSED, sentence: describeRefusal },
+  'other-receiver': { ...REFUSED, sentence: describeRefusal },
+  'paused-by-rule': {
+    weight: 'warning',
+    alerting: ({ isDue, until }) => (isDue && until === undefined ? 'trouble' : 'note'),
+    sentence: describePausedByRule,
+  },
+  'unused-rules': {
+    weight: 'warning',
+    alerting: ({ withGuard }) => (withGuard ? 'trouble' : 'note'),
+    sentence: describeUnusedRules,
+  },
+
+  // The contract as it is.
   'unreadable-payload': { ...BLOCKED, sentence: describeObstacle },
   'fees-above-maximum': { ...BLOCKED, sentence: describeObstacle },
   'failure-at-ceiling': { ...BLOCKED, sentence: describeObstacle },
@@ -167,7 +182,6 @@ export const CODES: { readonly [Code in Coded['code']]: Row<Coded & { code: Code
       `${shortParty(party)} pays for no ${kinds.join(' or ')}. Is ISSUER right?`,
   },
   'unreadable-holding': { ...QUIET_WARNING, sentence: ({ defect }) => defect },
-  'unused-rules': { ...QUIET_WARNING, sentence: describeUnusedRules },
 };
 
 const wentUnrehearsed = ({ required, afterHarm = false }: NotRehearsed): boolean => !required && !afterHarm;

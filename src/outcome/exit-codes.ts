@@ -9,6 +9,8 @@ export const RESULTS = {
   planned: EXIT.done,
   capped: EXIT.done,
   skipped: EXIT.done,
+  paused: EXIT.done,
+  refused: EXIT.needsPerson,
   underfunded: EXIT.needsPerson,
   blocked: EXIT.needsPerson,
   failed: EXIT.unfinished,

@@ -5,6 +5,7 @@ import type { Kind } from '../deposits/contracts/deposit.ts';
 import type { Breach } from '../deposits/gate.ts';
 import type { StaleView, WalletLow } from '../deposits/needs/early-warnings.ts';
 import type { PlanReason } from '../deposits/reasons.ts';
+import type { UnusedRules } from '../deposits/rules/matching.ts';
 import { Fault } from '../net/fault.ts';
 
 export interface NotRehearsed {
@@ -50,7 +51,7 @@ export type Warning =
   | { readonly code: 'no-contracts'; readonly party: string; readonly kinds: readonly Kind[] }
   | { readonly code: 'unreadable-holding'; readonly party: string; readonly defect: string }
   | { readonly code: 'scan-proxy-down'; readonly party?: undefined; readonly fault: Fault }
-  | { readonly code: 'unused-rules'; readonly party?: undefined; readonly places: readonly string[] };
+  | UnusedRules;
 
 /** The reason or warning that has this code. */
 export type ReasonWith<Code extends (Reason | Warning)['code']> = Extract<Reason | Warning, { code: Code }>;

@@ -5,13 +5,15 @@ import { type Contract, label } from '../deposits/contracts/deposit.ts';
 import type { Statement } from '../history/statement.ts';
 import { explain } from '../outcome/explain.ts';
 import type { ContractOutcome } from '../outcome/outcome.ts';
+import { describeGuardsPassed, type GuardsPassed } from '../outcome/sentences/by-hand.ts';
 import { describeRehearsed } from '../outcome/sentences/check.ts';
 import { layoutFor, type Screen } from '../text/layout.ts';
-import { historyView } from './history-view.ts';
+import { historyView } from './history/view.ts';
 
 export async function approvalView(
   row: ContractOutcome,
   past: Statement,
+  passed: GuardsPassed,
   command: string,
   screen: Screen,
 ): Promise<string> {
@@ -20,7 +22,12 @@ export async function approvalView(
   for await (const piece of historyView(pastOfOne(contract, past), screen)) history += piece;
 
   const warnings = explain(reasons, { command, subject: label(contract) });
-  const paragraphs = [warnings, describePlan(row), describeRehearsal(row)].filter(Boolean);
+  const paragraphs = [
+    warnings,
+    describePlan(row),
+    describeRehearsal(row),
+    describeGuardsPassed(passed),
+  ].filter(Boolean);
   const layout = await layoutFor(paragraphs, screen);
   return [history, ...paragraphs.map((text) => `${layout.wrap(text).join('\n')}\n`)].join('\n');
 }

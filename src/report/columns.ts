@@ -17,6 +17,8 @@ const COLOURS: Record<Result, Colour> = {
   planned: 'cyan',
   capped: 'yellow',
   skipped: 'dim',
+  paused: 'yellow',
+  refused: 'red',
   underfunded: 'red',
   blocked: 'red',
   failed: 'red',

@@ -1,9 +1,13 @@
 // Amounts and days as a table shows them.
+import Big from 'big.js';
 import type { Cc, Usd } from '../deposits/amount.ts';
 
 const grouped = (digits: string): string => digits.replace(/\B(?=(\d{3})+(?!\d))/g, ',');
 export const exact = (amount: Cc | Usd | undefined): string =>
   amount ? grouped(amount.value.toFixed(2)) : '?';
+
+/** An amount to send. */
+export const wholeAbove = (amount: Cc): string => grouped(amount.value.toFixed(0, Big.roundUp));
 
 /** At most five characters, for a figure too long for its column. */
 function compact(value: number): string {

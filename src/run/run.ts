@@ -22,7 +22,7 @@ export async function run(options: RunOptions): Promise<Outcome> {
   const { config, network, dryRun, interrupt, byHand } = options;
   const startedAt = Date.now();
   const record = new RunRecord(
-    new ContractList(byHand?.choice, byHand?.approval?.added),
+    new ContractList(byHand?.choice, byHand?.approval?.added ?? byHand?.atMost),
     new RetryBudget(config.retryBudget),
     () => network.clock.now(),
     config.policy,

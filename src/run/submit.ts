@@ -107,7 +107,8 @@ export class Submitter {
 
     // Nothing is awaited from here until the submission is in the tally.
     const { rehearsed, unrehearsed } = clearance;
-    const outgoing = { deposit: command.deposit, step, price: this.pass.round.price, rehearsed };
+    const now = this.context.network.clock.now();
+    const outgoing = { deposit: command.deposit, step, price: this.pass.round.price, now, rehearsed };
     const breach = gate(outgoing, record.tally(attempt, this.pass.lockedBeforeRun), policy);
     if (breach) return this.blocked(attempt, breach);
     const lack = lackOf(command.deposit, policy, outgoing.price) ?? NO_CC;

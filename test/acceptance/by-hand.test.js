@@ -1,5 +1,8 @@
 // These cases run against the sandbox in `npm test`, and against a participant in `npm run test:canton`.
+import { join } from 'node:path';
+import { folder } from '../support/program.js';
 import { FULL } from '../support/scene.js';
+import { LIMITS } from '../support/settings.js';
 import { LEDGER, stage } from './stage.js';
 
 describe(`living with the guards on ${LEDGER}`, () => {
@@ -23,6 +26,17 @@ describe(`living with the guards on ${LEDGER}`, () => {
       false,
     ]);
     expect((await s.run(limits)).results).toEqual({ gold: 'topped-up', [s.operator]: 'healthy' });
+  });
+
+  test("init finds the party, and its files hold the agreement to today's terms", async () => {
+    const [s, out] = [await stage(), folder()];
+    const agreement = await s.addAgreement({ deposit: 250 });
+    const unset = Object.fromEntries(['ISSUER', ...Object.keys(LIMITS)].map((name) => [name, '']));
+    expect((await s.command(['init', '--out', out], unset)).code).toBe(0);
+    const run = () => s.command(['--dotenv', join(out, 'topup.env'), 'run', '--json'], unset);
+    expect((await run()).results).toEqual({ [s.operator]: 'topped-up' });
+    await s.changeReceiver(agreement);
+    expect((await run()).codes(s.operator)).toEqual(['other-receiver']);
   });
 
   test('a billing whose credential is revoked is topped up, with a warning', async () => {

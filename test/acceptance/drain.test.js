@@ -1,5 +1,6 @@
 // These cases run against the sandbox in `npm test`, and against a participant in `npm run test:canton`.
 import { answerLost } from '../support/interceptors.js';
+import { file } from '../support/program.js';
 import { FULL } from '../support/scene.js';
 import { LEDGER, stage } from './stage.js';
 
@@ -38,6 +39,20 @@ describe(`a drain on ${LEDGER}`, () => {
     expect((await s.billAndRun(settings)).contract(s.operator).result).toBe('underfunded');
     expect(await s.deposits(billing)).toEqual([FULL]);
     expect(await s.balance()).toBe('80433.9527259160');
+  });
+
+  test('a ceiling on the fee refuses it before any bill, and for good', async () => {
+    const s = await drained();
+    const guards = `maxFeePerUseUsd: 0.1, maxFeePerDayUsd: 0, feeReceiver: "${s.operator}"`;
+    const settings = { TOPUP_RULES_FILE: file('rules.yaml', `rules: [{ match: {}, ${guards} }]`) };
+    const runs = [await s.run(settings), await s.billAndRun(settings)];
+    expect(runs.map((run) => [run.code, run.codes(s.operator)])).toEqual(
+      Array(2).fill([3, ['fee-too-high']]),
+    );
+    expect(await s.commits()).toEqual([]);
+
+    await s.changeTerms(s.agreement, { feePerUseUsd: '0.1' });
+    expect([(await s.run(settings)).code, await s.deposits(s.agreement)]).toEqual([0, [FULL]]);
   });
 
   test('the daily limit stops it, and counts the top-ups of a contract that has ended', async () => {

@@ -62,7 +62,8 @@ describe('the cooldown', () => {
     expect(reason.replace(/20\d\d-.{11} UTC/g, 'T')).toBe(
       'gold needs 9500 CC, but its cooldown of 72 hours allows no coin until T. It was last topped up on T, by 9750 CC, ' +
         'and has been charged 9500 CC since. Its terms changed on T: daily fee from 1 USD to 50 USD. ' +
-        'If those charges are right, fill it now with `canton-auto-topup top-up gold`.',
+        'If those charges are right, fill it now with `canton-auto-topup top-up gold`. If nobody acts, a run from T on ' +
+        'pays it all the same. To refuse, add this rule: `- { match: { kind: billing, name: "gold" }, maxFeePerDayUsd: 1 }`',
     );
     const preview = (settings) => s.command(['status', '--json'], settings);
     expect((await s.command(['top-up', 'gold', '--dry-run', '--json'], COOLDOWN)).results).toEqual({
@@ -193,7 +194,7 @@ describe('the daily limit', () => {
     const settings = { ...DAILY, ISSUER: `${ACME},${beta}` };
     const { reason } = (await s.run(settings)).contract('gold');
     expect(reason).toMatch(
-      /^gold needs 9750 CC; MAX_AMULET_PER_DAY leaves 0 CC of 20000 CC\..*`canton-auto-topup top-up gold`\.$/,
+      /^gold needs 9750 CC; MAX_AMULET_PER_DAY leaves 0 CC of 20000 CC\..*`canton-auto-topup top-up gold`\. If nobody acts.*pause: true }`$/,
     );
     const hoursLeft = (timeAfter('again from', reason) - s.sandbox.store.now()) / 3_600_000;
     expect(hoursLeft).toBeCloseTo(24 * 0.99 - 10, 1);

@@ -70,7 +70,7 @@ test.each([
   [
     'a skip',
     () => ({ TOPUP_RULES_FILE: file('r.yaml', 'rules: [{ match: {}, skip: true }]') }),
-    0,
+    3,
     'skipped',
   ],
   ['DRY_RUN', () => ({ DRY_RUN: 'true' }), 0, 'planned'],
@@ -241,11 +241,10 @@ describe('the name', () => {
 });
 
 test.each([
-  [['gold'], '--yes'],
   [['', '--yes'], 'empty'],
   [['--yes'], 'missing required argument'],
   [['gold', 'silver', '--yes'], 'too many arguments'],
-])('top-up %j without a terminal is exit code 2, and contacts nothing', async (args, words) => {
+])('top-up %j is exit code 2, and contacts nothing', async (args, words) => {
   const s = await scene();
   const { code, stderr } = await s.command(['top-up', ...args]);
   expect([code, stderr, s.sandbox.exchanges]).toEqual([2, expect.stringContaining(words), []]);
@@ -290,7 +289,7 @@ test.each([
     const billing = s.world.addBilling({ credentialId, deposit: 100, issuer: party('other') });
     const held = await s.run({ MAX_AMULET_PER_DAY: '0' });
     const { reason } = held.report.contracts.find(({ contractId }) => contractId === billing.id);
-    const [, command] = /`canton-auto-topup (top-up [^`]+)`\.$/.exec(reason);
+    const [, command] = /`canton-auto-topup (top-up [^`]+)`\./.exec(reason);
 
     const cwd = folder();
     const shell = launch(['-c', `"${process.execPath}" "${BIN}" ${command} --yes`], s.env, {

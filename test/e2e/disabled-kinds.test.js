@@ -6,7 +6,7 @@ const NO_AGREEMENTS = { ENABLE_COMMERCIAL_AGREEMENT_TOPUP: 'false' };
 async function warningsOf(s, env) {
   const { code, report } = await s.command(['doctor', '--json'], { TOPUP_COOLDOWN_HOURS: '72', ...env });
   expect(code).toBe(0);
-  const warnings = report.checks.filter(({ name, status }) => name !== 'settings' && status === 'warn');
+  const warnings = report.checks.filter(({ name, status }) => name === 'contracts' && status === 'warn');
   return warnings.map(({ text }) => text);
 }
 

@@ -24,7 +24,9 @@ test('sums up the period, and gives the rate and the runways', async () => {
       runwayDays: 90,
     },
   ]);
-  expect(report.wallets).toEqual([{ party: ACME, balance: '42000.0000000000', runwayDays: 420 }]);
+  expect(report.wallets).toEqual([
+    { party: ACME, balance: '42000.0000000000', runwayDays: 420, toSend: '0.0000000000', sendBy: null },
+  ]);
   expect(report.entries.find(({ event }) => event === 'top-up')).toMatchObject({
     automatic: true,
     change: '8000.0000000000',
@@ -45,6 +47,7 @@ test('the view is a summary that lists what is more than routine', async () => {
     .toBe(`Since YYYY-MM-DD hh:mm UTC. Amounts are in CC, net of accrued fees.
 
 acme::122082…: wallet 42,000.00 CC. At 100.00 CC a day, it lasts 420 days.
+No coin needs to be sent for the next 90 days, at 100.00 CC a day.
 The fees of utility::122057… changed in the last day, which is too short to
 measure the new rate.
 CONTRACT          TOPPED UP   CHARGED  PER DAY   DEPOSIT  DAYS  OVER TIME
@@ -91,23 +94,21 @@ test('names each kind of event, and counts an accrued fee once', async () => {
   ]);
 });
 
-test("keeps contracts of one name apart, and leaves out other payers' and disabled kinds", async () => {
+test("keeps contracts of one name apart, and leaves out other payers'", async () => {
   const s = await scene({ due: ['twin'] });
   const second = s.world.addBilling({ credentialId: 'twin', deposit: 700 });
   s.world.bill(second, 7);
   s.world.close(
     s.world.addBilling({ credentialId: 'issued', deposit: 5, party: party('customer'), issuer: ACME }),
   );
-  s.world.addAgreement({ deposit: 1 });
-  const settings = { ENABLE_COMMERCIAL_AGREEMENT_TOPUP: 'false' };
-  const { report } = await json(s, [], settings);
+  const { report } = await json(s);
   const ids = [s.twin, second].map((holder) => s.world.current(holder).id);
   expect(report.contracts.map(({ contractId, charged }) => [contractId, Number(charged)])).toEqual([
     [ids[0], 0],
     [ids[1], 7],
   ]);
   expect(report.entries.map(({ contractId }) => contractId)).toEqual([ids[0], ids[1], ids[1]]);
-  expect((await s.command(['history'], settings)).stdout).toContain(
+  expect((await s.command(['history'])).stdout).toContain(
     `twin (contract ${ids[1].slice(0, 12)}…): opened with 700`,
   );
 });

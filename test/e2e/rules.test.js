@@ -182,3 +182,9 @@ test('many rules that match nothing get one warning', async () => {
     { msg: expect.stringMatching(/^The rules at \S+:2, \S+:3 and 298 more match nothing/) },
   ]);
 });
+
+test('a name of 5,000 hyphens does not stall a pattern', async () => {
+  const { run } = await scene({ due: ['-'.repeat(5000), `${'-'.repeat(5000)}test!`] });
+  const { results } = await run(rules('rules: [{ match: { name: "*-*-*-*-test" }, skip: true }]'));
+  expect(Object.values(results)).toEqual(['topped-up', 'topped-up']);
+});

@@ -1,7 +1,9 @@
 import { jest } from '@jest/globals';
+import { parse as parseCsv } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { readStatement } from '../../src/history/statement.ts';
-import { historyJson } from '../../src/report/history-export.ts';
+import { historyCsv } from '../../src/report/history/csv.ts';
+import { historyJson } from '../../src/report/history/json.ts';
 import { DAY_MS, depositOf } from '../../src/sandbox/choices.ts';
 import { format, parse, total } from '../../src/sandbox/decimal.ts';
 import { Sandbox } from '../../src/sandbox/sandbox.ts';
@@ -32,8 +34,23 @@ const ACTS = {
   renew: (world, holder) => world.topUp(holder, format(depositOf(holder))),
   terms: (world, holder, figure) =>
     world.changeTerms(holder, { feePerDayUsd: figure, feeReceiver: party(figure) }),
+  distribute: (world, holder, figure) => !isAgreement(holder) && world.distribute(holder, figure),
   close: (world, holder) => world.close(holder),
 };
+
+const MOVEMENTS = ['toppedUp', 'received', 'charged', 'released'];
+
+/** As the manual says to work them out from the CSV. */
+function movementsIn(rows) {
+  const sums = Object.fromEntries(MOVEMENTS.map((key) => [key, 0n]));
+  for (const { event, change, note } of rows) {
+    const amount = parse(change);
+    const isReleased = event === 'closed' || /Flush|Distribute|TopUp|LockCoin/.test(note);
+    if (amount > 0n) sums[event === 'top-up' ? 'toppedUp' : 'received'] += amount;
+    else sums[isReleased ? 'released' : 'charged'] -= amount;
+  }
+  return Object.values(sums);
+}
 
 const stories = fc.record({
   steps: fc.array(
@@ -72,7 +89,12 @@ test('for each contract, the deposit at the start plus the changes is the deposi
         body.replace(/"maxPageSize":\d+/, `"maxPageSize":${pageSize}`),
       );
       const options = { config, network, days, signal: new AbortController().signal, onProgress: () => {} };
-      const report = JSON.parse([...historyJson(await readStatement(options))].join(''));
+      const statement = await readStatement(options);
+      const report = JSON.parse([...historyJson(statement)].join(''));
+      const rows = parseCsv([...historyCsv(statement)].join(''), { columns: true, bom: true });
+      expect(movementsIn(rows)).toEqual(
+        MOVEMENTS.map((key) => total(report.contracts.map((each) => parse(each[key])))),
+      );
 
       let edge = store.offset;
       while (edge > store.prunedUpTo && store.updateAt(edge).time >= Date.parse(report.since)) edge--;
@@ -95,11 +117,9 @@ test('for each contract, the deposit at the start plus the changes is the deposi
         let deposit = parse(summary.start);
         for (const entry of entries) expect(entry.deposit).toBe(format((deposit += parse(entry.change))));
         expect(format(deposit)).toBe(summary.deposit);
-        const sumOf = (test) => total(entries.filter(test).map(({ change }) => parse(change)));
-        expect(parse(summary.toppedUp)).toBe(sumOf(({ event }) => event === 'top-up'));
-        expect(-parse(summary.charged)).toBe(
-          sumOf(({ event, note }) => event === 'bill' || note === 'Newer_Choice'),
-        );
+        const [toppedUp, received, charged, released] = MOVEMENTS.map((key) => parse(summary[key]));
+        expect([toppedUp, received, charged, released]).toEqual(movementsIn(entries));
+        expect(format(parse(summary.start) + toppedUp + received - charged - released)).toBe(summary.deposit);
       }
     }),
     OPTIONS,

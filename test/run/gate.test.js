@@ -91,7 +91,7 @@ test('it counts a submission of unknown outcome as spent', async () => {
   expect(await s.run(settings)).toMatchObject({ spent: 0, stopped: [{}, {}] });
 });
 
-test.each([['skip: true']])('it keeps a rule with %s', async (guard) => {
+test.each(['skip: true', 'pause: true', 'maxFeePerDayUsd: 0.5'])('it keeps a rule with %s', async (guard) => {
   const s = stage();
   mislead = ignoring({ rules: [] });
   const TOPUP_RULES_FILE = file('r.yaml', `rules: [{ match: { name: a }, ${guard} }]`);

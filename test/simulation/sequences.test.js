@@ -1,4 +1,4 @@
-// Promises 10 and 11, over days of runs under faults, beside an operator that drains and packages that misbehave.
+// Promises 10, 11 and 13, over days of runs under faults, beside an operator that drains and packages that misbehave.
 import assert from 'node:assert/strict';
 import { jest } from '@jest/globals';
 import { RecentTopUps } from '../../src/history/recent-top-ups.ts';
@@ -8,6 +8,8 @@ import { DAY_MS, depositOf } from '../../src/sandbox/choices.ts';
 import { format, parse, total } from '../../src/sandbox/decimal.ts';
 import { OPERATOR } from '../../src/sandbox/world.ts';
 import { noRoute } from '../support/interceptors.js';
+import { file } from '../support/program.js';
+import '../../src/config/rules-file.ts';
 import { stirUp, wait } from './faults.js';
 import { checkHarm } from './harm.js';
 import { ceilingOf, gainOf, payerOf, predecessorOf } from './promises.js';
@@ -17,6 +19,12 @@ import { overSeeds, seedsFor } from './seeds.js';
 
 const SPECK = parse('0.000001');
 const periodMs = (hours) => hours * 3_600_000 * 0.99;
+
+const FEE_CEILING = '450';
+let rulesFile;
+beforeEach(() => {
+  rulesFile = file('rules.yaml', `rules: [{ match: {}, maxFeePerDayUsd: ${FEE_CEILING} }]`);
+});
 
 const FLAWS = [
   { adds: (added) => added * 2n },
@@ -42,6 +50,8 @@ async function simulate(random) {
     TOPUP_COOLDOWN_HOURS: String(limits.hours),
     MAX_AMULET_PER_DAY: limits.daily,
   };
+  const hasCeiling = chance(0.4);
+  if (hasCeiling) environment.TOPUP_RULES_FILE = rulesFile;
   // A package that adds what it likes passes any limit, so the two promises are tried apart.
   const flawed = chance(0.3);
   if (flawed) participant.flaws = { [pick(holders).template]: pick(FLAWS) };
@@ -73,12 +83,13 @@ async function simulate(random) {
 
   if (flawed) for (const run of runs) checkHarm(sandbox, run);
   else checkLimits(store, participant.commits, limits);
+  if (hasCeiling && !flawed) checkCeiling(participant.commits);
   const reasons = runs.flatMap(
     ({ report }) => report?.contracts.map(({ reason }) => reason ?? '') ?? ['killed'],
   );
   return reasons.flatMap(
     (reason) =>
-      /cooldown of|PER_DAY leaves|did harm|in a rehearsal|another top-up|cannot be read|killed/.exec(
+      /cooldown of|PER_DAY leaves|did harm|in a rehearsal|another top-up|cannot be read|killed|accepts at most/.exec(
         reason,
       ) ?? [],
   );
@@ -100,6 +111,14 @@ function checkLimits(store, commits, { hours, daily }) {
   }
 }
 
+function checkCeiling(commits) {
+  for (const commit of commits.filter((each) => gainOf(each) > SPECK)) {
+    const { params, utilityFees } = predecessorOf(commit).payload;
+    const fee = (params ?? utilityFees.baseFee)?.feePerDayUsd.rate ?? '0';
+    assert(parse(fee) <= parse(FEE_CEILING), 'promise 13: a run paid under terms that a rule refuses');
+  }
+}
+
 const seeds = seedsFor(0.25);
 const TIMEOUT_MS = 90_000 + seeds.length * 1000;
 
@@ -112,6 +131,7 @@ test(
     if (seeds.length >= 75)
       expect([...seen].sort()).toEqual([
         'PER_DAY leaves',
+        'accepts at most',
         'another top-up',
         'cannot be read',
         'cooldown of',
@@ -147,6 +167,11 @@ describe('the simulation fails', () => {
   test('without the daily limit', async () => {
     withHistory((known) => ({ ...known, payments: [] }));
     await expect(firstFailure()).rejects.toThrow('the daily limit was passed');
+  });
+
+  test('without the ceiling on fees', async () => {
+    rulesFile = file('rules.yaml', 'rules: []');
+    await expect(firstFailure()).rejects.toThrow('promise 13');
   });
 
   test('without the check before a submission', async () => {

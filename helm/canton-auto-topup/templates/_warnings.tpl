@@ -23,8 +23,12 @@ Nothing bounds spending: there is no daily limit, and not every contract has a c
 {{- $allMatched := false -}}
 {{- range append (.rules | default list) (dict "match" dict) -}}
   {{- $hours := include "topup.text" (dig "cooldownHours" $shared .) -}}
-  {{- if and (not $allMatched) (not .skip) (include "topup.isZero" $hours) }}true{{ end -}}
-  {{- $allMatched = or $allMatched (empty .match) -}}
+  {{- $guards := pick . "maxFeePerUseUsd" "maxFeePerDayUsd" "feeReceiver" "pause" -}}
+  {{- $hasOnlyGuards := and $guards (eq (len .) (add1 (len $guards))) -}}
+  {{- if not $hasOnlyGuards -}}
+    {{- if and (not $allMatched) (not .skip) (include "topup.isZero" $hours) }}true{{ end -}}
+    {{- $allMatched = or $allMatched (empty .match) -}}
+  {{- end -}}
 {{- end -}}
 {{- end -}}
 

@@ -22,6 +22,8 @@ spec:
     {{- $lastSuccess := printf "canton_auto_topup_last_success_timestamp_seconds{%s}" $own }}
     {{- /* After a restart there is no exit code until the next run, so it comes from the pod that ran last. */}}
     {{- $exitCode := printf "max by (job, namespace) (last_over_time(canton_auto_topup_last_run_exit_code{%s}[%ds]) and topk(1, last_over_time(%s[%ds])))" $own $window $lastRun $window }}
+    {{- /* A paused deposit is meant to run low, but its lock must still be renewed. */}}
+    {{- $notLeftToRunLow := printf `unless on %s last_over_time(canton_auto_topup_contract_result{%s, result=~"skipped|paused"}%s)` $byContract $own $restart }}
     {{- $notSkipped := printf `unless on %s last_over_time(canton_auto_topup_contract_result{%s, result="skipped"}%s)` $byContract $own $restart }}
     - name: {{ quote .fullname }}
       rules:
@@ -57,7 +59,7 @@ spec:
         - alert: CantonAutoTopupShortRunway
           expr: >-
             max by {{ $byContract }} (last_over_time(canton_auto_topup_deposit_runway_seconds{ {{- $own -}} }{{ $restart }}))
-            < {{ mulf $limits.minRunwayDays 86400 | int64 }} {{ $notSkipped }}
+            < {{ mulf $limits.minRunwayDays 86400 | int64 }} {{ $notLeftToRunLow }}
           for: 15m
           labels:
             severity: warning
@@ -94,6 +96,15 @@ spec:
             severity: critical
           annotations:
             summary: The top-up of {{ $contract }} is blocked until a person acts. The run's log says why.
+        - alert: CantonAutoTopupContractRefused
+          expr: >-
+            max by (job, namespace, party, kind, name, key, result)
+            (last_over_time(canton_auto_topup_contract_result{ {{- $own }}, result="refused"}{{ $restart }})) == 1
+          for: 15m
+          labels:
+            severity: critical
+          annotations:
+            summary: A rule refuses the terms of {{ $contract }}, so it gets no coin. Accept them, or pause the contract.
         - alert: CantonAutoTopupNoPrice
           expr: >-
             max by (job, namespace)

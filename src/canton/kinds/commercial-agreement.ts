@@ -1,10 +1,19 @@
 import * as z from 'zod/mini';
 import { NO_CC } from '../../deposits/amount.ts';
+import type { Deposit } from '../../deposits/contracts/deposit.ts';
 import { ccValue, failingValue, identifier, lenient, timeValue, usdValue } from '../daml-values.ts';
-import { clearableAfter, dailyFeeOf, feeFields, type KindOnLedger, textOf } from './kind.ts';
+import { clearableAfter, dailyFeeOf, feeFields, type KindOnLedger, type Payload, textOf } from './kind.ts';
 
 const template =
   '#utility-commercials-v0:Utility.Commercials.V0.Model.CommercialAgreement:CommercialAgreement';
+
+/** No top-up depends on it, so a fee that cannot be read counts only under a rule that bounds it. */
+function feePerUseOf(fees: Payload): Pick<Deposit, 'feePerUse' | 'hasUnreadableFee'> {
+  const feePerUse = usdValue.safeParse(fees.credentialBillingFeeUsd).data;
+  // An optional that is not set is null or absent. A newer package may have the fee under another name.
+  const hasMore = Object.entries(fees).some(([name, value]) => name !== 'baseFee' && value !== null);
+  return { feePerUse, hasUnreadableFee: !feePerUse && hasMore };
+}
 
 export const commercialAgreement: KindOnLedger = {
   template,
@@ -40,10 +49,7 @@ export const commercialAgreement: KindOnLedger = {
         currentLockedAmuletAmountCc: ccValue,
         accruedFeesCc: z.nullish(ccValue),
         rewardReceiver: lenient(identifier),
-        utilityFees: z.object({
-          baseFee: z.nullish(z.object(feeFields)),
-          credentialBillingFeeUsd: lenient(usdValue),
-        }),
+        utilityFees: z.looseObject({ baseFee: z.nullish(z.object(feeFields)) }),
         baseFeeBillingState: z.nullish(z.object({ status: failingValue, billedUntil: timeValue })),
         credentialFeeBillingState: z.nullish(
           z.object({ status: failingValue, lastBilledAt: z.optional(timeValue) }),
@@ -60,7 +66,7 @@ export const commercialAgreement: KindOnLedger = {
         ),
         billedUntil: agreement.baseFeeBillingState?.billedUntil,
         ...dailyFeeOf(agreement.utilityFees.baseFee),
-        feePerUse: agreement.utilityFees.credentialBillingFeeUsd,
+        ...feePerUseOf(agreement.utilityFees),
         rewardReceiver: agreement.rewardReceiver,
         cap: undefined,
         needsUserService: false,

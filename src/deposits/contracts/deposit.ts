@@ -38,6 +38,8 @@ export interface Deposit extends Identity {
   readonly periodMinutes: number;
   readonly billedUntil: number | undefined;
   readonly feePerUse?: Usd | undefined;
+  /** It may have a fee per use, in a form that this release does not know. */
+  readonly hasUnreadableFee?: boolean;
   readonly rewardReceiver?: string | undefined;
   /** The contract's own limit. A contract that has one takes its top-ups in USD. */
   readonly cap: Usd | undefined;

@@ -1,38 +1,63 @@
-// How a person names one contract to `top-up`.
+// How a person names one contract to `top-up`. An issuer chooses a billing's name, and may copy any other name.
+import { createHash } from 'node:crypto';
+import { comparable } from '../rules/pattern.ts';
+import type { Contract } from './deposit.ts';
 
-import { type Contract, idsOf } from './deposit.ts';
+/** A contract id starts with a hash, so this much of it is enough, and fits on a line. */
+const ID_START = 24;
 
-/** An exact id wins, then an exact name, then any start of either. */
+export const looksLikeId = (text: string): boolean => text.length >= ID_START && /^00[\da-f]+$/.test(text);
+
+/** Unlike an id, it stays when the contract changes. Twins share it. */
+function handleOf({ party, kind, lineage }: Contract): string {
+  return `id-${createHash('sha256').update(`${party}${kind}${lineage}`).digest('hex').slice(0, 16)}`;
+}
+
+const looksLikeHandle = (text: string): boolean => /^id-[\da-f]{16}$/.test(text);
+
+/** The part of an agreement's name before `::`. */
+const hintOf = ({ kind, name }: Contract): string | undefined =>
+  kind === 'CommercialAgreement' ? name.split('::')[0] : undefined;
+
+/** An id or a handle is never taken for a name. An exact name wins over a start of a name or of an id. */
 export function contractsNamed(typed: string, contracts: readonly Contract[]): Contract[] {
-  const whole = typed.normalize('NFC');
+  const whole = comparable(typed);
   // A table ends a name that it has cut in an ellipsis.
   const start = whole.replace(/(?<=.)…$/, '');
+  if (looksLikeId(start)) return contracts.filter(({ contractId }) => contractId.startsWith(start));
+  if (looksLikeHandle(whole)) return contracts.filter((contract) => handleOf(contract) === whole);
+
+  const startsSo = ({ name }: Contract): boolean => comparable(name).startsWith(start);
+  const hasItsHint = (contract: Contract): boolean => start.split('::')[0] === hintOf(contract);
   const ways: ((contract: Contract) => boolean)[] = [
     ({ contractId }) => contractId === whole,
-    ({ name }) => name.normalize('NFC') === whole,
-    ({ contractId, name }) => contractId.startsWith(start) || name.normalize('NFC').startsWith(start),
+    (contract) => comparable(contract.name) === whole || (hasItsHint(contract) && startsSo(contract)),
+    (contract) => contract.contractId.startsWith(start) || startsSo(contract),
   ];
   return ways.map((fits) => contracts.filter(fits)).find((found) => found.length > 0) ?? [];
 }
 
 /**
- * An issuer chooses a billing's name, and a person pastes it into a shell. Quoting alone would not do, since a chat may
- * rewrite any other character on the way, a backtick into a quote too.
+ * A person pastes the name into a shell. Quoting alone would not do, since a chat may rewrite any other character on the
+ * way, a backtick into a quote too.
  */
 const HARMLESS = /^(?=.{1,255}$)[\p{L}\p{N}_][\p{L}\p{N}_.:/+=,-]*(?: [\p{L}\p{N}_.:/+=,-]+)*$/u;
 
-/** A contract id starts with a hash, so this much of it is enough, and fits on a line. */
-const ID_START = 24;
-
-/** Gives the argument that picks one of these contracts: its name if that is harmless and its own, else its id. */
+/** Gives the argument that picks one of these contracts: its name if that is harmless and its own, else its handle. */
 export function argumentsAmong(contracts: readonly Contract[]): (contract: Contract) => string {
-  const namesAndIds = [...contracts.map(({ name }) => name.normalize('NFC')), ...idsOf(contracts)];
-  const nameCounts = countEach(namesAndIds);
-  const startCounts = countEach(namesAndIds.map((text) => text.slice(0, ID_START)));
-  return ({ name, contractId }) => {
-    const [composed, idStart] = [name.normalize('NFC'), contractId.slice(0, ID_START)];
-    if (nameCounts.get(composed) === 1 && HARMLESS.test(composed)) return composed;
-    return startCounts.get(idStart) === 1 ? idStart : contractId;
+  const names = countEach(contracts.map(({ name }) => comparable(name)));
+  const hints = new Set(contracts.map(hintOf));
+  const handles = countEach(contracts.map(handleOf));
+  const idStarts = countEach(contracts.map(({ contractId }) => contractId.slice(0, ID_START)));
+  return (contract) => {
+    const name = comparable(contract.name);
+    const mayMeanAgreement = contract.kind === 'CredentialBilling' && hints.has(name.split('::')[0]);
+    const isItsOwn =
+      names.get(name) === 1 && !mayMeanAgreement && !looksLikeId(name) && !looksLikeHandle(name);
+    if (isItsOwn && HARMLESS.test(name)) return name;
+    if (handles.get(handleOf(contract)) === 1) return handleOf(contract);
+    const idStart = contract.contractId.slice(0, ID_START);
+    return idStarts.get(idStart) === 1 ? idStart : contract.contractId;
   };
 }
 

@@ -12,10 +12,11 @@ import { lockEnding } from '../contracts/locks.ts';
 import { argumentsAmong } from '../contracts/names.ts';
 import { applyCooldown, type UnderCooldown } from '../limits/cooldown.ts';
 import { limitsCanBeCounted } from '../limits/coverage.ts';
-import { lastTopUpOf, REPEAT_HOURS } from '../limits/recent-history.ts';
+import { lastTopUpOf, pastOf, REPEAT_HOURS } from '../limits/recent-history.ts';
 import type { Assessment } from '../needs/assess.ts';
 import type { Repeat, ShortfallReason } from '../reasons.ts';
 import { type Round, transferFees } from '../round.ts';
+import { ruleAgainst } from '../rules/proposals.ts';
 import { Funds, type FundsInput, NO_CLAIM } from './funds.ts';
 import {
   claimToFill,
@@ -193,7 +194,19 @@ function fundingOf(
   if (unmet && input.pending.length > 0) shortfall.push({ code: 'unknown-outcome-counted' });
   if (hold) shortfall.push({ ...hold, lastTopUp, topUpArgument: argumentFor(deposit) });
   else if (unmet && lastTopUp) shortfall.push({ code: 'last-top-up', lastTopUp });
+  sayHowToRefuse(shortfall, deposit, input);
   const lockStillEnds = renewal !== undefined && steps.length === 0;
   if (unmet && lockStillEnds) shortfall.push(lockEnding(renewal.lockEndsAt, input.now, 'no-coin-for-fee'));
   return { needs, steps, shortfall, lacksHistory, repeat };
+}
+
+function sayHowToRefuse(
+  shortfall: ShortfallReason[],
+  deposit: Deposit,
+  { history, holdings }: FundingInput,
+): void {
+  const lastHold = shortfall.findLast((reason) => 'topUpArgument' in reason);
+  if (!lastHold) return;
+  const rule = ruleAgainst(deposit, pastOf(deposit, history)?.newTerms ?? [], holdings.length);
+  shortfall[shortfall.indexOf(lastHold)] = { ...lastHold, ruleAgainst: rule };
 }

@@ -5,7 +5,8 @@
 import { type Cc, DUST, NO_CC, type Price } from '../amount.ts';
 import type { Contract } from '../contracts/deposit.ts';
 import { type Due, lackOf } from '../needs/due.ts';
-import { type Policy, ruleFor } from '../policy.ts';
+import { type Policy } from '../policy.ts';
+import { ruleFor } from '../rules/matching.ts';
 import type { CooldownHold } from '../reasons.ts';
 import { type HistoryInput, pastOf, periodMs, type TopUp, totalOf, within } from './recent-history.ts';
 

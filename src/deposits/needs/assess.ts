@@ -1,12 +1,14 @@
 // What each contract needs, by itself: a top-up, a renewal of its lock, a person, or nothing.
 import { type Contract, type Deposit, type Holdings, isDeposit } from '../contracts/deposit.ts';
-import { blocked, ceilingOf, type DueInput, judgeAmount, type Verdict } from './due.ts';
 import { coinIsGone, DAY_MS, lockEnding, lockEndOf, renewalLowers } from '../contracts/locks.ts';
-import { billBeyond } from './next-bill.ts';
-import { obstacleTo } from './obstacles.ts';
-import { type Limits, limitsFor, type Policy, ruleFor } from '../policy.ts';
+import { type Limits, limitsFor, type Policy } from '../policy.ts';
 import type { SideReason } from '../reasons.ts';
 import { transferFees } from '../round.ts';
+import { pauseAmong, refusalsOf } from '../rules/guards.ts';
+import { ruleFor, rulesMatching } from '../rules/matching.ts';
+import { blocked, ceilingOf, type DueInput, judgeAmount, type Verdict } from './due.ts';
+import { billBeyond } from './next-bill.ts';
+import { obstacleTo } from './obstacles.ts';
 
 export interface Assessment {
   readonly contract: Contract;
@@ -36,10 +38,12 @@ export function assess(contract: Contract, holdings: Holdings, input: AssessInpu
   }
 
   const byAmount: Verdict = limits ? judgeAmount(contract, limits, holdings, input) : { state: 'unpriced' };
-  const { verdict = byAmount, renewal, lockReason } = judgeLock(contract, byAmount, holdings, input);
+  const { verdict: byGuards = byAmount, guardReasons } = judgeGuards(contract, byAmount, input);
+  const { verdict = byGuards, renewal, lockReason } = judgeLock(contract, byGuards, holdings, input);
   const sideReasons = [
+    ...guardReasons,
     lockReason,
-    limits && byAmount.state !== 'blocked' ? billBeyondCeiling(contract, limits, input) : undefined,
+    limits && mayGetCoin(byGuards) ? billBeyondCeiling(contract, limits, input) : undefined,
     contract.unbalanced ? ({ code: 'totals-unbalanced' } as const) : undefined,
   ];
   return {
@@ -49,6 +53,24 @@ export function assess(contract: Contract, holdings: Holdings, input: AssessInpu
     renewal,
     sideReasons: sideReasons.filter((each) => each !== undefined),
   };
+}
+
+const mayGetCoin = ({ state }: Verdict): boolean => !['blocked', 'refused', 'paused'].includes(state);
+
+/** What the guards of the rules change in the assessment. */
+function judgeGuards(
+  deposit: Deposit,
+  { state }: Verdict,
+  { policy, now }: AssessInput,
+): { verdict?: Verdict; guardReasons: readonly SideReason[] } {
+  const matching = rulesMatching(deposit, policy.rules);
+  const [refusals, pause] = [refusalsOf(deposit, matching), pauseAmong(matching, now)];
+  const isDue = state === 'due' || state === 'unpriced';
+  if (pause && (isDue || refusals.length > 0))
+    return { verdict: { state: 'paused' }, guardReasons: [{ ...pause, isDue }] };
+  return refusals.length > 0
+    ? { verdict: { state: 'refused' }, guardReasons: refusals }
+    : { guardReasons: [] };
 }
 
 /** Its locked coin is gone, so it can pay nothing, whatever amount it shows. */

@@ -2,7 +2,8 @@
 import { type Cc, DUST, NO_CC, type Price, toCc } from '../amount.ts';
 import type { Contract, Deposit, Holdings } from '../contracts/deposit.ts';
 import { raise, roundingSlack } from '../contracts/raise.ts';
-import { type Limits, limitsFor, type Policy, ruleFor } from '../policy.ts';
+import { type Limits, limitsFor, type Policy } from '../policy.ts';
+import { ruleFor } from '../rules/matching.ts';
 import type { LockEnding, VerdictReason } from '../reasons.ts';
 import type { Round } from '../round.ts';
 import { billBeyond, billToProvideFor } from './next-bill.ts';
@@ -21,6 +22,8 @@ export interface Due {
 export type Verdict =
   | { readonly state: 'healthy'; readonly reason?: VerdictReason }
   | { readonly state: 'capped' | 'skipped' | 'blocked'; readonly reason: VerdictReason | LockEnding }
+  /** By a rule's guards. The side reasons say which. */
+  | { readonly state: 'refused' | 'paused'; readonly reason?: undefined }
   /** It may be due, and only a round can tell. */
   | { readonly state: 'unpriced' }
   | Due;
@@ -114,9 +117,11 @@ function verdictAtCeiling(deposit: Deposit, limits: Limits, price: Price): Verdi
   return owing ? { state: 'healthy', reason: { code: 'full-but-owing' } } : { state: 'healthy' };
 }
 
+export const lowestNear = (cap: Cc): Cc => cap.scale(9, 10);
+
 /** A billing that is capped below its minimum would be due after every bill, at a cost in traffic each time. */
 function canWait({ locked, failing }: Deposit, cap: Cc, bill: Cc): boolean {
-  const nearItsCap = !locked.below(cap.scale(9, 10));
+  const nearItsCap = !locked.below(lowestNear(cap));
   const canPayBill = !failing && !locked.below(bill);
   return nearItsCap && canPayBill;
 }

@@ -1,11 +1,15 @@
-// Why a top-up by hand has not come about.
+// What a top-up by hand passes, and why one has not come about.
 
-import { inCc } from '../../deposits/amount.ts';
+import { type Cc, inCc } from '../../deposits/amount.ts';
 import { type Contract, isDeposit, label } from '../../deposits/contracts/deposit.ts';
 import { argumentsAmong } from '../../deposits/contracts/names.ts';
+import type { Pause, Refusal } from '../../deposits/rules/guards.ts';
+import type { ProposedRule } from '../../deposits/rules/proposals.ts';
 import { Fault, passingStop } from '../../net/fault.ts';
 import { printable, shellWord, shortParty } from '../../text/printable.ts';
+import { inUtc } from '../../text/time.ts';
 import type { ReasonWith } from '../reasons.ts';
+import { describeHowToRefuse, describePausedByRule, describeRefusedTerm } from './rules.ts';
 
 const MAX_LISTED = 30;
 
@@ -36,7 +40,55 @@ export function chosenContractGone(): Fault {
   return new Fault(message, { code: 'CONTRACT_CHANGED', action: 'stop' });
 }
 
-export const declined = (): Fault => passingStop('DECLINED', 'The top-up was not approved.');
+export function toppedUpMeanwhile(): Fault {
+  const message =
+    'Another top-up has come since the figures were shown. Run top-up again to see the new ones.';
+  return new Fault(message, { code: 'CONTRACT_CHANGED', action: 'stop' });
+}
+
+export function changedUnseen(): Fault {
+  const message =
+    'The contract has changed since the figures were shown, and without the history nothing shows whether that was ' +
+    'another top-up. Run top-up again.';
+  return new Fault(message, { code: 'CONTRACT_CHANGED', action: 'stop' });
+}
+
+/** Each is set only if it would stop a run. */
+export interface GuardsPassed {
+  readonly refusals: readonly Refusal[];
+  readonly pause: Pause | undefined;
+  readonly cooldownEndsAt: number | undefined;
+  readonly runLimit: Cc | undefined;
+  readonly leftOfDay: Cc | undefined;
+  readonly lacksHistory: boolean;
+  readonly ruleAgainst: ProposedRule;
+}
+
+export function describeGuardsPassed(passed: GuardsPassed): string {
+  const { refusals, pause, cooldownEndsAt, runLimit, leftOfDay, lacksHistory } = passed;
+  const sentences = [
+    ...refusals.map(describeRefusedTerm),
+    pause && describePausedByRule(pause),
+    cooldownEndsAt && `Its cooldown lasts until ${inUtc(cooldownEndsAt, 'up')}.`,
+    runLimit && `MAX_AMULET_PER_RUN allows only ${inCc(runLimit)}.`,
+    leftOfDay && `MAX_AMULET_PER_DAY leaves only ${inCc(leftOfDay)}.`,
+    lacksHistory && 'The history cannot be read, so its cooldown or MAX_AMULET_PER_DAY may hold it.',
+  ].filter(Boolean);
+  return sentences.length > 0 ? `Your approval passes these guards, this once. ${sentences.join(' ')}` : '';
+}
+
+export function declined({ refusals, pause, cooldownEndsAt, ruleAgainst }: GuardsPassed): Fault {
+  const lastingRule = refusals[0] ?? (pause?.until === undefined ? pause : undefined);
+  const heldUntil = Math.max(pause?.until ?? 0, cooldownEndsAt ?? 0);
+  const from = heldUntil > 0 ? `, from ${inUtc(heldUntil, 'up')} on` : '';
+  const outlook = lastingRule
+    ? `The rule at ${lastingRule.place} keeps runs from paying it too.`
+    : `If nobody acts, a run pays it all the same once it is due${from}. ${describeHowToRefuse(ruleAgainst)}`;
+  return passingStop('DECLINED', `The top-up was not approved. ${outlook}`);
+}
+
+export const describeApprovingCommand = (command: string, argument: string, added: Cc): string =>
+  `To approve it, run \`${command} top-up ${shellWord(argument)} --yes --at-most ${inCc(added, 'up').replace(' CC', '')}\`.`;
 
 /** A line for each, which starts with the argument that picks it. */
 function candidates(contracts: readonly Contract[], all: readonly Contract[]): string {
@@ -56,4 +108,4 @@ function candidates(contracts: readonly Contract[], all: readonly Contract[]): s
 }
 
 export const describeApprovalUsedUp = ({ approved }: ReasonWith<'approval-used-up'>): string =>
-  `It has been charged meanwhile, and got no more than the ${inCc(approved, 'up')} that were approved.`;
+  `It is not full, since it got no more than the ${inCc(approved, 'up')} that were approved.`;

@@ -10,6 +10,7 @@ import type {
 import { shellWord } from '../../text/printable.ts';
 import { inUtc } from '../../text/time.ts';
 import { describeLastTopUp } from './history.ts';
+import { describeHowToRefuse } from './rules.ts';
 import type { Wording } from './wording.ts';
 
 const SETTING_OF = { 'run-limit': 'MAX_AMULET_PER_RUN', 'daily-limit': 'MAX_AMULET_PER_DAY' };
@@ -30,7 +31,7 @@ function causeAndRemedy(shortage: Shortage, command: string): string {
       );
     case 'run-limit':
     case 'daily-limit':
-      return `${describeLimit(shortage)} To fill it now, run ${topUpCommand(shortage, command)}.`;
+      return `${describeLimit(shortage)} To fill it now, run ${topUpCommand(shortage, command)}.${wayToRefuse(shortage)}`;
   }
 }
 
@@ -70,10 +71,19 @@ export function describeCooldown(hold: CooldownHold, { subject = 'It', command }
     `${subject} needs ${inCc(needs, 'up')}, but its cooldown of ${hours} hours allows`,
     `${remainderPaid.positive ? `only ${inCc(remainderPaid)}` : 'no coin'} until ${inUtc(until, 'up')}.`,
     lastTopUp && describeLastTopUp(lastTopUp),
-    `If those charges are right, fill it now with ${topUpCommand(hold, command)}.`,
+    `If those charges are right, fill it now with ${topUpCommand(hold, command)}.${wayToRefuse(hold)}`,
   ]
     .filter(Boolean)
     .join(' ');
+}
+
+function wayToRefuse(hold: CooldownHold | LimitReached): string {
+  const { ruleAgainst, until } = hold;
+  if (!ruleAgainst) return '';
+  const endsByItself = hold.code === 'cooldown' || !hold.neverFits;
+  const when = until === undefined ? 'a later run' : `a run from ${inUtc(until, 'up')} on`;
+  const outlook = endsByItself ? `${when} pays it all the same` : 'it waits until that limit is raised';
+  return ` If nobody acts, ${outlook}. ${describeHowToRefuse(ruleAgainst)}`;
 }
 
 function topUpCommand({ topUpArgument }: Approvable, command: string): string {

@@ -1,7 +1,7 @@
 // The warnings that concern a party or the run.
 import { inCc } from '../../deposits/amount.ts';
 import type { StaleView, WalletLow } from '../../deposits/needs/early-warnings.ts';
-import { listed, shortParty } from '../../text/printable.ts';
+import { shortParty } from '../../text/printable.ts';
 import { inUtc } from '../../text/time.ts';
 import type { ReasonWith } from '../reasons.ts';
 
@@ -20,9 +20,3 @@ export const describeClockSkew = ({ skewMs }: ReasonWith<'clock-skew'>): string 
   `The participant's Date header is ${Math.round(Math.abs(skewMs) / 60_000)} minutes ` +
   `${skewMs > 0 ? 'ahead of' : 'behind'} this machine's clock, so a limit may hold for too long. ` +
   'Synchronise both, and any gateway between them, with NTP.';
-
-export function describeUnusedRules({ places }: ReasonWith<'unused-rules'>): string {
-  const subject =
-    places.length > 1 ? `The rules at ${listed(places)} match` : `The rule at ${listed(places)} matches`;
-  return `${subject} nothing, or only what an earlier rule takes.`;
-}

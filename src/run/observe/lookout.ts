@@ -5,7 +5,7 @@ import type { Network } from '../../canton/network.ts';
 import type { Config } from '../../config/config.ts';
 import type { Contract, Holdings } from '../../deposits/contracts/deposit.ts';
 import { type StaleView, staleView } from '../../deposits/needs/early-warnings.ts';
-import { ruleFor } from '../../deposits/policy.ts';
+import { ruleFor } from '../../deposits/rules/matching.ts';
 import { asFault } from '../../net/fault.ts';
 import type { CredentialRevoked, Warning } from '../../outcome/reasons.ts';
 import { shortParty } from '../../text/printable.ts';

@@ -4,8 +4,7 @@ import { type Holdings, idsIn, label } from '../../deposits/contracts/deposit.ts
 import type { Chain } from '../../deposits/contracts/identity.ts';
 import { asFault, type Fault } from '../../net/fault.ts';
 import { backoffMs, READ_RETRIES, sleep } from '../../net/retry.ts';
-import { chosenContractGone } from '../../outcome/sentences/by-hand.ts';
-import { isAsApproved } from '../by-hand/by-hand.ts';
+import { faultInApproval } from '../by-hand/by-hand.ts';
 import type { RunContext } from '../context.ts';
 import { logSettlements } from '../log-lines.ts';
 import { ChainReader } from './chain.ts';
@@ -44,14 +43,15 @@ export class Observer {
     const { party } = holdings;
     if (holdings.contracts.length === 0 && !byHand && !record.spending.wallets.has(party))
       record.runWide.recordWarning({ code: 'no-contracts', party, kinds: this.reader.kinds });
+    const { chosen } = record.list;
+    const known = chosen?.current;
     for (const { current, absence } of record.recordRead(holdings, this.offset, chain, this.rounds[0]?.dso)) {
       const what =
         absence === 'ambiguous' ? 'can no longer be told from its twins' : 'has ended during the run';
       contractLog.info({ party }, `${label(current)} ${what}.`);
     }
-    const { chosen } = record.list;
-    if (chosen && !isAsApproved(chosen, byHand?.approval))
-      record.runWide.recordFault(party, chosenContractGone());
+    const fault = known && faultInApproval(chosen, known, chain, byHand?.approval);
+    if (fault) record.runWide.recordFault(party, fault);
   }
 
   private async readRounds(): Promise<void> {

@@ -23,8 +23,8 @@ export function judge(
     ? undefined
     : (finishedWork(tracked) ?? heldWork(tracked, open, context));
   const judgement = ownResult ?? abandonedWork(tracked, context);
-  const approval = context.byHand?.approval;
-  return approval ? afterApproval(judgement, tracked, approval) : judgement;
+  const { approval, atMost } = context.byHand ?? {};
+  return approval ? afterApproval(judgement, tracked, approval, atMost) : judgement;
 }
 
 /** The run has lost sight of it before it was done with it, so its last decision may no longer hold. */
@@ -46,7 +46,8 @@ function finishedWork({
   if (phase === 'done' && added.positive)
     return { result: shortfall.length > 0 ? 'underfunded' : 'topped-up', reasons: shortfall };
   if (verdict.state === 'due' || verdict.state === 'unpriced' || renewal) return undefined;
-  if (added.positive && verdict.state !== 'blocked') return { result: 'topped-up', reasons: [] };
+  const isStopped = verdict.state === 'blocked' || verdict.state === 'refused';
+  if (added.positive && !isStopped) return { result: 'topped-up', reasons: [] };
   const renewed = verdict.state === 'healthy' && commits.length > 0;
   return { result: renewed ? 'renewed' : verdict.state, reasons: verdict.reason ? [verdict.reason] : [] };
 }
@@ -78,7 +79,10 @@ function heldWork(
 
   const hasUnsentSteps = !dryRun && steps.length > 0;
   if (shortfall.length > 0 && !hasUnsentSteps) return { result: 'underfunded', reasons: shortfall };
-  if (dryRun && verdict.state === 'capped') return { result: 'capped', reasons: [verdict.reason] };
+  const keepsItsResult =
+    verdict.state === 'capped' || verdict.state === 'refused' || verdict.state === 'paused';
+  if (dryRun && keepsItsResult)
+    return { result: verdict.state, reasons: verdict.reason ? [verdict.reason] : [] };
   return dryRun && steps.length > 0 ? { result: 'planned', reasons: [] } : undefined;
 }
 

@@ -1,17 +1,18 @@
 // The warnings of a run that concern no single contract.
 
 import { type WalletLow, walletLow } from '../../deposits/needs/early-warnings.ts';
-import { ruleFor } from '../../deposits/policy.ts';
+import { unusedRules } from '../../deposits/rules/matching.ts';
 import type { Outcome, WalletOutcome } from '../../outcome/outcome.ts';
 import type { Warning } from '../../outcome/reasons.ts';
 import type { RunContext } from '../context.ts';
 import { clockSkew } from '../observe/lookout.ts';
 
 export function warningsOf(wallets: readonly WalletOutcome[], context: RunContext): Warning[] {
-  const { record, lookout } = context;
+  const { config, record, lookout } = context;
+  const contracts = record.contracts.map(({ current }) => current);
   const found = [
     ...record.runWide.warnings,
-    unusedRules(context),
+    sawEveryContract(context) ? unusedRules(contracts, config.policy.rules) : undefined,
     noPrice(context),
     lookout.staleView(),
     clockSkew(context.network.clock),
@@ -49,13 +50,4 @@ function noPrice({ record }: RunContext): Warning | undefined {
     record.runWide.faults[0] ??
     record.runWide.warnings.find(({ code }) => code === 'scan-proxy-down');
   return record.contracts.length > 0 && !record.price && !isExplained ? { code: 'no-price' } : undefined;
-}
-
-function unusedRules(context: RunContext): Warning | undefined {
-  const { config, record } = context;
-  const { rules } = config.policy;
-  if (!sawEveryContract(context)) return undefined;
-  const used = new Set(record.contracts.map(({ current }) => ruleFor(current, rules)));
-  const places = rules.filter((rule) => !used.has(rule)).map(({ place }) => place);
-  return places.length > 0 ? { code: 'unused-rules', places } : undefined;
 }

@@ -67,6 +67,25 @@ tests:
             exp_annotations:
               summary: The top-up of _!channel_ is blocked until a person acts. The run's log says why.
 
+  - name: a refused contract is an alert, and the short runway of a paused one is none
+    interval: 1m
+    input_series:
+      - series: canton_auto_topup_contract_result{job="canton-auto-topup", namespace="canton", name="dear", result="refused"}
+        values: 1x30
+      - series: canton_auto_topup_contract_result{job="canton-auto-topup", namespace="canton", name="gold", result="paused"}
+        values: 1x30
+      - series: canton_auto_topup_deposit_runway_seconds{job="canton-auto-topup", namespace="canton", name="gold"}
+        values: 5x30
+    alert_rule_test:
+      - { alertname: CantonAutoTopupShortRunway, eval_time: 20m, exp_alerts: [] }
+      - alertname: CantonAutoTopupContractRefused
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels:
+              { severity: critical, job: canton-auto-topup, namespace: canton, name: dear, result: refused }
+            exp_annotations:
+              summary: A rule refuses the terms of dear, so it gets no coin. Accept them, or pause the contract.
+
   - name: a short runway is no alert for a contract that a rule skips
     interval: 5m
     input_series:

@@ -1,9 +1,9 @@
 // A statement for programs. It comes in pieces, since the whole would not fit in memory twice.
-import { toUsd } from '../deposits/amount.ts';
-import type { Entry } from '../history/entries.ts';
-import type { Statement } from '../history/statement.ts';
-import { describeLateStart } from '../outcome/sentences/history.ts';
-import { faultsOf, jsonOf, tenths } from './json.ts';
+import { toUsd } from '../../deposits/amount.ts';
+import type { Entry } from '../../history/entries.ts';
+import type { Statement } from '../../history/statement.ts';
+import { describeLateStart } from '../../outcome/sentences/history.ts';
+import { faultsOf, jsonOf, tenths } from '../json.ts';
 
 const ENTRIES_PER_PIECE = 200;
 
@@ -44,7 +44,9 @@ export function* historyJson(statement: Statement): Generator<string> {
     start: account.start ?? null,
     deposit: account.deposit ?? null,
     toppedUp: account.toppedUp ?? null,
+    received: account.received ?? null,
     charged: account.charged ?? null,
+    released: account.released ?? null,
     chargedUsd: account.chargedUsd ?? null,
     chargedPerDay: account.chargedPerDay ?? null,
     runwayDays: tenths(account.runwayDays),
@@ -55,10 +57,12 @@ export function* historyJson(statement: Statement): Generator<string> {
     until: new Date(until),
     complete: exitCode === 0 && warnings.length === 0,
     contracts,
-    wallets: wallets.map(({ party, balance, runwayDays }) => ({
+    wallets: wallets.map(({ party, balance, runwayDays, forecast }) => ({
       party,
       balance,
       runwayDays: tenths(runwayDays),
+      toSend: forecast?.toSend ?? null,
+      sendBy: forecast?.sendBy === undefined ? null : new Date(forecast.sendBy),
     })),
     warnings: warnings.map((warning) => ({
       party: warning.party,

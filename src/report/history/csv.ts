@@ -1,8 +1,8 @@
 // A statement's entries for a spreadsheet.
 import { stringify } from 'csv-stringify/sync';
-import type { Statement } from '../history/statement.ts';
-import { escapeUnprintable } from '../text/printable.ts';
-import { type Fields, fieldsOf, pieces } from './history-export.ts';
+import type { Statement } from '../../history/statement.ts';
+import { escapeUnprintable } from '../../text/printable.ts';
+import { type Fields, fieldsOf, pieces } from './json.ts';
 
 /** Scripts depend on their places: columns may be added at the end, never moved. */
 const COLUMNS = {

@@ -1,27 +1,27 @@
 // A statement for a person: each contract's sums, rate and chart, and then what was more than routine.
-import { type Cc, NO_CC, sumIfKnown, type Usd } from '../deposits/amount.ts';
-import { type Contract, label } from '../deposits/contracts/deposit.ts';
-import { NO_USD } from '../history/accounts.ts';
-import type { Entry } from '../history/entries.ts';
-import type { RatedAccount, Wallet } from '../history/runways.ts';
-import type { Statement } from '../history/statement.ts';
-import { allFaults, describeFault } from '../outcome/outcome.ts';
-import { describeLateStart } from '../outcome/sentences/history.ts';
-import { layoutFor, type Screen } from '../text/layout.ts';
-import { listed, printable, shortParty } from '../text/printable.ts';
-import { inUtc } from '../text/time.ts';
-import { days, exact, figure } from './figures.ts';
-import { type Column, gridFor } from './grid.ts';
+import { NO_CC } from '../../deposits/amount.ts';
+import { type Contract, label } from '../../deposits/contracts/deposit.ts';
+import type { Entry } from '../../history/entries.ts';
+import type { Forecast } from '../../history/forecast.ts';
+import type { RatedAccount, Wallet } from '../../history/runways.ts';
+import type { Statement } from '../../history/statement.ts';
+import { allFaults, describeFault } from '../../outcome/outcome.ts';
+import { describeLateStart } from '../../outcome/sentences/history.ts';
+import { layoutFor, type Screen } from '../../text/layout.ts';
+import { listed, printable, shortParty } from '../../text/printable.ts';
+import { inUtc } from '../../text/time.ts';
+import { days, exact, figure, wholeAbove } from '../figures.ts';
+import { gridFor } from '../grid.ts';
+import { MONTH_COLUMNS, rateColumns, sumsOf } from './columns.ts';
 
 const WIDTH = 80;
-const CHART_CELLS = 10;
-const BARS = '▁▂▃▄▅▆▇█';
+const MONTH_WIDTH = 100;
 /** With more events than this, the summary would scroll off a terminal. */
 const MANY_EVENTS = 30;
 
 export async function* historyView(statement: Statement, wide: Screen): AsyncGenerator<string> {
-  const { accounts, wallets, entries, warnings } = statement;
-  const screen = { ...wide, columns: Math.min(wide.columns, WIDTH) };
+  const { accounts, wallets, entries, warnings, isMonth } = statement;
+  const screen = { ...wide, columns: Math.min(wide.columns, isMonth ? MONTH_WIDTH : WIDTH) };
   const faults = allFaults(statement).map((each) => `Error: ${describeFault(each)}`);
   const events = entries.filter((entry) => !isRoutine(entry));
   const foreign = [
@@ -29,7 +29,11 @@ export async function* historyView(statement: Statement, wide: Screen): AsyncGen
     ...events.map(({ note = '' }) => note),
   ];
   const layout = await layoutFor([...foreign, ...faults], screen);
-  const grid = gridFor(accounts, columnsFor(statement), layout, screen.columns);
+  const ownOf = ({ party }: Wallet): RatedAccount[] =>
+    accounts.filter(({ contract }) => contract.party === party);
+  const totalRows = new Map(isMonth ? wallets.map((wallet) => [wallet, totalRow(ownOf(wallet))]) : []);
+  const rows = [...accounts, ...[...totalRows.values()].filter((row) => row !== undefined)];
+  const grid = gridFor(rows, isMonth ? MONTH_COLUMNS : rateColumns(statement), layout, screen.columns);
   const alike = new Set(accounts.filter((row) => grid.looksLikeAnother(row)).map(({ contract }) => contract));
   const idOf = (contract: Contract): string => `contract ${printable(contract.contractId, 12)}`;
   const block = (text: string): string => `${layout.wrap(text).join('\n')}\n`;
@@ -38,16 +42,21 @@ export async function* historyView(statement: Statement, wide: Screen): AsyncGen
   if (wallets.length === 0) return;
   if (faults.length > 0) yield block('What follows leaves that out.');
   yield block(`${periodLine(statement)} Amounts are in CC, net of accrued fees.`);
+  if (isMonth)
+    yield block('IN is top-ups and other coin received. OUT is coin that left without being charged.');
   for (const warning of warnings)
     yield layout.paint('yellow', block(`${warning.code}: ${describeLateStart(warning)}`));
 
   for (const wallet of wallets) {
-    const own = accounts.filter(({ contract }) => contract.party === wallet.party);
+    const own = ownOf(wallet);
     yield `\n${layout.paint('bold', block(walletLine(wallet, statement)))}`;
-    for (const note of notesOnRates(own)) yield layout.paint('yellow', block(note));
+    if (wallet.forecast) yield block(forecastLine(wallet.forecast, statement));
+    for (const note of isMonth ? [] : notesOnRates(own)) yield layout.paint('yellow', block(note));
     if (own.length > 0) yield `${grid.header}\n`;
     for (const row of own)
       yield `${grid.line(row)}\n${alike.has(row.contract) ? `    ${idOf(row.contract)}\n` : ''}`;
+    const total = totalRows.get(wallet);
+    if (total) yield `${'─'.repeat(layout.width(grid.line(total)))}\n${grid.line(total)}\n`;
     yield block(`In all, ${totals(own)}`);
   }
   if (wallets.length > 1) yield `\n${block(`For all parties, ${totals(accounts)}`)}`;
@@ -78,14 +87,32 @@ function periodLine({ since, until, isOver }: Statement): string {
     : `Since ${inUtc(since)}.`;
 }
 
-function totals(accounts: readonly RatedAccount[]): string {
-  const inCc = (key: 'toppedUp' | 'charged'): string => exact(sumIfKnown(accounts.map((each) => each[key])));
-  const inUsd = accounts.reduce<Usd | undefined>(
-    (sum, { chargedUsd }) => chargedUsd && sum?.plus(chargedUsd),
-    NO_USD,
+/** The grid takes it for one more contract. */
+function totalRow(own: readonly RatedAccount[]): RatedAccount | undefined {
+  const [first] = own;
+  return (
+    first && {
+      ...first,
+      ...sumsOf(own),
+      contract: { ...first.contract, name: 'Total', operator: undefined },
+    }
   );
-  const cost = inUsd ? `${exact(inUsd)} USD` : 'unknown in USD';
-  return `${inCc('toppedUp')} CC was topped up and ${inCc('charged')} CC was charged (${cost}).`;
+}
+
+function totals(accounts: readonly RatedAccount[]): string {
+  const { toppedUp, charged, chargedUsd } = sumsOf(accounts);
+  const cost = chargedUsd ? `${exact(chargedUsd)} USD` : 'unknown in USD';
+  return `${exact(toppedUp)} CC was topped up and ${exact(charged)} CC was charged (${cost}).`;
+}
+
+function forecastLine({ days: ahead, perDay, toSend, sendBy }: Forecast, { until }: Statement): string {
+  const period = ahead === 1 ? 'the next day' : `the next ${ahead} days`;
+  if (!toSend)
+    return `The coin to send for ${period} is unknown, since a contract has no rate or no price yet.`;
+  const rate = `at ${exact(perDay)} CC a day`;
+  if (sendBy === undefined) return `No coin needs to be sent for ${period}, ${rate}.`;
+  const when = sendBy > until ? `by ${inUtc(sendBy)}` : 'now';
+  return `Send ${wholeAbove(toSend)} CC ${when} to cover ${period}, ${rate}.`;
 }
 
 function notesOnRates(accounts: readonly RatedAccount[]): string[] {
@@ -118,47 +145,6 @@ function walletLine(wallet: Wallet, { reserve, isOver }: Statement): string {
       ? noRate
       : `At ${exact(chargedPerDay)} CC a day, ${what} lasts ${days(runwayDays)} days.`;
   return `${shortParty(party)}: wallet ${exact(balance)} CC. ${lasts}`;
-}
-
-function columnsFor(statement: Statement): Column<RatedAccount>[] {
-  return [
-    { title: 'TOPPED UP', right: true, cell: (row) => figure(row.toppedUp) },
-    { title: 'CHARGED', right: true, cell: (row) => figure(row.charged) },
-    {
-      title: 'PER DAY',
-      right: true,
-      givesWay: 3,
-      cell: (row) => (row.chargedPerDay ? figure(row.chargedPerDay) : '–'),
-    },
-    {
-      title: 'DEPOSIT',
-      right: true,
-      givesWay: 1,
-      cell: (row) => (row.ended ? 'ended' : figure(row.deposit)),
-    },
-    { title: 'DAYS', right: true, cell: (row) => (statement.isOver ? '' : days(row.runwayDays)) },
-    { title: 'OVER TIME', givesWay: 2, cell: (row) => chart(row, statement), colour: () => 'cyan' },
-  ];
-}
-
-/** Each cell is the lowest that the deposit was in its part of the period, so that a drain shows even if it was refilled. */
-function chart({ entries, start, from, to }: RatedAccount, { since, until: end }: Statement): string {
-  const cellOf = (time: number): number =>
-    Math.min(CHART_CELLS - 1, Math.floor(((time - since) / (end - since)) * CHART_CELLS));
-  const lowest = Array<number>(CHART_CELLS).fill(Infinity);
-  let [until, peak] = [to, 0];
-  const hold = (deposit: Cc | undefined, time: number): void => {
-    const level = deposit?.approximate() ?? NaN;
-    if (time >= until || Number.isNaN(level)) return;
-    for (let cell = cellOf(time); cell <= cellOf(until); cell++)
-      lowest[cell] = Math.min(lowest[cell] ?? level, level);
-    [until, peak] = [time, Math.max(peak, level)];
-  };
-  for (const { deposit, time } of entries) hold(deposit, time);
-  hold(start, from);
-  const bar = (level: number): string =>
-    BARS.charAt(Math.max(0, Math.ceil((level / (peak || 1)) * BARS.length) - 1));
-  return lowest.map((level) => (level === Infinity ? ' ' : bar(level))).join('');
 }
 
 function describe({ event, automatic, change, deposit, note = '' }: Entry): string {
