@@ -1,14 +1,16 @@
 // The commands and values that the manual and the chart's README show.
 import { spawnSync } from 'node:child_process';
-import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parse } from 'yaml';
+import { parse, stringify } from 'yaml';
 import { folder, ROOT } from '../support/program.js';
 import { describeWith } from '../support/requirements.js';
-import { CHART, valuesOf, warningsOf } from './chart.js';
+import { CHART, envOf, objectsOf, valuesOf, warningsOf } from './chart.js';
 
 const MANUAL = readFileSync(join(ROOT, 'docs/kubernetes.md'), 'utf8');
 const README = readFileSync(join(CHART, 'README.md'), 'utf8');
+const TASKS = readFileSync(join(ROOT, 'docs/tasks.md'), 'utf8');
+const PAGES = [MANUAL, TASKS, README, readFileSync(join(ROOT, 'docs/migrating.md'), 'utf8')];
 const blocksOf = (page, language) =>
   [...page.matchAll(new RegExp('^```' + language + '\n(.*?)^```', 'gms'))].map(([, block]) => block);
 
@@ -17,11 +19,39 @@ describeWith(
   'bash',
   'git',
 )('the documented install', () => {
-  test('starts from an example that has the guards which the manual shows', () => {
-    const [, example] = /^cp \S+\/ci\/(\w+)-values.yaml/m.exec(MANUAL);
-    const shown = parse(MANUAL.match(/(?<=^\| `)[A-Z_]+: \w+/gm).join('\n'));
-    expect(Object.keys(shown)).toEqual(['TOPUP_COOLDOWN_HOURS', 'MAX_AMULET_PER_DAY', 'REQUIRE_REHEARSAL']);
-    expect(valuesOf(example).settings).toMatchObject(shown);
+  test('keeps every guard on, through each command of each page in turn', () => {
+    const [cwd, values] = [folder(), valuesOf('cronjob')];
+    const settings = { ...values.settings, ...parse(blocksOf(MANUAL, 'yaml')[0]).settings };
+    const { rules } = parse(blocksOf(TASKS, 'yaml')[0]);
+    writeFileSync(join(cwd, 'values.yaml'), stringify({ ...values, settings, rules }));
+    symlinkSync(join(ROOT, 'helm'), join(cwd, 'helm'));
+    // Each install or upgrade is rendered instead. One that leans on an earlier release's values cannot be.
+    const standIns = `set -e
+      helm() { case $1 in install | upgrade) shift; command helm template "\${@/--install/--skip-tests}"; echo '#done';; esac; }
+      docker() { :; }; kubectl() { :; }; canton-auto-topup() { :; }; read() { :; }`;
+    const blocks = PAGES.flatMap((page) => blocksOf(page, 'sh')).filter((block) =>
+      /^(helm|apply)|&& topup/m.test(block),
+    );
+    const script = [
+      standIns,
+      ...blocks.map((block) => block.replace(/^\. .*topup\.sh$/m, 'topup() { :; }')),
+    ].join('\n');
+    const result = spawnSync('bash', ['-c', script], { cwd, encoding: 'utf8' });
+
+    const releases = result.stdout
+      .split('#done')
+      .slice(0, -1)
+      .map((stdout) => objectsOf({ ...result, stdout }));
+    expect([result.stderr, releases.length >= 2]).toEqual(['', true]);
+    for (const { of } of releases) {
+      expect(envOf(of('CronJob')[0])).toMatchObject({
+        DRY_RUN: 'true',
+        TOPUP_COOLDOWN_HOURS: '72',
+        REQUIRE_REHEARSAL: 'true',
+      });
+      expect(parse(of('ConfigMap')[0].data['rules.yaml'])).toEqual({ rules });
+    }
+    expect(PAGES.flatMap((page) => blocksOf(page, 'sh')).join('')).not.toMatch(/--set\b|--reuse-values/);
   });
 
   test('hands the secret to kubectl in no file and no argument', () => {
