@@ -22,10 +22,12 @@ FROM ${RUNTIME_IMAGE}
 # A release adds the source and the revision, which only its workflow knows.
 LABEL org.opencontainers.image.title="canton-auto-topup" \
       org.opencontainers.image.description="Keeps the Canton Coin deposits of Utility credential billings and commercial agreements filled" \
-      org.opencontainers.image.version="1.3.0" \
+      org.opencontainers.image.version="1.4.0" \
       org.opencontainers.image.licenses="Apache-2.0"
 COPY --from=build /app /app
 ENV PATH="/app/bin:${PATH}"
+# Where it sees no memory limit, Node 24 would let its young generation grow by over 100 MiB.
+ENV NODE_OPTIONS="--max-semi-space-size=4"
 WORKDIR /app
 USER 65532:65532
 # Node runs as PID 1, and the program handles SIGTERM itself.

@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { compare, PROBE, PROGRAM, show, stage } from './measure.js';
 
 const BASELINE = fileURLToPath(new URL('history-baseline.js', import.meta.url));
-const LIMITS = { TOPUP_COOLDOWN_HOURS: '72', MAX_AMULET_PER_DAY: '1000000' };
+export const LIMITS = { TOPUP_COOLDOWN_HOURS: '72', MAX_AMULET_PER_DAY: '1000000' };
 /** Discovery, token, ledger end, contracts, credentials, rounds, rules, the rehearsal and the submission. */
 const REQUESTS_WITHOUT_HISTORY = 9;
 
@@ -27,7 +27,7 @@ export async function quietHistory() {
 }
 
 /** Ten billings that an earlier run has filled, and that these many bills have emptied. */
-async function busySandbox(transactions) {
+export async function busySandbox(transactions) {
   const { sandbox, billings } = await stage({ contracts: 10, deposit: 250, coins: 1, coin: 1e6 });
   for (const billing of billings) sandbox.world.topUp(billing, 10_000, 'auto-topup-earlier');
   const fee = String(95_000 / transactions);

@@ -4,6 +4,7 @@ import { cpus } from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
 import { longHistory, quietHistory } from './history.js';
 import { BASELINE, compare, PROBE, PROGRAM, show, stage, start } from './measure.js';
+import { held, largeService, largestAnswers, largestRead, longestHistory, manyRules } from './sizes.js';
 
 async function againstBaseline(work, rounds, job, most, also) {
   const [ours, baseline] = await compare(rounds, [
@@ -128,6 +129,12 @@ const BENCHMARKS = {
   quiet: quietHistory,
   history: longHistory,
   service,
+  held,
+  rules: manyRules,
+  'largest-read': largestRead,
+  'longest-history': longestHistory,
+  'largest-answers': largestAnswers,
+  'large-service': largeService,
 };
 
 const wanted = process.argv.slice(2);

@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
@@ -10,15 +11,27 @@ export const PROGRAM = here('../bin/canton-auto-topup.js');
 export const BASELINE = here('baseline.js');
 export const PROBE = ['--import', new URL('probe.js', import.meta.url).href];
 
+/** Every process runs as the image's does. */
+const [, NODE_OPTIONS] = /^ENV NODE_OPTIONS="(.*)"/m.exec(readFileSync(here('../Dockerfile'), 'utf8'));
+
 export function show(work, figures, target, met) {
   console.log(`${work}\n  ${figures}\n  ${met ? 'met' : 'MISSED'}: ${target}`);
 }
 
-export async function stage({ contracts, deposit, coins, coin, commitMs = 0, version = '3.5.10' }) {
+export async function stage({
+  contracts,
+  deposit,
+  coins,
+  coin,
+  commitMs = 0,
+  version = '3.5.10',
+  ageMs = 0,
+}) {
   const sandbox = await startSandbox();
   const { world } = sandbox;
   sandbox.ledger.version = version;
   sandbox.participant.commitMs = commitMs;
+  sandbox.store.clockSkewMs = -ageMs;
   world.addUserService();
   for (let count = 0; count < coins; count++) world.addCoin(coin + count);
   const billings = Array.from({ length: contracts }, (_, index) =>
@@ -30,6 +43,7 @@ export async function stage({ contracts, deposit, coins, coin, commitMs = 0, ver
 export function start(sandbox, args, settings = {}) {
   const env = {
     ...sandbox.environment(),
+    NODE_OPTIONS,
     ENABLE_CREDENTIAL_BILLING_TOPUP: 'true',
     CREDENTIAL_BILLING_TOPUP_MIN_AMULET_BALANCE: '1000',
     CREDENTIAL_BILLING_TOPUP_MAX_AMULET_BALANCE: '10000',

@@ -6,6 +6,9 @@ if (major < 20 || (major === 20 && minor < 19)) {
   console.error(`canton-auto-topup needs Node 20.19 or later, but this is Node ${process.versions.node}.`);
   process.exitCode = 2;
 } else {
+  // As process 1 a signal without a handler is lost, so these come before the bundle, which takes a while to load.
+  const interrupt = new AbortController();
+  for (const name of ['SIGTERM', 'SIGINT']) process.on(name, () => interrupt.abort(name));
   const { main } = await import('../dist/main.js');
-  await main();
+  await main(interrupt.signal);
 }

@@ -23,7 +23,7 @@ export interface App extends Terminal {
   readonly config: Config;
   readonly http: Http;
   readonly network: Network;
-  /** Aborts on SIGTERM or SIGINT. */
+  /** Aborts on SIGTERM or SIGINT, with that name as its reason. */
   readonly interrupt: AbortSignal;
 }
 
@@ -40,7 +40,12 @@ export function environmentFor({ dotenv = [] }: Flags): Gathered {
 }
 
 /** Checks the settings and wires the program together. Contacts nothing. */
-export async function start(gathered: Gathered, mode: Mode, readRetries = READ_RETRIES): Promise<Start> {
+export async function start(
+  gathered: Gathered,
+  mode: Mode,
+  interrupt: AbortSignal,
+  readRetries = READ_RETRIES,
+): Promise<Start> {
   const { environment } = gathered;
   const terminal = await openTerminal(environment);
   const { config, ...read } = await readConfig(environment, mode, gathered);
@@ -57,7 +62,8 @@ export async function start(gathered: Gathered, mode: Mode, readRetries = READ_R
   }
   const http = new NodeHttp(config.requestTimeoutMs, extraCa);
   const network = connect(config, http, { retries: readRetries, backoff: config.backoff, log: terminal.log });
-  const app = { ...terminal, config, http, network, interrupt: onSignals(terminal) };
+  logWhenInterrupted(interrupt, terminal);
+  const app = { ...terminal, config, http, network, interrupt };
   return { terminal, app, faults, warnings };
 }
 
@@ -72,16 +78,10 @@ function readExtraCa({ NODE_EXTRA_CA_CERTS: path }: Environment, faults: string[
   }
 }
 
-/** As PID 1 a process has no default handlers, so these are what makes it stop. */
-function onSignals({ log }: Terminal): AbortSignal {
-  const controller = new AbortController();
-  for (const name of ['SIGTERM', 'SIGINT'] as const) {
-    process.on(name, () => {
-      if (!controller.signal.aborted) log.warn(`${name} received. Nothing new will be submitted.`);
-      controller.abort();
-    });
-  }
-  return controller.signal;
+function logWhenInterrupted(interrupt: AbortSignal, { log }: Terminal): void {
+  const tell = (): void => log.warn(`${String(interrupt.reason)} received. Nothing new will be submitted.`);
+  if (interrupt.aborted) tell();
+  else interrupt.addEventListener('abort', tell);
 }
 
 /** For work outside a run, which gets as long as a run does. */

@@ -1,6 +1,7 @@
 import { whereToRead } from '../config/settings.ts';
 import { runChecks } from '../doctor/checks.ts';
 import { type CheckResult, ok, warn } from '../doctor/results.ts';
+import { checkSchedule } from '../doctor/schedule.ts';
 import { EXIT, worstExit } from '../outcome/exit-codes.ts';
 import { describeGuards } from '../report/guards.ts';
 import { jsonOf } from '../report/json.ts';
@@ -19,9 +20,9 @@ const COLOURS: Record<CheckResult['status'], Colour> = {
   skip: 'dim',
 };
 
-export async function doctorCommand(flags: Flags): Promise<number> {
+export async function doctorCommand(flags: Flags, interrupt: AbortSignal): Promise<number> {
   const checks: (CheckResult & { name: string })[] = [];
-  for await (const [name, result] of examine(flags)) {
+  for await (const [name, result] of examine(flags, interrupt)) {
     checks.push({ name, ...result });
     if (!flags.json) await print(name, result);
   }
@@ -34,10 +35,10 @@ export async function doctorCommand(flags: Flags): Promise<number> {
   return exitCode;
 }
 
-async function* examine(flags: Flags): AsyncGenerator<[name: string, CheckResult]> {
+async function* examine(flags: Flags, interrupt: AbortSignal): AsyncGenerator<[name: string, CheckResult]> {
   const gathered = environmentFor(flags);
   // A person is waiting for the answer, so nothing is tried twice.
-  const { app, faults, warnings } = await start(gathered, 'configured', 0);
+  const { app, faults, warnings } = await start(gathered, 'configured', interrupt, 0);
   if (gathered.file === undefined) {
     const text = `There is no .env in ${printable(process.cwd(), 300)}, so only the environment counts.`;
     yield ['env file', app ? ok(text) : warn(`${text} Name a file with --dotenv.`)];
@@ -53,6 +54,8 @@ async function* examine(flags: Flags): AsyncGenerator<[name: string, CheckResult
   }
   for (const text of warnings) yield ['settings', warn(text)];
   if (!app) return;
+  for (const result of await checkSchedule(app.config, gathered.environment, process.env))
+    yield ['schedule', result];
 
   const { signal, release } = startDeadline(app.config.runTimeoutMs, app.interrupt);
   yield* runChecks({ ...app, signal, lookout: new Lookout({ ...app, signal }), found: {} });

@@ -7,7 +7,7 @@ import { historyView } from '../report/history/view.ts';
 import { inUtc } from '../text/time.ts';
 import { type App, withDeadline } from './app.ts';
 import type { HistoryFlags } from './history-options.ts';
-import { screenOf } from './terminal.ts';
+import { print, screenOf } from './terminal.ts';
 
 export async function historyCommand(app: App, flags: HistoryFlags): Promise<number> {
   const { days, month, ahead, json, csv } = flags;
@@ -27,10 +27,7 @@ export async function historyCommand(app: App, flags: HistoryFlags): Promise<num
     for (const each of allFaults(statement)) log.error({ code: each.fault.code }, describeFault(each));
     for (const warning of statement.warnings) log.warn({ code: warning.code }, describeLateStart(warning));
   }
-  for await (const piece of textOf(statement, flags)) {
-    const readerHasGone = await new Promise((resolve) => process.stdout.write(piece, resolve));
-    if (readerHasGone) break;
-  }
+  await print(textOf(statement, flags));
   return statement.exitCode;
 }
 

@@ -16,12 +16,13 @@ import type { TopUpFlags } from './top-up.ts';
 
 /** Starts a command that needs valid settings. */
 async function withApp<F extends Flags>(
+  interrupt: AbortSignal,
   mode: Mode,
   flags: F,
   command: (app: App, flags: F) => Promise<number>,
 ): Promise<number> {
   const gathered = environmentFor(flags);
-  const { app, terminal, faults, warnings } = await start(gathered, mode);
+  const { app, terminal, faults, warnings } = await start(gathered, mode, interrupt);
   if (app && command === runOrServe) logGuards(app);
   for (const warning of warnings) terminal.log.warn(warning);
   if (app) return command(app, flags);
@@ -52,7 +53,7 @@ function amountOption(text: string): Cc {
   return data;
 }
 
-async function dispatch(): Promise<number> {
+async function dispatch(interrupt: AbortSignal): Promise<number> {
   let exitCode: number = EXIT.done;
   const program = new Command(manifest.name)
     .description(manifest.description)
@@ -78,14 +79,16 @@ async function dispatch(): Promise<number> {
       );
 
   command('init', 'write first settings, with every guard on, from a connection alone', async (flags) =>
-    withApp('init', flags as InitFlags, (await import('./init.ts')).initCommand),
+    withApp(interrupt, 'init', flags as InitFlags, (await import('./init.ts')).initCommand),
   ).option('--out <folder>', 'where to write them', '.');
-  command('run', 'top up and renew what is due, then exit', (flags) => withApp('once', flags, runOrServe));
+  command('run', 'top up and renew what is due, then exit', (flags) =>
+    withApp(interrupt, 'once', flags, runOrServe),
+  );
   command('daemon', 'run at each tick of AUTO_TOPUP_CRON_SCHEDULE', (flags) =>
-    withApp('service', flags, runOrServe),
+    withApp(interrupt, 'service', flags, runOrServe),
   );
   command('status', 'show each deposit and what a run would do', (flags) =>
-    withApp('once', { ...flags, dryRun: true }, statusCommand),
+    withApp(interrupt, 'once', { ...flags, dryRun: true }, statusCommand),
   );
   program
     .command('top-up')
@@ -97,39 +100,39 @@ async function dispatch(): Promise<number> {
       const flags = own.optsWithGlobals<TopUpFlags>();
       if (name.trim() === '') own.error('error: the name is empty');
       const { topUpCommand } = await import('./top-up.ts');
-      exitCode = await withApp('once', flags, (app) => topUpCommand(app, name, flags));
+      exitCode = await withApp(interrupt, 'once', flags, (app) => topUpCommand(app, name, flags));
     });
   command('doctor', 'check each connection, rehearse a top-up, and say what to fix', async (flags) =>
-    (await import('./doctor.ts')).doctorCommand(flags),
+    (await import('./doctor.ts')).doctorCommand(flags, interrupt),
   ).option('--test-alerts', 'also send a test message to ALERT_WEBHOOK_URL');
   addHistoryOptions(
     command('history', 'show what each deposit was paid and charged, and how long it lasts', async (flags) =>
-      withApp('history', flags as HistoryFlags, (await import('./history.ts')).historyCommand),
+      withApp(interrupt, 'history', flags as HistoryFlags, (await import('./history.ts')).historyCommand),
     ),
   );
   command('sandbox', 'keep a simulated network running, and print an env file for it', async () =>
-    (await import('./sandbox.ts')).sandboxCommand(),
+    (await import('./sandbox.ts')).sandboxCommand(interrupt),
   );
   command('demo', 'run against a simulated ledger, with no set-up', async (flags) =>
-    (await import('./demo.ts')).demoCommand(flags),
+    (await import('./demo.ts')).demoCommand(flags, interrupt),
   );
   program.allowExcessArguments().action(async (flags: Flags) => {
     // A misspelt command must not be taken for "no command", which moves coin.
     const [unknown] = program.args;
     if (unknown !== undefined) program.error(`error: unknown command '${printable(unknown)}'`);
-    exitCode = await withApp('configured', flags, runOrServe);
+    exitCode = await withApp(interrupt, 'configured', flags, runOrServe);
   });
 
   await program.parseAsync();
   return exitCode;
 }
 
-export async function main(): Promise<never> {
+export async function main(interrupt: AbortSignal): Promise<never> {
   const streams = [process.stdout, process.stderr];
   // A reader that goes away, as `| head` does, must not cut a run short.
   for (const stream of streams) stream.on('error', () => undefined);
 
-  const exitCode = await dispatch().catch((error: unknown) => {
+  const exitCode = await dispatch(interrupt).catch((error: unknown) => {
     if (error instanceof CommanderError) {
       if (error.exitCode === 0) return EXIT.done;
       if (process.argv.includes('--json'))

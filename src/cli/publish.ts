@@ -4,6 +4,7 @@ import { EXIT } from '../outcome/exit-codes.ts';
 import type { Outcome } from '../outcome/outcome.ts';
 import type { Alerter } from '../report/alerts/alerter.ts';
 import { deliver, type Delivery, undelivered } from '../report/delivery.ts';
+import { pushRequests } from '../report/pushgateway.ts';
 import type { App } from './app.ts';
 
 /** Tells the monitoring about a real run. */
@@ -15,8 +16,7 @@ export async function publish(app: App, outcome: Outcome, alerter: Alerter): Pro
 async function pushMetrics(app: App, outcome: Outcome): Promise<void> {
   const url = app.config.pushgatewayUrl;
   if (!url) return;
-  const { pushRequests } = await import('../report/pushgateway.ts');
-  for (const request of await pushRequests(url, app.config, outcome))
+  for (const request of pushRequests(url, app.config, outcome))
     if (!(await send(app, 'PUSHGATEWAY_URL', request))) return;
 }
 

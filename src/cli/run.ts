@@ -7,7 +7,7 @@ import { tableReport } from '../report/table.ts';
 import { run } from '../run/run.ts';
 import type { App, Flags } from './app.ts';
 import { publish } from './publish.ts';
-import { progressLine, screenOf } from './terminal.ts';
+import { print, progressLine, screenOf } from './terminal.ts';
 
 export function logGuards({ config, log }: App): void {
   log.info({ guards: guardsOf(config) }, `Guards: ${describeGuards(config)}.`);
@@ -48,9 +48,7 @@ export async function printReport(
   followsLog = true,
 ): Promise<void> {
   const { stdout } = process;
-  const gap = app.readable && stdout.isTTY && followsLog ? '\n' : '';
+  if (!json && app.readable && stdout.isTTY && followsLog) stdout.write('\n');
   const guards = followsLog ? undefined : describeGuards(app.config);
-  stdout.write(
-    json ? jsonReport(outcome, app.config) : gap + (await tableReport(outcome, guards, screenOf(stdout))),
-  );
+  await print(json ? jsonReport(outcome, app.config) : tableReport(outcome, guards, screenOf(stdout)));
 }

@@ -9,7 +9,7 @@ const LIMITS = `# Take the # off the next two lines, and a drained agreement is 
 `;
 
 /** Serves the simulated network until a signal. Only the env file goes to stdout, so that it can be redirected. */
-export async function sandboxCommand(): Promise<number> {
+export async function sandboxCommand(interrupt: AbortSignal): Promise<number> {
   const sandbox = await startSandbox();
   const settings = {
     ...sandbox.environment(),
@@ -27,7 +27,7 @@ export async function sandboxCommand(): Promise<number> {
       'a revoked credential is then issued again. ' +
       'Stop it with Ctrl-C or kill; the next start is a new network.\n',
   );
-  await Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
+  if (!interrupt.aborted) await once(interrupt, 'abort');
   stop();
   await sandbox.close();
   return EXIT.done;

@@ -65,3 +65,11 @@ export function progressLine({ done, total }: Progress): string {
   const filled = Math.round((done / total) * BAR_CELLS);
   return `Topping up ${'█'.repeat(filled)}${'░'.repeat(BAR_CELLS - filled)} ${done} of ${total}`;
 }
+
+/** Writes one piece at a time, so that they do not pile up in memory. It stops if the reader goes away. */
+export async function print(pieces: Iterable<string> | AsyncIterable<string>): Promise<void> {
+  for await (const piece of pieces) {
+    const readerHasGone = await new Promise((resolve) => process.stdout.write(piece, resolve));
+    if (readerHasGone) return;
+  }
+}

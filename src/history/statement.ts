@@ -64,7 +64,10 @@ export async function readStatement(options: StatementOptions): Promise<Statemen
   for (const party of parties) {
     if (offset === undefined) break;
     try {
-      read.push(await readParty(party, { reader, offset, period }, options));
+      const alreadyHeld = read
+        .flatMap(({ accounts }) => accounts)
+        .reduce((count, { entries }) => count + entries.length, 0);
+      read.push(await readParty(party, { reader, offset, period, alreadyHeld }, options));
     } catch (error) {
       fail(party, error);
     }
@@ -89,7 +92,12 @@ export async function readStatement(options: StatementOptions): Promise<Statemen
 
 async function readParty(
   party: string,
-  { reader, offset, period }: { reader: PartyReader; offset: number; period: Period },
+  {
+    reader,
+    offset,
+    period,
+    alreadyHeld,
+  }: { reader: PartyReader; offset: number; period: Period; alreadyHeld: number },
   { config, network, signal, withPrices, onProgress, ahead }: StatementOptions,
 ): Promise<PartyStatement> {
   const holdings = await reader.read(party, offset, signal);
@@ -100,6 +108,7 @@ async function readParty(
     offset,
     contracts: holdings.contracts,
     since: period.since,
+    alreadyHeld,
     withPrices,
     signal,
     onProgress,

@@ -36,33 +36,39 @@ function reasonFields(all: readonly Reason[], wording: Wording): object {
   return { reason: reasons.map(({ message }) => message).join(' ') || null, reasons };
 }
 
+const ITEMS_PER_PIECE = 200;
+
+export function* inPieces<T>(items: readonly T[]): Generator<T[]> {
+  for (let from = 0; from < items.length; from += ITEMS_PER_PIECE)
+    yield items.slice(from, from + ITEMS_PER_PIECE);
+}
+
+/** A document that ends in a long list. It comes in pieces, since the whole would take its memory several times. */
+export function* jsonWithList<T>(
+  summary: object,
+  name: string,
+  items: readonly T[],
+  fieldsOf: (item: T) => object,
+): Generator<string> {
+  yield `${jsonOf(summary).slice(0, -1)},"${name}":[`;
+  let comma = '';
+  for (const piece of inPieces(items)) {
+    yield comma + jsonOf(piece.map(fieldsOf)).slice(1, -1);
+    comma = ',';
+  }
+  yield ']}\n';
+}
+
 /** The `--json` document. Scripts depend on it: fields may be added, never changed. */
-export function jsonReport(outcome: Outcome, config: Config): string {
+export function jsonReport(outcome: Outcome, config: Config): Iterable<string> {
   const { exitCode, dryRun, retries, adviceCommand: command } = outcome;
-  const report = {
+  const summary = {
     exitCode,
     dryRun,
     guards: guardsOf(config),
     retries,
     trafficBytes: outcome.trafficBytes ?? null,
     wallets: outcome.wallets.map((wallet) => ({ ...wallet, needed: wallet.needed ?? null })),
-    contracts: outcome.contracts.map(({ contract, ...item }) => ({
-      party: contract.party,
-      kind: contract.kind,
-      name: contract.name,
-      contractId: contract.contractId,
-      result: item.result,
-      before: item.before ?? null,
-      after: item.after ?? null,
-      added: item.added,
-      min: item.limits?.min ?? null,
-      max: item.limits?.max ?? null,
-      runwayDays: tenths(item.runwayAfter),
-      runwayDaysBefore: tenths(item.runwayBefore),
-      lockExpiresAt: timeOf(item.lockEndsAt),
-      ...reasonFields(item.reasons, { command, subject: label(contract) }),
-      updateIds: item.updateIds,
-    })),
     warnings: outcome.warnings.map((warning) => ({
       party: warning.party ?? null,
       code: warning.code,
@@ -70,7 +76,23 @@ export function jsonReport(outcome: Outcome, config: Config): string {
     })),
     ...faultsOf(outcome),
   };
-  return `${jsonOf(report)}\n`;
+  return jsonWithList(summary, 'contracts', outcome.contracts, ({ contract, ...item }) => ({
+    party: contract.party,
+    kind: contract.kind,
+    name: contract.name,
+    contractId: contract.contractId,
+    result: item.result,
+    before: item.before ?? null,
+    after: item.after ?? null,
+    added: item.added,
+    min: item.limits?.min ?? null,
+    max: item.limits?.max ?? null,
+    runwayDays: tenths(item.runwayAfter),
+    runwayDaysBefore: tenths(item.runwayBefore),
+    lockExpiresAt: timeOf(item.lockEndsAt),
+    ...reasonFields(item.reasons, { command, subject: label(contract) }),
+    updateIds: item.updateIds,
+  }));
 }
 
 /** The same document for a run that never began. */

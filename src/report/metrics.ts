@@ -1,4 +1,3 @@
-import { Counter, Gauge, Registry } from 'prom-client';
 import { NO_CC } from '../deposits/amount.ts';
 import { EXIT } from '../outcome/exit-codes.ts';
 import { type ContractOutcome, type Outcome, resultCounts } from '../outcome/outcome.ts';
@@ -9,40 +8,44 @@ import { labelKeyOf, twinNumbering } from './keys.ts';
 const PREFIX = 'canton_auto_topup_';
 const SECONDS_PER_DAY = 86_400;
 
-type Labels = Record<string, string>;
-type Sample = readonly [labels: Labels, value: number | undefined];
+/** Its labels are as `labelsOf` writes them, so that all the samples of one contract share one text. */
+type Sample = readonly [labels: string, value: number | undefined];
+
+/** In Prometheus's text format. A client library's objects for each series took 80 MiB with 10,000 contracts. */
+function labelsOf(labels: Record<string, string | number>): string {
+  const escaped = (value: string | number): string =>
+    String(value).replace(/[\\"]/g, '\\$&').replaceAll('\n', '\\n');
+  return Object.entries(labels)
+    .map(([name, value]) => `${name}="${escaped(value)}"`)
+    .join(',');
+}
 
 /** Labels that stay the same when a contract's id changes. `key` tells contracts of one name apart. */
-function labelled(contracts: readonly ContractOutcome[]): (readonly [Labels, ContractOutcome])[] {
+function labelled(contracts: readonly ContractOutcome[]): (readonly [string, ContractOutcome])[] {
   const numbered = twinNumbering();
   return contracts.map((row) => {
     const { party, kind, name } = row.contract;
     const key = numbered(labelKeyOf(row.contract));
-    return [{ party, kind, name: printable(name, 255), key }, row];
+    return [labelsOf({ party, kind, name: printable(name, 255), key }), row];
   });
 }
 
 /** Prometheus metrics of the runs that it is shown. A value that is unknown is absent, never zero. */
 export class Metrics {
-  private readonly registry = new Registry();
-  private readonly totals: { runs: Counter; locked: Counter } | undefined;
+  /** The text of each metric, by its name. */
+  private readonly texts = new Map<string, string>();
+  private readonly runsByExit = new Map<number, number>(
+    [EXIT.done, EXIT.unfinished, EXIT.needsPerson].map((code) => [code, 0]),
+  );
+  private lockedInAll = NO_CC;
 
-  readonly contentType = this.registry.contentType;
+  readonly contentType = 'text/plain; version=0.0.4; charset=utf-8';
   /** The help text of each metric that has no value, by its name. */
   readonly unknown = new Map<string, string>();
 
   /** Counters need a process that outlives a run. */
-  constructor(service: boolean) {
-    const counter = (name: string, help: string, labelNames: string[]): Counter =>
-      new Counter({ name: PREFIX + name, help, labelNames, registers: [this.registry] });
-    this.totals = service
-      ? {
-          runs: counter('runs_total', 'Runs since the service started, by exit code.', ['exit_code']),
-          locked: counter('locked_cc_total', 'Coin locked since the service started.', []),
-        }
-      : undefined;
-    for (const code of [EXIT.done, EXIT.unfinished, EXIT.needsPerson])
-      this.totals?.runs.inc({ exit_code: code }, 0);
+  constructor(private readonly isService: boolean) {
+    this.setCounters();
   }
 
   /** A dry run counts as no run. It gives only the figures that it found on the ledger. */
@@ -50,10 +53,10 @@ export class Metrics {
     const { exitCode, retries, startedAt, endedAt, dailyLimit, lockedInDay } = outcome;
     const locked = outcome.locked.approximate();
     const single = (name: string, help: string, value: number | undefined): void =>
-      this.set(name, help, [[{}, value]]);
+      this.set(name, help, [['', value]]);
     // A run that could read nothing has no news of deposits, and the last known state is the best there is.
     if (outcome.wallets.length > 0) this.recordHoldings(outcome);
-    const warnings = outcome.warnings.map(({ party = '', code }): Sample => [{ party, code }, 1]);
+    const warnings = outcome.warnings.map(({ party = '', code }): Sample => [labelsOf({ party, code }), 1]);
     this.set(
       'warning',
       'Always 1, for each warning of the last run that concerns no single contract.',
@@ -73,12 +76,25 @@ export class Metrics {
     if (exitCode === EXIT.done) {
       single('last_success_timestamp_seconds', 'When a run last ended with exit code 0.', endedAt / 1000);
     }
-    this.totals?.runs.inc({ exit_code: exitCode });
-    this.totals?.locked.inc(locked);
+    this.runsByExit.set(exitCode, (this.runsByExit.get(exitCode) ?? 0) + 1);
+    this.lockedInAll = this.lockedInAll.plus(outcome.locked);
+    this.setCounters();
   }
 
-  text(): Promise<string> {
-    return this.registry.metrics();
+  text(): string {
+    return [...this.texts.values()].join('\n');
+  }
+
+  private setCounters(): void {
+    if (!this.isService) return;
+    const runs = [...this.runsByExit].map(([code, count]): Sample => [labelsOf({ exit_code: code }), count]);
+    this.set('runs_total', 'Runs since the service started, by exit code.', runs, 'counter');
+    this.set(
+      'locked_cc_total',
+      'Coin locked since the service started.',
+      [['', this.lockedInAll.approximate()]],
+      'counter',
+    );
   }
 
   private recordHoldings({ contracts, wallets, reserve, dryRun }: Outcome): void {
@@ -90,14 +106,17 @@ export class Metrics {
       rows.map(([labels, row]) => [labels, value(row)]);
     const runways = each(({ [runway]: days }) => days && days * SECONDS_PER_DAY);
     const lockEnds = each(({ lockEndsAt }) => lockEndsAt && lockEndsAt / 1000);
-    const results = rows.map(([labels, { result }]): Sample => [{ ...labels, result }, 1]);
+    const results = rows.map(([labels, { result }]): Sample => [`${labels},${labelsOf({ result })}`, 1]);
     const reasons = rows.flatMap(([labels, row]) =>
-      row.reasons.map((reason): Sample => [{ ...labels, code: codeOf(reason) }, 1]),
+      row.reasons.map((reason): Sample => [`${labels},${labelsOf({ code: codeOf(reason) })}`, 1]),
     );
-    const counts = resultCounts(contracts).map(([result, count]): Sample => [{ result }, count]);
-    const balances = wallets.map((wallet): Sample => [{ party: wallet.party }, wallet[amount].approximate()]);
+    const counts = resultCounts(contracts).map(([result, count]): Sample => [labelsOf({ result }), count]);
+    const balances = wallets.map((wallet): Sample => [
+      labelsOf({ party: wallet.party }),
+      wallet[amount].approximate(),
+    ]);
     const spendable = wallets.map((wallet): Sample => [
-      { party: wallet.party },
+      labelsOf({ party: wallet.party }),
       wallet[amount].minus(reserve).atLeast(NO_CC).approximate(),
     ]);
     const deposits = each((row) => (row.lapsed ? undefined : row[amount]?.approximate()));
@@ -115,16 +134,16 @@ export class Metrics {
     this.set('wallet_available_cc', 'Unlocked coin of a party above its reserve.', spendable);
   }
 
-  private set(name: string, help: string, samples: readonly Sample[]): void {
-    this.registry.removeSingleMetric(PREFIX + name);
-    let gauge: Gauge | undefined;
-    for (const [labels, value] of samples) {
-      if (value === undefined) continue;
-      const labelNames = Object.keys(labels);
-      gauge ??= new Gauge({ name: PREFIX + name, help, labelNames, registers: [this.registry] });
-      gauge.set(labels, value);
-    }
-    if (gauge) this.unknown.delete(PREFIX + name);
-    else this.unknown.set(PREFIX + name, help);
+  private set(shortName: string, help: string, samples: readonly Sample[], type = 'gauge'): void {
+    const name = PREFIX + shortName;
+    // A series may stand only once, although a contract can have one code twice.
+    const lines = [...new Map(samples)].flatMap(([labels, value]) =>
+      value === undefined ? [] : `${name}${labels && `{${labels}}`} ${value}\n`,
+    );
+    this.texts.delete(name);
+    this.unknown.delete(name);
+    if (lines.length > 0)
+      this.texts.set(name, `# HELP ${name} ${help}\n# TYPE ${name} ${type}\n${lines.join('')}`);
+    else this.unknown.set(name, help);
   }
 }

@@ -22,11 +22,11 @@ export function groupOf(base: URL, config: Config): Pick<Delivery, 'url' | 'open
 }
 
 /** PUT replaces the whole group. POST replaces only the metrics that it names, so the last success survives. */
-export async function pushRequests(base: URL, config: Config, outcome: Outcome): Promise<Delivery[]> {
+export function pushRequests(base: URL, config: Config, outcome: Outcome): Delivery[] {
   const metrics = new Metrics(false);
   metrics.record(outcome);
   const method = outcome.exitCode === EXIT.done ? 'PUT' : 'POST';
-  const bodies = new Map<string, string>([[metrics.contentType, await metrics.text()]]);
+  const bodies = new Map<string, string>([[metrics.contentType, metrics.text()]]);
   if (method === 'POST' && metrics.unknown.size > 0)
     bodies.set(PROTOBUF, [...metrics.unknown].map(emptyGauge).join(''));
   const group = groupOf(base, config);

@@ -22,51 +22,51 @@ import { type Grid, gridFor } from './grid.ts';
 const MANY_ROWS = 20;
 const INDENT = '    ';
 
-export async function tableReport(
+/** In pieces, since the whole would take its memory several times. */
+export async function* tableReport(
   outcome: Outcome,
   guards: string | undefined,
   screen: Screen,
-): Promise<string> {
+): AsyncGenerator<string> {
   const { contracts, wallets, adviceCommand: command } = outcome;
   const faults = allFaults(outcome).map((each) => `Error: ${explainFault(each)}`);
   const warnings = outcome.warnings.map((warning) => `Warning: ${explain([warning], { command })}`);
-  const foreign = contracts.flatMap(({ contract, reasons }) => [
-    label(contract),
-    explain(reasons, { command }),
-  ]);
-  const layout = await layoutFor([...foreign, ...faults, ...warnings, guards ?? ''], screen);
+  function* foreignTexts(): Generator<string> {
+    yield* [...faults, ...warnings, guards ?? ''];
+    for (const { contract, reasons } of contracts) yield label(contract) + explain(reasons, { command });
+  }
+  const layout = await layoutFor(foreignTexts(), screen);
 
   const folds = screen.terminal && contracts.length > MANY_ROWS;
   const isFolded = (row: ContractOutcome): boolean =>
     folds && row.result === 'healthy' && row.reasons.length === 0 && !lockMatters(row, outcome);
   const shown = contracts.filter((row) => !isFolded(row));
   const grid = gridFor(shown, columnsFor(outcome), layout, screen.columns);
-  const { notes, shared } = explanations(shown, outcome, grid);
+  const { noteOf, shared } = explanations(shown, outcome, grid);
 
+  function* section(wallet: WalletOutcome): Generator<string> {
+    const own = contracts.filter(({ contract }) => contract.party === wallet.party);
+    const rows = own.filter((row) => !isFolded(row));
+    const folded = own.length - rows.length;
+    yield* layout.wrap(walletLine(wallet, outcome)).map((text) => layout.paint('bold', text));
+    if (own.length === 0) yield 'No contracts.';
+    if (rows.length > 0) yield grid.header;
+    for (const row of rows) yield [grid.line(row), ...layout.wrap(noteOf(row), INDENT)].join('\n');
+    if (folded > 0) yield* layout.wrap(`… ${folded} healthy, not shown. Pipe the output to list them.`);
+  }
   const urgency = [...contracts.map(({ contract }) => contract.party), ...wallets.map(({ party }) => party)];
-  const sections = wallets
-    .toSorted((a, b) => urgency.indexOf(a.party) - urgency.indexOf(b.party))
-    .map((wallet) => {
-      const own = contracts.filter(({ contract }) => contract.party === wallet.party);
-      const rows = own.filter((row) => !isFolded(row));
-      const folded = own.length - rows.length;
-      return [
-        ...layout.wrap(walletLine(wallet, outcome)).map((text) => layout.paint('bold', text)),
-        ...(own.length === 0 ? ['No contracts.'] : []),
-        ...(rows.length > 0 ? [grid.header] : []),
-        ...rows.flatMap((row) => [grid.line(row), ...layout.wrap(notes.get(row) ?? '', INDENT)]),
-        ...(folded > 0 ? layout.wrap(`… ${folded} healthy, not shown. Pipe the output to list them.`) : []),
-      ];
-    });
-  const blocks = [
+  const blocks: Iterable<string>[] = [
     ...(guards ? [layout.wrap(`Guards: ${guards}.`)] : []),
-    ...sections,
+    ...wallets.toSorted((a, b) => urgency.indexOf(a.party) - urgency.indexOf(b.party)).map(section),
     ...shared.map((text) => layout.wrap(text)),
     ...warnings.map((warning) => layout.wrap(warning).map((text) => layout.paint('yellow', text))),
     ...faults.map((fault) => layout.wrap(fault).map((text) => layout.paint('red', text))),
     ...(wallets.length > 0 ? [totals(outcome, layout)] : []),
   ];
-  return `${blocks.map((block) => block.join('\n')).join('\n\n')}\n`;
+  for (const [index, block] of blocks.entries()) {
+    if (index > 0) yield '\n';
+    for (const line of block) yield `${line}\n`;
+  }
 }
 
 /** A reason stands below its row. One that several rows share stands once, below the table. */
@@ -74,7 +74,7 @@ function explanations(
   rows: readonly ContractOutcome[],
   outcome: Outcome,
   grid: Grid<ContractOutcome>,
-): { notes: Map<ContractOutcome, string>; shared: string[] } {
+): { noteOf: (row: ContractOutcome) => string; shared: string[] } {
   // An error of the run has a line of its own.
   const errors = new Set(allFaults(outcome).map(({ fault }) => fault.withoutTraceId()));
   const reasonsOf = (row: ContractOutcome): Reason[] =>
@@ -83,20 +83,20 @@ function explanations(
     // What a deposit lacks belongs beside its own figures.
     row.result === 'underfunded' ? row.contract.contractId : [row.result, reasonsOf(row), whyPlanned(row)];
 
-  const notes = new Map<ContractOutcome, string>();
-  const shared: string[] = [];
-  for (const same of groupAlike(rows, factsOf)) {
-    const [first] = same;
-    const reasons = reasonsOf(first);
-    const wording = { command: outcome.adviceCommand, subject: label(first.contract) };
-    const text = `${whyPlanned(first)} ${explain(reasons, wording)}`.trim();
-    if (same.length === 1) notes.set(first, text);
-    else if (text) shared.push(describeResult(same, text));
-  }
-  for (const row of rows.filter((each) => grid.looksLikeAnother(each))) {
-    notes.set(row, `Contract ${printable(row.contract.contractId, 12)} ${notes.get(row) ?? ''}`.trim());
-  }
-  return { notes, shared };
+  const textOf = (row: ContractOutcome): string => {
+    const wording = { command: outcome.adviceCommand, subject: label(row.contract) };
+    return `${whyPlanned(row)} ${explain(reasonsOf(row), wording)}`.trim();
+  };
+
+  const groups = groupAlike(rows, factsOf).filter((same) => same.length > 1);
+  const sharing = new Set(groups.flat());
+  return {
+    shared: groups.filter(([first]) => textOf(first)).map((same) => describeResult(same, textOf(same[0]))),
+    noteOf(row) {
+      const id = grid.looksLikeAnother(row) ? `Contract ${printable(row.contract.contractId, 12)}` : '';
+      return `${id} ${sharing.has(row) ? '' : textOf(row)}`.trim();
+    },
+  };
 }
 
 /** Only where the row does not show it. */

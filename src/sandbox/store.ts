@@ -1,4 +1,4 @@
-import { digest, type Payloads, stakeholders, type Template } from './templates.ts';
+import { digest, type Payloads, stakeholders, type Template, TEMPLATES } from './templates.ts';
 
 export interface Contract<T extends Template = Template> {
   readonly id: string;
@@ -43,6 +43,8 @@ export class Store {
   private readonly updates: Update[] = [];
   private readonly contracts = new Map<string, Contract>();
   private readonly latest = new Map<string, Contract>();
+  /** Staging thousands of contracts would take minutes without it. */
+  private readonly activeNow = new Map(TEMPLATES.map((template) => [template, new Set<Contract>()]));
   private serial = 0;
 
   now(): number {
@@ -71,12 +73,16 @@ export class Store {
       throw new Error('A contract was consumed twice');
     const update = { ...action, offset: ++this.offset, time: this.now(), consumed, created };
     this.updates.push(update);
-    for (const contract of consumed) contract.archivedAt = this.offset;
+    for (const contract of consumed) {
+      contract.archivedAt = this.offset;
+      this.activeNow.get(contract.template)?.delete(contract);
+    }
     for (const contract of created) {
       contract.createdAt = this.offset;
       contract.time = update.time;
       this.contracts.set(contract.id, contract);
       this.latest.set(contract.origin, contract);
+      this.activeNow.get(contract.template)?.add(contract);
     }
     return update;
   }
@@ -111,7 +117,8 @@ export class Store {
 
   active<T extends Template>(templates: readonly T[], offset = this.offset): Contract<T>[] {
     const wanted = new Set<Template>(templates);
-    const all = [...this.contracts.values()];
+    const [only] = wanted.size === 1 && offset === this.offset ? wanted : [];
+    const all = [...((only && this.activeNow.get(only)) ?? this.contracts.values())];
     return all.filter(
       (contract): contract is Contract<T> => wanted.has(contract.template) && this.isActive(contract, offset),
     );

@@ -46,9 +46,11 @@ function take(characters: Characters, columns: number): string[] {
 }
 
 /** `texts` are those that may have characters of other widths than one column. */
-export async function layoutFor(texts: readonly string[], screen: Screen): Promise<Layout> {
+export async function layoutFor(texts: Iterable<string>, screen: Screen): Promise<Layout> {
   const isSimple = (text: string): boolean => ONE_COLUMN_EACH.test(text);
-  const splitUnicode = texts.every(isSimple) ? undefined : await unicodeSplitter();
+  let allSimple = true;
+  for (const text of texts) allSimple &&= isSimple(text);
+  const splitUnicode = allSimple ? undefined : await unicodeSplitter();
   const split = (text: string): Characters =>
     splitUnicode && !isSimple(text) ? splitUnicode(text) : Array.from(text, (character) => [character, 1]);
   const width = (text: string): number =>

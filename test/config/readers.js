@@ -1,5 +1,4 @@
 // This program's reader of env files, and those of earlier releases, built from the git history.
-import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
@@ -8,6 +7,7 @@ import { jest } from '@jest/globals';
 import { buildSync } from 'esbuild';
 import { gatherEnvironment } from '../../src/config/environment.ts';
 import { ROOT } from '../support/program.js';
+import { isInClone, unpack } from '../support/releases.js';
 
 export const OPTIONS = {
   seed: Number(process.env.PROPERTY_SEED ?? 1),
@@ -15,8 +15,6 @@ export const OPTIONS = {
 };
 
 jest.setTimeout(60_000 + OPTIONS.numRuns * 20);
-
-const COMMITS = { '1.0.0': 'ab69c7d', '1.1.0': '0078a1b', '1.2.0': '0f2cd4d' };
 
 const scratch = mkdtempSync(join(tmpdir(), 'auto-topup-'));
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
@@ -32,14 +30,13 @@ export const read = (contents, real = {}) => gatherEnvironment(real, contents.ma
 
 /** Undefined in a shallow clone or a source archive. */
 export function readerOf(release) {
-  const archive = spawnSync('git', ['archive', COMMITS[release], 'src'], { cwd: ROOT, maxBuffer: 2 ** 26 });
-  if (archive.status !== 0) {
+  if (!isInClone(release)) {
     process.stderr.write(`The reader of ${release} is not run: its commit is not in this clone.\n`);
     return undefined;
   }
   const folder = join(scratch, release);
   mkdirSync(folder);
-  execFileSync('tar', ['-xf', '-'], { cwd: folder, input: archive.stdout });
+  unpack(release, folder);
   const outfile = join(folder, 'reader.cjs');
   buildSync({
     entryPoints: [join(folder, 'src/config/environment.ts')],

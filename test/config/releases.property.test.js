@@ -4,7 +4,7 @@ import { GUARDS } from '../../src/config/settings.ts';
 import { OPTIONS, read, readerOf } from './readers.js';
 
 const READERS = Object.fromEntries(
-  ['1.0.0', '1.1.0', '1.2.0'].map((release) => [release, readerOf(release)]),
+  ['1.0.0', '1.1.0', '1.2.0', '1.3.0'].map((release) => [release, readerOf(release)]),
 );
 
 const oneOf = (...choices) => fc.constantFrom(...choices);
@@ -94,7 +94,7 @@ const FORMS = {
   },
 };
 
-FORMS['1.2.0'] = FORMS['1.1.0'];
+FORMS['1.3.0'] = FORMS['1.2.0'] = FORMS['1.1.0'];
 
 const ENCODINGS = [
   (text) => text,

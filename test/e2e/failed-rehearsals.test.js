@@ -133,3 +133,14 @@ describe('a transaction with a contract key', () => {
     expect([run.codes('gold'), s.submissions()]).toEqual([['FAILED_TO_PREPARE_TRANSACTION'], []]);
   });
 });
+
+test('a rehearsal of 5 MB is refused before it is decoded', async () => {
+  const s = await scene();
+  const preparedTransaction = Buffer.alloc(3_750_000, Buffer.from([0x0a, 0])).toString('base64');
+  s.sandbox.intercept('prepare', () => ({ status: 200, body: { preparedTransaction } }));
+  const run = await s.run({ REQUIRE_REHEARSAL: 'true' });
+  expect([run.code, run.contract('gold').reason]).toEqual([
+    3,
+    expect.stringContaining('over the limit of 1 MiB'),
+  ]);
+});

@@ -37,8 +37,8 @@ function endless(s, count) {
 }
 
 test.each([
-  [500_000, 0, undefined],
-  [500_001, 3, 'HISTORY_TOO_LONG'],
+  [200_000, 0, undefined],
+  [200_001, 3, 'HISTORY_TOO_LONG'],
 ])('a history of %i transactions ends a limited run and `history` in %i', async (count, code, errorCode) => {
   const s = await scene();
   endless(s, count);

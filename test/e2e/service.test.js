@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { createServer } from 'node:http';
 import { never, preceded } from '../support/interceptors.js';
 import { samples, valuesOf } from '../support/metrics.js';
-import { BIN, delay, launch, until } from '../support/program.js';
+import { BIN, file, delay, launch, until } from '../support/program.js';
 import { describeIf } from '../support/requirements.js';
 import { freePort, FULL, listen, names, recorder, scene } from '../support/scene.js';
 
@@ -169,6 +169,26 @@ describeIf(spawnSync('unshare', [...UNSHARE, 'true']).status === 0, 'a PID names
     const { code, stdout } = await service.done;
     expect([code, stdout.split(' ')[0]]).toEqual([0, '1']);
     expect([s.world.deposit(s.c0), s.submissions().length]).toEqual([FULL, 1]);
+  });
+
+  test.each([
+    ['run', 1],
+    ['daemon', 0],
+  ])('%s hears a SIGTERM that comes while the bundle loads', async (name, exitCode) => {
+    const s = await scene();
+    const hook = `export const load = (url, context, next) => {
+      if (url.endsWith('/dist/main.js')) process.kill(process.pid, 'SIGTERM');
+      return next(url, context);
+    };`;
+    const preload = `import { register } from 'node:module'; register('file://${file('hook.mjs', hook)}');`;
+    const node = [process.execPath, '--import', file('preload.mjs', preload)];
+    const command = ['unshare', ...UNSHARE, ...node, BIN];
+    const { code, stderr } = await launch([name], { ...s.env, ...EVERY_SECOND }, { command }).done;
+    expect([code, stderr, s.submissions()]).toEqual([
+      exitCode,
+      expect.stringContaining('SIGTERM received'),
+      [],
+    ]);
   });
 });
 

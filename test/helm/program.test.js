@@ -45,6 +45,25 @@ describeWith('helm')("the chart's environment", () => {
     expect(stderr).not.toContain('is not a setting');
   });
 
+  test.each([
+    [{ schedule: '0 0 1 * *' }, /^WARN +schedule .*leaves 31 days between runs, so a lock can lapse/m],
+    [{ schedule: '0 0 31 2 *' }, /^(WARN +schedule .*matches no day|SKIP +schedule)/m],
+    [{ schedule: '0 0 1 * 1,4' }, /^OK +schedule .*at most 4 days/m],
+    [
+      { schedule: '0 9,17 * * 1-5', prometheusRule: { enabled: true } },
+      /^WARN +schedule .*64 hours.*NoRecentSuccess/m,
+    ],
+    [{ schedule: '@every 1h' }, /^SKIP +schedule /m],
+    [{ schedule: '@midnight', timeZone: 'Local' }, /^(OK|SKIP) +schedule /m],
+  ])('with %j, helm test judges the schedule, and the run still pays', async (values, line) => {
+    const s = await scene();
+    const { of, tests } = render('cronjob', { ...values, settings: urlsOf(s) });
+    const start = (pod) => startPod(pod, { 'auto-topup': secretOf(s) }).done;
+    const doctor = await start(tests[0]);
+    expect([doctor.code, doctor.stdout]).toEqual([0, expect.stringMatching(line)]);
+    expect([(await start(of('CronJob')[0])).code, s.world.deposit(s.gold)]).toEqual([0, '10000.0000000000']);
+  });
+
   test('locks nothing when extraEnv has an empty DRY_RUN over that of settings', async () => {
     const s = await scene();
     const values = { settings: { ...urlsOf(s), DRY_RUN: true }, extraEnv: [{ name: 'DRY_RUN', value: '' }] };

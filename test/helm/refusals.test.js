@@ -1,10 +1,12 @@
 import { execFile } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import { join } from 'node:path';
 import { SETTINGS } from '../../src/config/settings.ts';
 import { file, folder } from '../support/program.js';
 import { describeWith } from '../support/requirements.js';
 import { listen } from '../support/scene.js';
-import { helm, helmArgs, render } from './chart.js';
+import { CHART, helm, helmArgs, render } from './chart.js';
 
 /** Renders the CronJob example against an API server that knows one Secret, which has `keys`. */
 async function renderWithSecret(keys, values) {
@@ -175,5 +177,16 @@ describeWith('helm')('the chart', () => {
       1,
       expect.stringMatching(/OAUTH_CLIENT_ID is required.*The Secret auto-topup has no such key/),
     ]);
+  });
+});
+
+describeWith('helm')("a variable that has another place than the chart's settings", () => {
+  test('is refused with the value to use, and its own value is not shown', () => {
+    const schema = JSON.parse(readFileSync(join(CHART, 'values.schema.json'), 'utf8'));
+    const others = Object.keys(SETTINGS).filter((name) => !(name in schema.definitions.settings.properties));
+    const settings = Object.fromEntries(others.map((name) => [name, 'hunter2']));
+    const { status, stderr } = helm(['template'], 'cronjob', { settings });
+    expect([status, stderr.includes('hunter2')]).toEqual([1, false]);
+    expect(stderr.match(/(?<=settings\.)\w+(?= is not taken here: .*the value \w+)/g)).toEqual(others.sort());
   });
 });

@@ -1,16 +1,14 @@
 // Values of earlier releases, rendered by their own chart from the git history and by this one.
-import { execFileSync, spawnSync } from 'node:child_process';
 import { copyFileSync, cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
-import { folder, ROOT } from '../support/program.js';
+import { folder } from '../support/program.js';
+import { COMMITS, isInClone, unpack } from '../support/releases.js';
 import { describeWith } from '../support/requirements.js';
 import { CHART, helm, objectsOf, podOf } from './chart.js';
 
-const COMMITS = { '1.0.0': 'ab69c7d', '1.1.0': '0078a1b', '1.2.0': '0f2cd4d', '1.3.0': '654ee08' };
-
 /** The chart has set these since. */
-const NEW_VARIABLES = /^ *- name: (ADVICE_COMMAND|INSTALLATION_NAME)\n.*\n/gm;
+const NEW_VARIABLES = /^ *- name: (ADVICE_COMMAND|INSTALLATION_NAME|CHART_NO_SUCCESS_HOURS)\n.*\n/gm;
 
 /** Values that every release took, and that no example has. */
 const MORE = {
@@ -31,24 +29,26 @@ function podsOf(chart, values) {
   const rendered = helm(['template', 'prod'], undefined, values, chart);
   const stdout = rendered.stdout.replaceAll(version, 'VERSION').replace(NEW_VARIABLES, '');
   const { of, tests } = objectsOf({ ...rendered, stdout });
+  for (const pod of [...of('CronJob'), ...tests].map(podOf)) {
+    const [container] = pod.spec.containers;
+    // A single run reads no schedule. It is there for doctor.
+    container.env = container.env.filter(({ name }) => !name.startsWith('AUTO_TOPUP_CRON_'));
+  }
   return { workloads: [...of('CronJob'), ...of('Deployment')].map(podOf), tests };
 }
 
 describeWith('helm', 'git')('the values', () => {
-  for (const [release, commit] of Object.entries(COMMITS)) {
-    const archive = spawnSync('git', ['archive', `${commit}:helm/canton-auto-topup`], { cwd: ROOT });
-    // A shallow clone or a source archive lacks the commit.
-    const testIfKnown = archive.status === 0 ? test : test.skip;
+  for (const release of Object.keys(COMMITS)) {
+    const testIfKnown = isInClone(release) ? test : test.skip;
 
-    function unpack() {
-      const old = folder();
-      execFileSync('tar', ['-xf', '-'], { cwd: old, input: archive.stdout });
+    function oldChart() {
+      const old = unpack(release, folder(), 'helm/canton-auto-topup');
       const read = (name) => parse(readFileSync(join(old, 'ci', name), 'utf8'));
       return { old, examples: readdirSync(join(old, 'ci')).map(read) };
     }
 
     testIfKnown(`of ${release} render the same pods, also with --reuse-values`, () => {
-      const { old, examples } = unpack();
+      const { old, examples } = oldChart();
       // That flag gives the new templates the defaults of the old release.
       const reused = folder();
       cpSync(CHART, reused, { recursive: true });
@@ -62,7 +62,7 @@ describeWith('helm', 'git')('the values', () => {
     });
 
     testIfKnown(`of ${release} with an empty guard render the pods that they would have without it`, () => {
-      const { old, examples } = unpack();
+      const { old, examples } = oldChart();
       const meant = { ...examples[0], settings: { ...examples[0].settings, DRY_RUN: true } };
       const erased = { ...meant, extraEnv: [{ name: 'DRY_RUN', value: '' }] };
       const { workloads } = podsOf(CHART, erased);

@@ -2,7 +2,7 @@ import { NO_CHAIN } from '../../src/deposits/contracts/identity.ts';
 import { ContractList } from '../../src/run/record/contract-list.ts';
 import { RunRecord } from '../../src/run/record/record.ts';
 import { RetryBudget } from '../../src/run/record/retry-budget.ts';
-import { coin, completion, deposit, fault, PARTY, read, submission, TIMEOUT } from './fixtures.js';
+import { coin, completion, deposit, fault, PARTY, read, submission, TIMEOUT } from './fixtures.ts';
 
 const [gold, a, b] = [deposit('gold-1'), coin('a'), coin('b')];
 

@@ -2,7 +2,7 @@ import { jest } from '@jest/globals';
 import { commandIdFor } from '../../src/canton/commands/top-up-command.ts';
 import { pendingClaimsOf } from '../../src/run/record/submission.ts';
 import { UnknownOutcomes } from '../../src/run/record/unknown-outcomes.ts';
-import { coin, completion, deposit, fault, PARTY, read, submission, TIMEOUT } from './fixtures.js';
+import { coin, completion, deposit, fault, PARTY, read, submission, TIMEOUT } from './fixtures.ts';
 
 const [gold, a, b] = [deposit('gold-1'), coin('a'), coin('b')];
 const outcomes = (settlements) => settlements.map(({ outcome }) => outcome);

@@ -81,7 +81,7 @@ export async function startRun(sandbox, environment, random, chat) {
   }).then((outcome) => {
     if (!self.killed)
       Object.assign(self, {
-        report: JSON.parse(jsonReport(outcome, config)),
+        report: JSON.parse([...jsonReport(outcome, config)].join('')),
         endOffset: sandbox.store.offset,
       });
     return alerter.tell(outcome);

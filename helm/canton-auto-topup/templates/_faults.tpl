@@ -46,9 +46,27 @@ a CronJob's schedule has five fields
 {{- if and (eq .workload.mode "Deployment") $port (ne (int $port) (int .root.Values.httpPort)) }}
 HTTP_PORT in extraEnv differs from httpPort, which the probes use
 {{- end }}
+{{- range $name, $instead := include "topup.otherValues" . | fromYaml }}
+  {{- if hasKey $.workload.settings $name }}
+settings.{{ $name }} is not taken here: {{ $instead }}
+  {{- end }}
+{{- end }}
 {{- include "topup.limitFaults" . }}
 {{- include "topup.rangeFaults" . }}
 {{- include "topup.signInFaults" . }}
+{{- end -}}
+
+{{/* The variables that do not go under settings. The schema lets them through, so that the message can say where they go. */}}
+{{- define "topup.otherValues" -}}
+ISSUER: list the parties in the value parties
+APP_EXECUTION_MODE_SCRIPT: set the value mode to CronJob for true, or to Deployment for false
+AUTO_TOPUP_CRON_SCHEDULE: use the value schedule
+AUTO_TOPUP_CRON_TIMEZONE: use the value timeZone
+HTTP_PORT: use the value httpPort
+TOPUP_RULES_FILE: put the file's list in the value rules
+{{- range list "OAUTH_CLIENT_SECRET" "ALERT_WEBHOOK_URL" "HEARTBEAT_URL" "HEARTBEAT_FAIL_URL" }}
+{{ . }}: put it in a Secret, and name that in the value existingSecret
+{{- end }}
 {{- end -}}
 
 {{- define "topup.limitFaults" -}}

@@ -3,9 +3,10 @@
 {{- $env := deepCopy .workload.settings -}}
 {{- $_ := set $env "ISSUER" (join "," .workload.parties) -}}
 {{- $_ := set $env "APP_EXECUTION_MODE_SCRIPT" (toString (eq .workload.mode "CronJob")) -}}
+{{- /* In a CronJob only doctor reads these. */ -}}
+{{- $_ := set $env "AUTO_TOPUP_CRON_SCHEDULE" .workload.schedule -}}
+{{- $_ := set $env "AUTO_TOPUP_CRON_TIMEZONE" .workload.timeZone -}}
 {{- if eq .workload.mode "Deployment" -}}
-  {{- $_ := set $env "AUTO_TOPUP_CRON_SCHEDULE" .workload.schedule -}}
-  {{- $_ := set $env "AUTO_TOPUP_CRON_TIMEZONE" .workload.timeZone -}}
   {{- $_ := set $env "HTTP_PORT" (include "topup.text" $values.httpPort) -}}
 {{- end -}}
 {{- if .workload.rules -}}
@@ -33,6 +34,10 @@
   {{- $words := list -}}
   {{- range . }}{{ $words = append $words (replace "'" `'\''` . | squote) }}{{ end -}}
   {{- $extra = append $extra (dict "name" "CHART_EXTRA_ARGS" "value" (join " " $words)) -}}
+{{- end -}}
+{{- /* For doctor, which compares it with the schedule. */ -}}
+{{- if $values.prometheusRule.enabled -}}
+  {{- $extra = append $extra (dict "name" "CHART_NO_SUCCESS_HOURS" "value" (include "topup.text" $values.prometheusRule.noSuccessHours)) -}}
 {{- end -}}
 {{- toYaml (concat $list $extra) -}}
 {{- end -}}

@@ -1,7 +1,6 @@
 {{/* What installs but will not do what was meant, one warning a line. Earlier releases took these values, so none is refused. */}}
 {{/* Each takes (dict "root" $ "workload" <workload>). */}}
 {{- define "topup.warnings" -}}
-{{- include "topup.scheduleWarnings" . }}
 {{- include "topup.monitoringWarnings" . }}
 {{- include "topup.alertStateWarnings" . }}
 {{- include "topup.guardWarnings" . }}
@@ -64,32 +63,6 @@ extraEnv replaces your {{ $name }} with a value that Helm cannot read. If that v
 {{- with $places }}, unless {{ join " or " . }} takes care of that{{ end -}}
 {{- end -}}
 
-{{- define "topup.scheduleWarnings" -}}
-{{- $workload := .workload }}
-{{- $isService := eq $workload.mode "Deployment" }}
-{{- $neverStarts := "The pod will exit with code 2 at each start, and nothing will be topped up." }}
-{{- if not (contains "$(" $workload.runsAt) }}
-  {{- $read := include "topup.readSchedule" (dict "schedule" $workload.runsAt "mode" $workload.mode) | fromJson }}
-  {{- $renewal := $workload.effective.LOCK_RENEWAL_DAYS | default "7" | include "topup.number" | float64 }}
-  {{- $rule := .root.Values.prometheusRule }}
-  {{- if $read.fault }}
-The schedule {{ quote $workload.runsAt }} {{ $read.fault }}. {{ ternary $neverStarts "Kubernetes will refuse the CronJob." $isService }}
-  {{- else if not $read.days }}
-The schedule {{ quote $workload.runsAt }} matches no day in four years, so nothing will be topped up.
-  {{- else }}
-    {{- if and $renewal (ge $read.days $renewal) }}
-The schedule leaves {{ $read.days }} days between runs, and a run renews a lock only in its last {{ $renewal }} days. A lock can lapse, and its deposit then pays no bill. Run more often.
-    {{- end }}
-    {{- if and $rule.enabled (gt $read.hours (float64 $rule.noSuccessHours)) }}
-The schedule leaves {{ $read.hours }} hours between runs, so CantonAutoTopupNoRecentSuccess will fire while all is well. Raise prometheusRule.noSuccessHours.
-    {{- end }}
-  {{- end }}
-{{- end }}
-{{- if and $isService (include "topup.isUnknownZone" $workload.runsIn) }}
-Helm knows no time zone {{ quote $workload.runsIn }}; write a name such as Europe/Zurich. If the program does not know it either, the pod will exit with code 2 at each start, and nothing will be topped up.
-{{- end }}
-{{- end -}}
-
 {{- define "topup.monitoringWarnings" -}}
 {{- $values := .root.Values }}
 {{- $workload := .workload }}
@@ -140,11 +113,4 @@ This CronJob has no ALERT_STATE_FILE in a writable volume, so every run will rep
 {{- else if and $workload.stateClaim (not $repeats) }}
 alertState keeps no alert from repeating without ALERT_REPEAT_HOURS. Set settings.ALERT_REPEAT_HOURS{{ include "topup.unlessElsewhere" . }}.
 {{- end }}
-{{- end -}}
-
-{{/* Takes a name. Sprig falls back to UTC for a zone that it lacks, and lacks all of them on a host without the database. */}}
-{{- define "topup.isUnknownZone" -}}
-{{- $canTell := ne (dateInZone "MST" 0 "Europe/Zurich") "UTC" -}}
-{{- $isUtc := regexMatch "(?i)^(etc/)?(utc|uct|universal|zulu)$" . -}}
-{{- if and $canTell (not (contains "$(" .)) (not $isUtc) (or (eq . "Local") (eq (dateInZone "MST" 0 .) "UTC")) }}true{{ end -}}
 {{- end -}}

@@ -10,6 +10,8 @@ import type { PreparedEvents } from './prepared-transaction.ts';
 import { rehearsalBody, type TopUpCommand } from './top-up-command.ts';
 
 const PATH = '/v2/interactive-submission/prepare';
+/** Decoding can take 75 times a transaction's size in memory. A real one has about 70,000 characters. */
+const MAX_TRANSACTION_LENGTH = 2 ** 20;
 const SCHEME_V3 = 'HASHING_SCHEME_VERSION_V3';
 
 const preparedSchema = z.object({
@@ -43,7 +45,10 @@ export class Preparer {
     ]);
     let events: PreparedEvents;
     try {
-      events = decodePrepared(reply.preparedTransaction ?? '', command.deposit.party);
+      const { preparedTransaction = '' } = reply;
+      if (preparedTransaction.length > MAX_TRANSACTION_LENGTH)
+        throw new Error('it is over the limit of 1 MiB');
+      events = decodePrepared(preparedTransaction, command.deposit.party);
     } catch (error) {
       const message = `The ledger's answer holds no transaction that can be read: ${printable(messageOf(error))}.`;
       throw new Fault(message, { code: 'UNREADABLE_REHEARSAL', action: 'blocked' });

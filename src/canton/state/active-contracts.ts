@@ -2,15 +2,13 @@ import * as z from 'zod/mini';
 import type { Kind } from '../../deposits/contracts/deposit.ts';
 import { Fault } from '../../net/fault.ts';
 import { malformed, validated } from '../../net/http.ts';
-import { shortParty } from '../../text/printable.ts';
 import type { Api } from '../api.ts';
 import { lenient, offsetValue } from '../daml-values.ts';
 import { isMissingRoute, isTimeout } from '../errors/traits.ts';
 import type { TemplateId } from '../kinds/kind.ts';
 import { eventFormatFor } from '../templates.ts';
 import { type CreatedEvent, createdEventSchema } from './holdings-builder.ts';
-
-const MAX_ENTRIES_PER_PARTY = 200_000;
+import { Quota } from './quota.ts';
 
 /** The server's default of 2,000 makes replies so large that they set the program's peak memory. */
 const PAGE_SIZE = 500;
@@ -32,10 +30,13 @@ export interface Query {
   readonly kinds: readonly Kind[];
   readonly offset: number;
   readonly signal: AbortSignal;
+  /** Shared by the reads that are held together. */
+  readonly quota?: Quota | undefined;
 }
 
 /** Keeps what it needs of each contract, so that a large read is never held whole. */
 export interface Collector {
+  readonly contracts?: readonly unknown[];
   add(event: CreatedEvent, synchronizerId: string | undefined): void;
 }
 
@@ -84,13 +85,13 @@ export class ActiveContracts {
   }
 
   private async readBy<C extends Collector>(way: Way, read: Read<C>, token: string): Promise<C> {
-    const { party, templates, offset, signal } = read;
+    const { party, templates, offset, signal, quota = new Quota() } = read;
     const collector = read.newCollector();
     let count = 0;
     const take = (entry: unknown): void => {
-      if (++count > MAX_ENTRIES_PER_PARTY) throw tooMany(party);
       const contract = validated(entrySchema, entry, this.api.name).contractEntry?.JsActiveContract;
       if (contract) collector.add(contract.createdEvent, contract.synchronizerId);
+      quota.note(party, { entries: ++count, deposits: collector.contracts?.length ?? 0 });
     };
     const request = { activeAtOffset: offset, eventFormat: eventFormatFor(party, templates) };
     const call = { path: PATH, body: way.legacy ? { ...request, verbose: false } : request, signal };
@@ -121,12 +122,4 @@ function fallback({ by, legacy }: Way, fault: Fault): Way | undefined {
   if (by === 'list' && (tooLarge || isTimeout(fault))) return { by: 'pages', legacy };
   if (by === 'pages' && (isMissingRoute(fault) || isTimeout(fault))) return { by: 'stream', legacy };
   return undefined;
-}
-
-function tooMany(party: string): Fault {
-  return new Fault(
-    `${shortParty(party)} has more than ${MAX_ENTRIES_PER_PARTY} active contracts and coins, the most that one ` +
-      'read takes. Let the wallet merge its coins.',
-    { code: 'TOO_MANY_CONTRACTS', action: 'stop' },
-  );
 }

@@ -4,9 +4,12 @@ import type { Right } from '../errors/faults.ts';
 import type { Ledger } from '../ledger.ts';
 import { packageOfKind } from '../templates.ts';
 import type { HoldingsBuilder } from './holdings-builder.ts';
+import { Quota } from './quota.ts';
 
 /** Reads parties' contracts. One unknown package fails a whole read, so the other kind is then read without it. */
 export class PartyReader {
+  private readonly quota = new Quota();
+
   constructor(
     private readonly ledger: Ledger,
     public kinds: readonly Kind[],
@@ -15,9 +18,9 @@ export class PartyReader {
   ) {}
 
   async read(party: string, offset: number, signal: AbortSignal): Promise<HoldingsBuilder> {
-    const { kinds } = this;
+    const { kinds, quota } = this;
     try {
-      return await this.ledger.holdings({ party, kinds, offset, signal }, this.needed);
+      return await this.ledger.holdings({ party, kinds, offset, signal, quota }, this.needed);
     } catch (error) {
       const fault = asFault(error);
       if (fault.is('missing-package')) this.leaveOutKindsOf(fault);

@@ -9,7 +9,7 @@ import { COMMAND_ID_PREFIX } from '../commands/top-up-command.ts';
 import { RoundPrices } from './round-prices.ts';
 import { importOf, type Succession, successionsIn, type Transaction } from './transactions.ts';
 
-const MAX_TRANSACTIONS = 500_000;
+const MAX_TRANSACTIONS = 200_000;
 
 /** An exercise does not carry the version that it consumes, so a change waits for the transaction that made that. */
 export interface OpenChange extends Change {
@@ -23,6 +23,8 @@ export interface Span {
   /** The versions that are active at `offset`. */
   readonly contracts: readonly Contract[];
   readonly since: number;
+  /** The transactions of other parties that the caller holds on to. They count towards the limit. */
+  readonly alreadyHeld?: number;
   /** Gets each change from `since` on. Those of one contract come newest first. */
   readonly onChange: (change: Change) => void;
 }
@@ -66,7 +68,8 @@ export class Walk {
     if (imported) this.importedBy ??= this.reached;
     const successions = successionsIn(transaction, this.prices);
     const holdsChanges = !imported && successions.length > 0 && this.reached >= this.span.since;
-    if (holdsChanges && ++this.transactions > MAX_TRANSACTIONS) throw tooLong(this.span.party);
+    if (holdsChanges) this.transactions++;
+    if (this.transactions + (this.span.alreadyHeld ?? 0) > MAX_TRANSACTIONS) throw tooLong(this.span.party);
     for (const succession of successions.reverse())
       this.link(succession, holdsChanges ? transaction : undefined);
   }
@@ -111,7 +114,7 @@ export class Walk {
 
 function tooLong(party: string): Fault {
   return new Fault(
-    `${shortParty(party)} has more than ${MAX_TRANSACTIONS} transactions in the period, the most that one read ` +
+    `With ${shortParty(party)}, there are more than ${MAX_TRANSACTIONS} transactions in the period, the most that one read ` +
       'takes. Choose a shorter period.',
     { code: 'HISTORY_TOO_LONG', action: 'stop' },
   );

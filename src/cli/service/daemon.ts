@@ -5,12 +5,13 @@ import { allFaults, countResults, describeFault } from '../../outcome/outcome.ts
 import { Alerter } from '../../report/alerts/alerter.ts';
 import { memoryInProcess } from '../../report/alerts/memory.ts';
 import { jsonReport } from '../../report/json.ts';
-import type { Metrics } from '../../report/metrics.ts';
+import { Metrics } from '../../report/metrics.ts';
 import { run } from '../../run/run.ts';
 import { messageOf, printable } from '../../text/printable.ts';
 import type { App, Flags } from '../app.ts';
 import { publish } from '../publish.ts';
 import { logGuards } from '../run.ts';
+import { print } from '../terminal.ts';
 import { serveProbes } from './probes.ts';
 import { startTicks } from './ticks.ts';
 
@@ -28,7 +29,7 @@ export async function daemonCommand(app: App, schedule: Schedule, flags: Flags):
 
   const { port, bindAddress: host } = schedule;
   if (port !== undefined) {
-    metrics = new (await import('../../report/metrics.ts')).Metrics(true);
+    metrics = new Metrics(true);
     const alive = (): boolean =>
       !current || Date.now() - current.startedAt < config.runTimeoutMs + STUCK_AFTER_MS;
     try {
@@ -43,7 +44,7 @@ export async function daemonCommand(app: App, schedule: Schedule, flags: Flags):
   async function runOnce(): Promise<void> {
     logGuards(app);
     const outcome = await run({ ...app, contractLog: log, dryRun });
-    if (flags.json) process.stdout.write(jsonReport(outcome, config));
+    if (flags.json) await print(jsonReport(outcome, config));
     metrics?.record(outcome);
     await publish(app, outcome, new Alerter(app, alerts));
   }

@@ -17,7 +17,7 @@ export async function serveProbes(address: ListenOptions, metrics: Metrics, heal
       answer(well ? 200 : 503, `${well ? 'ok' : trouble}\n`);
     const path = request.url?.split('?')[0];
     if (request.method !== 'GET' && request.method !== 'HEAD') answer(405, 'GET only\n');
-    else if (path === '/metrics') void metrics.text().then((text) => answer(200, text, metrics.contentType));
+    else if (path === '/metrics') answer(200, metrics.text(), metrics.contentType);
     else if (path === '/healthz') probe(health.alive(), 'a run is stuck');
     else if (path === '/readyz') probe(health.ready(), 'stopping');
     else answer(404, 'not found\n');

@@ -2,7 +2,8 @@
 import { stringify } from 'csv-stringify/sync';
 import type { Statement } from '../../history/statement.ts';
 import { escapeUnprintable } from '../../text/printable.ts';
-import { type Fields, fieldsOf, pieces } from './json.ts';
+import { inPieces } from '../json.ts';
+import { type Fields, fieldsOf } from './json.ts';
 
 /** Scripts depend on their places: columns may be added at the end, never moved. */
 const COLUMNS = {
@@ -60,5 +61,5 @@ export function* historyCsv(statement: Statement, decimalComma = false): Generat
   };
   const lineOf = (fields: Fields): string =>
     `${HEADER.map((name) => cellOf[COLUMNS[name]](String(fields[name] ?? ''))).join(delimiter)}\n`;
-  for (const piece of pieces(statement)) yield piece.map(fieldsOf).map(lineOf).join('');
+  for (const piece of inPieces(entries)) yield piece.map(fieldsOf).map(lineOf).join('');
 }

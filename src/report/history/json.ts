@@ -1,16 +1,9 @@
-// A statement for programs. It comes in pieces, since the whole would not fit in memory twice.
+// A statement for programs.
 import { toUsd } from '../../deposits/amount.ts';
 import type { Entry } from '../../history/entries.ts';
 import type { Statement } from '../../history/statement.ts';
 import { describeLateStart } from '../../outcome/sentences/history.ts';
-import { faultsOf, jsonOf, tenths } from '../json.ts';
-
-const ENTRIES_PER_PIECE = 200;
-
-export function* pieces({ entries }: Statement): Generator<Entry[]> {
-  for (let from = 0; from < entries.length; from += ENTRIES_PER_PIECE)
-    yield entries.slice(from, from + ENTRIES_PER_PIECE);
-}
+import { faultsOf, jsonWithList, tenths } from '../json.ts';
 
 export type Fields = Record<string, string | boolean | null>;
 
@@ -36,7 +29,7 @@ export function fieldsOf(entry: Entry): Fields {
 }
 
 /** Scripts depend on it: fields may be added, never changed. */
-export function* historyJson(statement: Statement): Generator<string> {
+export function historyJson(statement: Statement): Iterable<string> {
   const { exitCode, since, until, accounts, wallets, warnings } = statement;
   const contracts = accounts.map(({ contract: { party, kind, name, contractId }, ...account }) => ({
     ...{ party, kind, name, contractId },
@@ -71,11 +64,5 @@ export function* historyJson(statement: Statement): Generator<string> {
     })),
     ...faultsOf(statement),
   };
-  yield `${jsonOf(summary).slice(0, -1)},"entries":[`;
-  let comma = '';
-  for (const entries of pieces(statement)) {
-    yield comma + jsonOf(entries.map(fieldsOf)).slice(1, -1);
-    comma = ',';
-  }
-  yield ']}\n';
+  return jsonWithList(summary, 'entries', statement.entries, fieldsOf);
 }
