@@ -1,6 +1,7 @@
 // `init`: from a connection to first settings. It submits nothing, writes no secret and overwrites nothing.
 import { lstatSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import type { Config } from '../config/config.ts';
 import type { Gathered } from '../config/environment.ts';
 import type { Environment } from '../config/settings.ts';
 import { envFile, FILE_NAMES, limitSections, rulesFile, valuesFile } from '../init/files.ts';
@@ -36,7 +37,7 @@ export async function initCommand(app: App, flags: InitFlags): Promise<number> {
   const proposal = propose(found, app.network.clock.now());
   const gathered = environmentFor(flags);
   try {
-    if (!flags.dryRun) writeFiles(folder, proposal, gathered.environment);
+    if (!flags.dryRun) writeFiles(folder, proposal, gathered.environment, app.config);
   } catch (error) {
     return refuse(`Not all files could be written: ${printable(messageOf(error), 300)}`, EXIT.needsPerson);
   }
@@ -54,11 +55,11 @@ function obstacleIn(folder: string): string | undefined {
   }
 }
 
-function writeFiles(folder: string, proposal: Proposal, environment: Environment): void {
+function writeFiles(folder: string, proposal: Proposal, environment: Environment, config: Config): void {
   const texts: Record<(typeof FILE_NAMES)[number], string> = {
     'topup.env': envFile(proposal, join(folder, 'rules.yaml')),
     'rules.yaml': rulesFile(proposal),
-    'values.yaml': valuesFile(proposal, environment),
+    'values.yaml': valuesFile(proposal, environment, config),
   };
   mkdirSync(folder, { recursive: true });
   for (const name of FILE_NAMES) writeFileSync(join(folder, name), texts[name], { flag: 'wx' });

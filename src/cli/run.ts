@@ -49,6 +49,6 @@ export async function printReport(
 ): Promise<void> {
   const { stdout } = process;
   if (!json && app.readable && stdout.isTTY && followsLog) stdout.write('\n');
-  const guards = followsLog ? undefined : describeGuards(app.config);
-  await print(json ? jsonReport(outcome, app.config) : tableReport(outcome, guards, screenOf(stdout)));
+  const guardsToShow = followsLog ? undefined : app.config;
+  await print(json ? jsonReport(outcome, app.config) : tableReport(outcome, guardsToShow, screenOf(stdout)));
 }

@@ -63,6 +63,8 @@ async function topUp(app: App, name: string, flags: TopUpFlags): Promise<Outcome
   app.showStatus('');
   const [row] = preview.contracts;
   if (!row || !isDeposit(row.contract) || !(row.added.positive || row.renewed)) {
+    if (row?.result === 'healthy' && flags.atMost?.positive === false)
+      throw passingStop('BAD_ARGUMENTS', '--at-most 0 allows only a renewal, and none is due.');
     // A person has asked for coin that a rule forbids.
     const exitCode = row?.result === 'skipped' ? EXIT.needsPerson : preview.exitCode;
     return { ...preview, exitCode, dryRun: flags.dryRun === true };

@@ -190,7 +190,8 @@ export const pause = value((text): Rule['pause'] => {
     .toUpperCase()
     .replace(/\s*UTC$/, 'Z')
     .replace(/\s/, 'T')
-    .replace(/(?<=T\d\d:\d\d)(?!:)/, ':00');
+    .replace(/(?<=T\d\d:\d\d)(?!:)/, ':00')
+    .replace(/(?<=:\d\d[.\d]*[+-]\d\d)(?=\d\d$)/, ':');
   if (zonedTime.safeParse(time).success) return { endsAt: Date.parse(time) };
   return refuse(text, 'write true, or a time with its zone, as in 2027-01-05T06:00:00Z');
 });

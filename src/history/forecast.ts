@@ -84,8 +84,8 @@ function demandOf(
   price: Price | undefined,
   { policy, now }: Outlook,
 ): Demand | undefined {
-  const { contract, deposit: level, charged, chargedPerDay } = account;
-  const perDay = chargedPerDay ?? (charged?.positive === false ? NO_CC : undefined);
+  const { contract, deposit: level } = account;
+  const perDay = rateOf(account, price);
   // Someone else fills it, by amounts that are not known here.
   if (!policy.limits.has(contract.kind))
     return perDay && { perDay, within: (ms) => perDay.scale(ms, DAY_MS) };
@@ -105,6 +105,18 @@ function demandOf(
   const topUps = topUpsOf(level, perDay, range, rhythmOf(account, contract, now));
   return { perDay, within: (ms) => (ms < pausedMs ? NO_CC : topUps(ms)) };
 }
+
+/** The measured rate. A daily fee stands in for it where the history is too short to hold a bill. */
+function rateOf(
+  { contract, charged, chargedPerDay, from, to }: RatedAccount,
+  price: Price | undefined,
+): Cc | undefined {
+  if (charged?.positive !== false) return chargedPerDay;
+  if (!isDeposit(contract) || !contract.dailyFee || to - from > gapOf(contract)) return NO_CC;
+  return price && toCc(contract.dailyFee, price);
+}
+
+const gapOf = ({ periodMinutes }: Deposit): number => Math.max(DAY_MS, periodMinutes * 60_000);
 
 /** A deposit is due below `low`, and is then filled to `ceiling`. */
 interface Range {
@@ -129,8 +141,8 @@ interface Rhythm {
   readonly unbilledMs: number;
 }
 
-function rhythmOf({ entries }: RatedAccount, { periodMinutes }: Deposit, now: number): Rhythm {
-  const gapMs = Math.max(DAY_MS, periodMinutes * 60_000);
+function rhythmOf({ entries }: RatedAccount, deposit: Deposit, now: number): Rhythm {
+  const gapMs = gapOf(deposit);
   const lastBill = entries.find(({ event }) => event === 'bill');
   return { gapMs, unbilledMs: Math.min(gapMs, now - (lastBill?.time ?? now)) };
 }

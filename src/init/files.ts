@@ -1,9 +1,10 @@
 // The three files that `init` writes, as text.
 import { basename } from 'node:path';
-import { KIND_SETTINGS } from '../config/config.ts';
+import { type Config, KIND_SETTINGS } from '../config/config.ts';
 import type { Environment, SettingName } from '../config/settings.ts';
 import type { Cc, Usd } from '../deposits/amount.ts';
 import { KIND_WORDS } from '../deposits/contracts/deposit.ts';
+import { guardsOf } from '../report/guards.ts';
 import { escapeUnprintable } from '../text/printable.ts';
 import { COOLDOWN_HOURS, MAX_DAYS, MIN_DAYS, type Proposal } from './proposal.ts';
 
@@ -101,7 +102,20 @@ export function rulesFile({ rules }: Proposal): string {
   ].join('\n');
 }
 
-export function valuesFile(proposal: Proposal, environment: Environment): string {
+/** On a shell they go on counting beside topup.env, so the chart must not lose them. */
+function ownGuards(proposal: Proposal, environment: Environment, config: Config): Section[] {
+  const replaced = [
+    'TOPUP_RULES_FILE',
+    ...limitSections(proposal).flatMap(({ settings }) => Object.keys(settings)),
+  ];
+  const own = Object.entries(guardsOf(config)).filter(
+    ([name]) => environment[name] && !replaced.includes(name),
+  );
+  const settings = Object.fromEntries(own.map(([name, value]) => [name, String(value)]));
+  return own.length > 0 ? [{ comment: 'The guards that you had set already.', settings }] : [];
+}
+
+export function valuesFile(proposal: Proposal, environment: Environment, config: Config): string {
   const files = SECRET_FILES.flatMap((name) => {
     const path = environment[name];
     return path === undefined ? [] : [[name, `/etc/canton-auto-topup/secret/${basename(path)}`] as const];
@@ -116,6 +130,7 @@ export function valuesFile(proposal: Proposal, environment: Environment): string
       settings: Object.fromEntries([...connection, ...files]),
     },
     ...limitSections(proposal),
+    ...ownGuards(proposal, environment, config),
   ];
   return [
     "image:\n  # Where you pushed the image.\n  repository: ''",

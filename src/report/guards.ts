@@ -2,7 +2,12 @@
 import type { Config } from '../config/config.ts';
 import type { GUARDS } from '../config/settings.ts';
 import { type Cc, inCc } from '../deposits/amount.ts';
-import { printable } from '../text/printable.ts';
+import type { Contract } from '../deposits/contracts/deposit.ts';
+import type { Rule } from '../deposits/policy.ts';
+import { pauseAmong } from '../deposits/rules/guards.ts';
+import { rulesMatching } from '../deposits/rules/matching.ts';
+import { printable, shortParty } from '../text/printable.ts';
+import { inUtc } from '../text/time.ts';
 
 /** By variable. `null` is a limit or a file that is not set. */
 export function guardsOf({ dryRun, policy }: Config): Record<(typeof GUARDS)[number], unknown> {
@@ -31,4 +36,28 @@ export function describeGuards({ dryRun, policy }: Config): string {
     `rehearsal ${policy.requireRehearsal ? 'required' : 'not required'}`,
     `tolerance ${inCc(policy.tolerance)}`,
   ].join(', ');
+}
+
+/** Those of one contract's rules. Empty if it has none. */
+export function describeRuleGuards(contract: Contract, rules: readonly Rule[], now: number): string {
+  const matching = rulesMatching(contract, rules);
+  const lowest = (guard: 'maxFeePerUseUsd' | 'maxFeePerDayUsd'): string | undefined =>
+    matching
+      .flatMap((rule) => rule[guard] ?? [])
+      .sort((a, b) => a.compare(b))[0]
+      ?.value.toFixed();
+  const [perUse, perDay, pause] = [
+    lowest('maxFeePerUseUsd'),
+    lowest('maxFeePerDayUsd'),
+    pauseAmong(matching, now),
+  ];
+  const receivers =
+    contract.kind === 'CommercialAgreement' ? matching.flatMap((rule) => rule.feeReceiver ?? []) : [];
+  const guards = [
+    perUse && `at most ${perUse} USD a use`,
+    perDay && `at most ${perDay} USD a day`,
+    ...[...new Set(receivers)].map((party) => `fees only to ${shortParty(party)}`),
+    pause && (pause.until === undefined ? 'paused' : `paused until ${inUtc(pause.until, 'up')}`),
+  ].filter(Boolean);
+  return guards.length > 0 ? `Guards: ${guards.join(', ')}.` : '';
 }

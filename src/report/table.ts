@@ -1,4 +1,5 @@
 // A run for people: a section for each party, most urgent first, within the screen's width.
+import type { Config } from '../config/config.ts';
 import { NO_CC, sum } from '../deposits/amount.ts';
 import { isDeposit, label } from '../deposits/contracts/deposit.ts';
 import { EXIT } from '../outcome/exit-codes.ts';
@@ -17,18 +18,20 @@ import { printable, shortParty } from '../text/printable.ts';
 import { columnsFor, lockMatters } from './columns.ts';
 import { exact } from './figures.ts';
 import { type Grid, gridFor } from './grid.ts';
+import { describeGuards, describeRuleGuards } from './guards.ts';
 
 /** With more rows than this, the urgent ones would scroll off a terminal. */
 const MANY_ROWS = 20;
 const INDENT = '    ';
 
-/** In pieces, since the whole would take its memory several times. */
+/** In pieces, since the whole would take its memory several times. With a `config`, it shows the guards in force. */
 export async function* tableReport(
   outcome: Outcome,
-  guards: string | undefined,
+  config: Config | undefined,
   screen: Screen,
 ): AsyncGenerator<string> {
   const { contracts, wallets, adviceCommand: command } = outcome;
+  const guards = config && describeGuards(config);
   const faults = allFaults(outcome).map((each) => `Error: ${explainFault(each)}`);
   const warnings = outcome.warnings.map((warning) => `Warning: ${explain([warning], { command })}`);
   function* foreignTexts(): Generator<string> {
@@ -51,7 +54,13 @@ export async function* tableReport(
     yield* layout.wrap(walletLine(wallet, outcome)).map((text) => layout.paint('bold', text));
     if (own.length === 0) yield 'No contracts.';
     if (rows.length > 0) yield grid.header;
-    for (const row of rows) yield [grid.line(row), ...layout.wrap(noteOf(row), INDENT)].join('\n');
+    for (const row of rows) {
+      const notes = [
+        noteOf(row),
+        describeRuleGuards(row.contract, config?.policy.rules ?? [], outcome.endedAt),
+      ];
+      yield [grid.line(row), ...notes.flatMap((note) => layout.wrap(note, INDENT))].join('\n');
+    }
     if (folded > 0) yield* layout.wrap(`… ${folded} healthy, not shown. Pipe the output to list them.`);
   }
   const urgency = [...contracts.map(({ contract }) => contract.party), ...wallets.map(({ party }) => party)];

@@ -38,6 +38,10 @@ test('--at-most that leaves the deposit below its minimum says so', async () => 
   ]);
 });
 
+test('--at-most 0 does not call a due deposit healthy', async () => {
+  expect((await byHand(await scene(), 'gold', '--at-most', '0')).code).toBe(2);
+});
+
 test.each(['1,000', '-5', ''])('--at-most %j is refused', async (amount) => {
   const s = await scene();
   expect([(await byHand(s, 'gold', `--at-most=${amount}`)).code, s.sandbox.exchanges]).toEqual([2, []]);

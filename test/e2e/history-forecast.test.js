@@ -56,6 +56,12 @@ test('without a rate, the coin to send is unknown', async () => {
   expect((await json(s)).report.wallets[0]).toMatchObject({ toSend: null, sendBy: null });
 });
 
+test('a billing that is too new for a bill counts by its daily fee', async () => {
+  const s = await steady();
+  s.world.addBilling({ credentialId: 'new', deposit: 2000, feePerDayUsd: '15.2811' });
+  expect((await s.command(['history'])).stdout.replace(/\s+/g, ' ')).toContain('90 days, at 200.00 CC a day');
+});
+
 test('a rules file with faults costs a warning, and not the statement', async () => {
   const { code, stderr } = await json(await steady(), [], rule('puase: true'));
   expect([code, stderr]).toEqual([0, expect.stringContaining('worked out without it')]);

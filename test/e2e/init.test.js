@@ -136,7 +136,11 @@ describeWith('helm')('its values', () => {
   test.each(['a client secret', 'a token file'])('render, with %s', async (signIn) => {
     const s = await steady();
     const token = () => file('token', s.sandbox.identity.issue(s.sandbox.ledger.audience));
-    const made = await init(s, signIn === 'a token file' ? { OAUTH_TOKEN_FILE: token() } : {});
+    const made = await init(s, {
+      DRY_RUN: 'yes',
+      WALLET_RESERVE_AMULET_BALANCE: '5000',
+      ...(signIn === 'a token file' && { OAUTH_TOKEN_FILE: token() }),
+    });
     const { of } = render(undefined, {
       ...parse(made.read('values.yaml')),
       image: { repository: 'r' },
@@ -144,6 +148,8 @@ describeWith('helm')('its values', () => {
     });
     expect(envOf(of('CronJob')[0])).toMatchObject({
       ISSUER: ACME,
+      DRY_RUN: 'true',
+      WALLET_RESERVE_AMULET_BALANCE: '5000.0000000000',
       TOPUP_COOLDOWN_HOURS: '72',
       REQUIRE_REHEARSAL: 'true',
     });

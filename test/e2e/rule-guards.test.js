@@ -66,6 +66,21 @@ test('guards apply from every rule that matches, and do not end the search for a
   ]);
 });
 
+test('status shows the guards of a deposit that they do not stop yet', async () => {
+  const s = await withAgreement({ deposit: 5000 });
+  const more = forAgreements(
+    `maxFeePerUseUsd: 9, maxFeePerDayUsd: 25, feeReceiver: "${OPERATOR}", pause: true`,
+  );
+  expect((await s.command(['status'], rules(more, CEILING))).stdout).toContain(
+    'healthy\n    Guards: at most 0.1 USD a use, at most 25 USD a day, fees only to utility::122057…, paused.\n',
+  );
+});
+
+test('a guard that cannot bound the billing that it matches is told as unused', async () => {
+  const { report } = await (await scene()).run(rules('- { match: { name: gold }, maxFeePerUseUsd: 1 }'));
+  expect(report.warnings.map(({ code }) => code)).toEqual(['unused-rules']);
+});
+
 test('a rule with nothing but a match still ends that search', async () => {
   const s = await scene();
   await s.run(rules('- match: { name: gold }', '- { match: {}, skip: true }'));
@@ -141,7 +156,7 @@ test.each([
   expect([code, stderr, s.sandbox.exchanges]).toEqual([2, expect.stringMatching(words), []]);
 });
 
-test.each(['TRUE', '2099-01-05 06:00 UTC', '"2099-01-05T06:00+01:00"'])(
+test.each(['TRUE', '2099-01-05 06:00 UTC', '"2099-01-05T06:00+01:00"', '2099-01-05T06:00:00+0000'])(
   'pause: %s is obeyed',
   async (value) => {
     const s = await scene();

@@ -22,6 +22,7 @@ async function proxy() {
     seen.credentials.add(headers['proxy-authorization']);
     seen.agents.add(headers['user-agent']);
     const socket = connect(Number(port), '127.0.0.1', () => seen.ports.add(socket.localPort));
+    afterTest(() => socket.destroy());
     return socket.on('error', () => {});
   };
   const server = createServer((incoming, response) => {

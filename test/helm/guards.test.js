@@ -76,7 +76,7 @@ describeWith('helm')('an empty value', () => {
 
   test('leaves the notes right about DRY_RUN', () => {
     const { notes } = withNotes('cronjob', { settings: SETTINGS, extraEnv: eachGuardAs('') });
-    expect(notes).toMatch(/DRY_RUN is on.*--set settings.DRY_RUN=false/s);
+    expect(notes).toMatch(/DRY_RUN is on.*remove settings.DRY_RUN/s);
   });
 
   const valueFrom = { configMapKeyRef: { name: 'limits', key: 'dry', optional: true } };

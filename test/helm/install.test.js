@@ -22,7 +22,7 @@ describeWith(
   test('keeps every guard on, through each command of each page in turn', () => {
     const [cwd, values] = [folder(), valuesOf('cronjob')];
     const settings = { ...values.settings, ...parse(blocksOf(MANUAL, 'yaml')[0]).settings };
-    const { rules } = parse(blocksOf(TASKS, 'yaml')[0]);
+    const rules = parse(blocksOf(TASKS, 'yaml')[0]);
     writeFileSync(join(cwd, 'values.yaml'), stringify({ ...values, settings, rules }));
     symlinkSync(join(ROOT, 'helm'), join(cwd, 'helm'));
     // Each install or upgrade is rendered instead. One that leans on an earlier release's values cannot be.

@@ -53,7 +53,7 @@ describeWith('helm')("the chart's environment", () => {
       { schedule: '0 9,17 * * 1-5', prometheusRule: { enabled: true } },
       /^WARN +schedule .*64 hours.*NoRecentSuccess/m,
     ],
-    [{ schedule: '@every 1h' }, /^SKIP +schedule /m],
+    [{ schedule: '@fortnightly' }, /^SKIP +schedule /m],
     [{ schedule: '@midnight', timeZone: 'Local' }, /^(OK|SKIP) +schedule /m],
   ])('with %j, helm test judges the schedule, and the run still pays', async (values, line) => {
     const s = await scene();

@@ -69,8 +69,11 @@ export async function large(version, count = 400) {
 
 export async function listen(server) {
   await once(server.listen(0, '127.0.0.1'), 'listening');
+  // closeAllConnections() misses a socket after a CONNECT or an upgrade, which then keeps Jest's worker alive.
+  const sockets = new Set();
+  server.on('connection', (socket) => sockets.add(socket));
   afterTest(() => {
-    server.closeAllConnections?.();
+    for (const socket of sockets) socket.destroy();
     server.close();
   });
   return server.address().port;

@@ -20,7 +20,11 @@ export class Quota {
     const total = (key: keyof Size): number =>
       [...this.byParty.values()].reduce((sum, each) => sum + each[key], 0);
     if (total('deposits') > MAX_DEPOSITS)
-      this.refuse(party, `${MAX_DEPOSITS} deposits`, 'Give each party or kind its own installation.');
+      this.refuse(
+        party,
+        `${MAX_DEPOSITS} deposits`,
+        'If there are several parties, give each its own installation.',
+      );
     if (total('entries') > MAX_ENTRIES)
       this.refuse(party, `${MAX_ENTRIES} active contracts and coins`, 'Let the wallet merge its coins.');
   }

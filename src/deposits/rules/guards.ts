@@ -1,11 +1,15 @@
 // The terms that a rule accepts, and its pause. They are judged from the contract alone, so they need no history.
 import type { Usd } from '../amount.ts';
-import type { Deposit } from '../contracts/deposit.ts';
+import type { Deposit, Kind } from '../contracts/deposit.ts';
 import type { Rule } from '../policy.ts';
 
 export const RULE_GUARDS = ['maxFeePerUseUsd', 'maxFeePerDayUsd', 'feeReceiver', 'pause'] as const;
 
 export const hasGuard = (rule: Rule): boolean => RULE_GUARDS.some((guard) => rule[guard] !== undefined);
+
+/** A billing has no fee per use, and no receiver that could change: it pays its issuer. */
+export const guardsKind = (rule: Rule, kind: Kind): boolean =>
+  kind === 'CredentialBilling' ? (rule.maxFeePerDayUsd ?? rule.pause) !== undefined : hasGuard(rule);
 
 export interface FeeTooHigh {
   readonly code: 'fee-too-high';
@@ -50,7 +54,6 @@ function feeTooHigh(rule: Rule, guard: FeeTooHigh['guard'], fee?: FeeTooHigh['fe
   return isTooHigh ? { code: 'fee-too-high', place: rule.place, guard, fee, accepted } : undefined;
 }
 
-/** A billing has no receiver that could change: it pays its issuer. */
 function otherReceiver({ feeReceiver: accepted, place }: Rule, deposit: Deposit): OtherReceiver | undefined {
   if (accepted === undefined || deposit.kind === 'CredentialBilling') return undefined;
   const receiver = deposit.feeReceiver;

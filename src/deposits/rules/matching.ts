@@ -1,7 +1,7 @@
 // Which rules match a contract. Each rule is filed under a clue, so a contract is tried only against a few of them.
 import type { Identity } from '../contracts/deposit.ts';
 import { MATCH_FIELDS, type MatchField, type Rule } from '../policy.ts';
-import { hasGuard } from './guards.ts';
+import { guardsKind, hasGuard } from './guards.ts';
 import { comparable } from './pattern.ts';
 
 const MAX_CLUE_LENGTH = 16;
@@ -112,7 +112,7 @@ export function unusedRules(contracts: readonly Identity[], rules: readonly Rule
   const used = new Set<Rule | undefined>();
   for (const contract of contracts) {
     used.add(ruleFor(contract, rules));
-    for (const rule of rulesMatching(contract, rules).filter(hasGuard)) used.add(rule);
+    for (const rule of rulesMatching(contract, rules)) if (guardsKind(rule, contract.kind)) used.add(rule);
   }
   const unused = rules
     .filter((rule) => !used.has(rule))

@@ -77,13 +77,21 @@ export function describeGuardsPassed(passed: GuardsPassed): string {
   return sentences.length > 0 ? `Your approval passes these guards, this once. ${sentences.join(' ')}` : '';
 }
 
-export function declined({ refusals, pause, cooldownEndsAt, ruleAgainst }: GuardsPassed): Fault {
+export function declined({
+  refusals,
+  pause,
+  cooldownEndsAt,
+  runLimit,
+  leftOfDay,
+  ruleAgainst,
+}: GuardsPassed): Fault {
   const lastingRule = refusals[0] ?? (pause?.until === undefined ? pause : undefined);
   const heldUntil = Math.max(pause?.until ?? 0, cooldownEndsAt ?? 0);
   const from = heldUntil > 0 ? `, from ${inUtc(heldUntil, 'up')} on` : '';
+  const limits = (runLimit ?? leftOfDay) ? ' and the limits allow it' : '';
   const outlook = lastingRule
     ? `The rule at ${lastingRule.place} keeps runs from paying it too.`
-    : `If nobody acts, a run pays it all the same once it is due${from}. ${describeHowToRefuse(ruleAgainst)}`;
+    : `If nobody acts, a run pays it all the same once it is due${limits}${from}. ${describeHowToRefuse(ruleAgainst)}`;
   return passingStop('DECLINED', `The top-up was not approved. ${outlook}`);
 }
 

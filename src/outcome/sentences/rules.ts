@@ -40,7 +40,7 @@ export function describePausedByRule({ place, until }: Pause): string {
 export function describeUnusedRules({ places, withGuard }: UnusedRules): string {
   const subject =
     places.length > 1 ? `The rules at ${listed(places)} match` : `The rule at ${listed(places)} matches`;
-  const loss = withGuard ? ' A guard there protects nothing, so check its match.' : '';
+  const loss = withGuard ? ' A guard there protects nothing, so check its match and its kind.' : '';
   return `${subject} nothing, or only what an earlier rule takes.${loss}`;
 }
 
