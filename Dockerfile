@@ -26,8 +26,10 @@ LABEL org.opencontainers.image.title="canton-auto-topup" \
       org.opencontainers.image.licenses="Apache-2.0"
 COPY --from=build /app /app
 ENV PATH="/app/bin:${PATH}"
-# Where it sees no memory limit, Node 24 would let its young generation grow by over 100 MiB.
-ENV NODE_OPTIONS="--max-semi-space-size=4"
+# Node and glibc would otherwise keep much memory that is no longer in use. See docs/performance.md.
+ENV NODE_OPTIONS="--max-old-space-size=256 --max-semi-space-size=4"
+ENV MALLOC_ARENA_MAX="1"
+ENV MALLOC_MMAP_THRESHOLD_="131072"
 WORKDIR /app
 USER 65532:65532
 # Node runs as PID 1, and the program handles SIGTERM itself.

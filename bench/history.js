@@ -30,7 +30,7 @@ export async function quietHistory() {
 export async function busySandbox(transactions) {
   const { sandbox, billings } = await stage({ contracts: 10, deposit: 250, coins: 1, coin: 1e6 });
   for (const billing of billings) sandbox.world.topUp(billing, 10_000, 'auto-topup-earlier');
-  const fee = String(95_000 / transactions);
+  const fee = (95_000 / transactions).toFixed(10);
   for (let count = 0; count < transactions; count++) sandbox.world.bill(billings[count % 10], fee);
   return sandbox;
 }

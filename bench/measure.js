@@ -12,7 +12,11 @@ export const BASELINE = here('baseline.js');
 export const PROBE = ['--import', new URL('probe.js', import.meta.url).href];
 
 /** Every process runs as the image's does. */
-const [, NODE_OPTIONS] = /^ENV NODE_OPTIONS="(.*)"/m.exec(readFileSync(here('../Dockerfile'), 'utf8'));
+const IMAGE_ENV = Object.fromEntries(
+  [...readFileSync(here('../Dockerfile'), 'utf8').matchAll(/^ENV (?!PATH)(\w+)="(.*)"/gm)].map(
+    ([, name, value]) => [name, value],
+  ),
+);
 
 export function show(work, figures, target, met) {
   console.log(`${work}\n  ${figures}\n  ${met ? 'met' : 'MISSED'}: ${target}`);
@@ -43,7 +47,7 @@ export async function stage({
 export function start(sandbox, args, settings = {}) {
   const env = {
     ...sandbox.environment(),
-    NODE_OPTIONS,
+    ...IMAGE_ENV,
     ENABLE_CREDENTIAL_BILLING_TOPUP: 'true',
     CREDENTIAL_BILLING_TOPUP_MIN_AMULET_BALANCE: '1000',
     CREDENTIAL_BILLING_TOPUP_MAX_AMULET_BALANCE: '10000',

@@ -8,11 +8,10 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { busySandbox, LIMITS } from './history.js';
 import { compare, PROBE, PROGRAM, show, stage, start } from './measure.js';
 
-/** The chart's limit, and the heap that Node gives itself under it. */
+/** The chart's memory limit. */
 const CHART_MIB = 384;
-const SMALL_HEAP = ['--max-old-space-size=256'];
 
-const argsOf = (...command) => [...SMALL_HEAP, ...PROBE, PROGRAM, ...command];
+const argsOf = (...command) => [...PROBE, PROGRAM, ...command];
 
 /** Gives `work` a folder, and the settings for a chat and a Pushgateway that take everything. */
 async function withMonitoring(work) {

@@ -28,7 +28,11 @@ async function discardTypedAhead(signal: AbortSignal): Promise<boolean> {
   let typed = '';
   const take = (keys: Buffer): void => void (typed += keys.toString());
   stdin.setRawMode(true).on('data', take);
-  for (let seen = -1; typed.length > seen && !signal.aborted; await setTimeout(QUIET_MS)) seen = typed.length;
+  let seen;
+  do {
+    seen = typed.length;
+    await setTimeout(QUIET_MS);
+  } while (typed.length > seen && !signal.aborted);
   stdin.off('data', take).pause().setRawMode(false);
   return typed.includes(CTRL_C) || stdin.readableEnded;
 }
