@@ -29,7 +29,6 @@ ENV PATH="/app/bin:${PATH}"
 # Node and glibc would otherwise keep much memory that is no longer in use. See docs/performance.md.
 ENV NODE_OPTIONS="--max-old-space-size=256 --max-semi-space-size=4"
 ENV MALLOC_ARENA_MAX="1"
-ENV MALLOC_MMAP_THRESHOLD_="131072"
 WORKDIR /app
 USER 65532:65532
 # Node runs as PID 1, and the program handles SIGTERM itself.

@@ -32,8 +32,8 @@ function labelled(contracts: readonly ContractOutcome[]): (readonly [string, Con
 
 /** Prometheus metrics of the runs that it is shown. A value that is unknown is absent, never zero. */
 export class Metrics {
-  /** The text of each metric, by its name. */
-  private readonly texts = new Map<string, string>();
+  /** The text of each metric, by its name. A string would be copied several times on its way out. */
+  private readonly texts = new Map<string, Buffer>();
   private readonly runsByExit = new Map<number, number>(
     [EXIT.done, EXIT.unfinished, EXIT.needsPerson].map((code) => [code, 0]),
   );
@@ -81,8 +81,8 @@ export class Metrics {
     this.setCounters();
   }
 
-  text(): string {
-    return [...this.texts.values()].join('\n');
+  text(): Buffer {
+    return Buffer.concat([...this.texts.values()]);
   }
 
   private setCounters(): void {
@@ -143,7 +143,10 @@ export class Metrics {
     this.texts.delete(name);
     this.unknown.delete(name);
     if (lines.length > 0)
-      this.texts.set(name, `# HELP ${name} ${help}\n# TYPE ${name} ${type}\n${lines.join('')}`);
+      this.texts.set(
+        name,
+        Buffer.from([`# HELP ${name} ${help}\n# TYPE ${name} ${type}\n`, lines].flat().join('')),
+      );
     else this.unknown.set(name, help);
   }
 }

@@ -26,7 +26,7 @@ export function pushRequests(base: URL, config: Config, outcome: Outcome): Deliv
   const metrics = new Metrics(false);
   metrics.record(outcome);
   const method = outcome.exitCode === EXIT.done ? 'PUT' : 'POST';
-  const bodies = new Map<string, string>([[metrics.contentType, metrics.text()]]);
+  const bodies = new Map<string, string | Buffer>([[metrics.contentType, metrics.text()]]);
   if (method === 'POST' && metrics.unknown.size > 0)
     bodies.set(PROTOBUF, [...metrics.unknown].map(emptyGauge).join(''));
   const group = groupOf(base, config);

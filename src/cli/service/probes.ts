@@ -11,7 +11,7 @@ export interface Health {
 /** Serves `/metrics`, `/healthz` and `/readyz` until the process ends. */
 export async function serveProbes(address: ListenOptions, metrics: Metrics, health: Health): Promise<void> {
   const server = createServer((request, response) => {
-    const answer = (status: number, body: string, type = 'text/plain; charset=utf-8'): void =>
+    const answer = (status: number, body: string | Buffer, type = 'text/plain; charset=utf-8'): void =>
       void response.writeHead(status, { 'content-type': type }).end(body);
     const probe = (well: boolean, trouble: string): void =>
       answer(well ? 200 : 503, `${well ? 'ok' : trouble}\n`);
