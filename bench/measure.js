@@ -11,12 +11,13 @@ export const PROGRAM = here('../bin/canton-auto-topup.js');
 export const BASELINE = here('baseline.js');
 export const PROBE = ['--import', new URL('probe.js', import.meta.url).href];
 
-/** Every process runs as the image's does. */
-const IMAGE_ENV = Object.fromEntries(
-  [...readFileSync(here('../Dockerfile'), 'utf8').matchAll(/^ENV (?!PATH)(\w+)="(.*)"/gm)].map(
-    ([, name, value]) => [name, value],
-  ),
-);
+/** On the image's Node, every process runs with the image's settings. On another, it runs as an installed package does. */
+function imageSettings() {
+  const dockerfile = readFileSync(here('../Dockerfile'), 'utf8');
+  if (!dockerfile.includes(`RUNTIME_IMAGE=node:${parseInt(process.versions.node)}-`)) return {};
+  const variables = [...dockerfile.matchAll(/^ENV (?!PATH)(\w+)="(.*)"/gm)];
+  return Object.fromEntries(variables.map(([, name, value]) => [name, value]));
+}
 
 export function show(work, figures, target, met) {
   console.log(`${work}\n  ${figures}\n  ${met ? 'met' : 'MISSED'}: ${target}`);
@@ -47,7 +48,7 @@ export async function stage({
 export function start(sandbox, args, settings = {}) {
   const env = {
     ...sandbox.environment(),
-    ...IMAGE_ENV,
+    ...imageSettings(),
     ENABLE_CREDENTIAL_BILLING_TOPUP: 'true',
     CREDENTIAL_BILLING_TOPUP_MIN_AMULET_BALANCE: '1000',
     CREDENTIAL_BILLING_TOPUP_MAX_AMULET_BALANCE: '10000',

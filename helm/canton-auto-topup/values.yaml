@@ -84,7 +84,7 @@ alertState:
 # A Deployment's /metrics, /healthz and /readyz.
 httpPort: 8080
 
-# Enough for 10,000 contracts and 10,000 coins; see docs/performance.md.
+# Enough for the largest read that the program takes; see docs/performance.md.
 resources:
   requests:
     cpu: 100m
