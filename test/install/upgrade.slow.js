@@ -45,7 +45,11 @@ describeIf(Object.keys(COMMITS).every(isInClone), 'the whole git history')('an u
         await scene({ due: ['plain', 'trial-1', 'kyc-gold', 'other'] }),
       ];
       const args = ['--dotenv', join(root, '.env.example'), 'status', '--json'];
-      const env = { ...s.sandbox.environment(), TOPUP_RULES_FILE: file('rules.yaml', RULES) };
+      const env = {
+        ...s.sandbox.environment(),
+        MAX_AMULET_PER_DAY: '90000',
+        TOPUP_RULES_FILE: file('rules.yaml', RULES),
+      };
       const [then, now] = [await program(args, env, { command }), await program(args, env)];
       expect(new Set(then.report.contracts.map(({ after }) => after)).size).toBe(4);
       expect(figuresOf(now)).toEqual(figuresOf(then));
