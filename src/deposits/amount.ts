@@ -96,6 +96,11 @@ export class Amount<Unit extends string> {
     return `${this.negative ? '-' : ''}${digits.slice(0, -SCALE)}.${digits.slice(-SCALE)}`;
   }
 
+  /** Exact, without the zeros at its end, as a person writes it. */
+  digits(): string {
+    return this.value.toFixed();
+  }
+
   toJSON(): string {
     return this.toString();
   }

@@ -81,7 +81,7 @@ export async function checkRound({ config, network, signal, found }: Doctor): Pr
   const round = chooseRound(rounds, { now, openForMs: config.roundOpenForMs });
   if (!round) throw passingStop('NO_OPEN_ROUND', `${NO_OPEN_ROUND} Lower it, or check the clock.`);
   found.round = round;
-  const text = `${round.number} is open, at ${round.price.value.toFixed()} USD per CC`;
+  const text = `${round.number} is open, at ${round.price.digits()} USD per CC`;
   if (round.closesAt > now) return [ok(text)];
   return [warn(`${text}, but was due to close. The scan proxy may be behind; check the validator.`)];
 }

@@ -2,10 +2,9 @@
 import { basename } from 'node:path';
 import { type Config, KIND_SETTINGS } from '../config/config.ts';
 import type { Environment, SettingName } from '../config/settings.ts';
-import type { Cc, Usd } from '../deposits/amount.ts';
 import { KIND_WORDS } from '../deposits/contracts/deposit.ts';
 import { guardsOf } from '../report/guards.ts';
-import { escapeUnprintable } from '../text/printable.ts';
+import { jsonOf } from '../report/json.ts';
 import { COOLDOWN_HOURS, MAX_DAYS, MIN_DAYS, type Proposal } from './proposal.ts';
 
 export const FILE_NAMES = ['topup.env', 'rules.yaml', 'values.yaml'] as const;
@@ -31,29 +30,31 @@ const CONNECTION = [
 ] as const;
 const SECRET_FILES = ['OAUTH_TOKEN_FILE', 'OAUTH_PRIVATE_KEY_FILE'] as const;
 
-const digits = (amount: Cc | Usd): string => amount.value.toFixed();
 /** JSON's quotes are YAML's too. */
-const quoted = (text: string): string => escapeUnprintable(JSON.stringify(text));
+const quoted = jsonOf;
 
 export function limitSections({ limits, spendingLimit, servesHistory }: Proposal): Section[] {
   const amounts = [...limits].map(([kind, { min, max }]) => ({
     comment: `In CC: about ${MIN_DAYS} and ${MAX_DAYS} days of the dearest ${KIND_WORDS[kind]}.`,
     settings: {
       [`ENABLE_${KIND_SETTINGS[kind]}_TOPUP`]: 'true',
-      [`${KIND_SETTINGS[kind]}_TOPUP_MIN_AMULET_BALANCE`]: digits(min),
-      [`${KIND_SETTINGS[kind]}_TOPUP_MAX_AMULET_BALANCE`]: digits(max),
+      [`${KIND_SETTINGS[kind]}_TOPUP_MIN_AMULET_BALANCE`]: min.digits(),
+      [`${KIND_SETTINGS[kind]}_TOPUP_MAX_AMULET_BALANCE`]: max.digits(),
     },
   }));
   const spending = servesHistory
     ? {
         comment:
           'One top-up of a contract in each cooldown, and in a day no more than the sum of the maximums.',
-        settings: { TOPUP_COOLDOWN_HOURS: String(COOLDOWN_HOURS), MAX_AMULET_PER_DAY: digits(spendingLimit) },
+        settings: {
+          TOPUP_COOLDOWN_HOURS: String(COOLDOWN_HOURS),
+          MAX_AMULET_PER_DAY: spendingLimit.digits(),
+        },
       }
     : {
         comment:
           'This bounds only one run. From Canton 3.5 on, add TOPUP_COOLDOWN_HOURS and MAX_AMULET_PER_DAY.',
-        settings: { MAX_AMULET_PER_RUN: digits(spendingLimit) },
+        settings: { MAX_AMULET_PER_RUN: spendingLimit.digits() },
       };
   const rehearsal = {
     comment: 'Pay nothing that could not be checked first.',
@@ -90,8 +91,8 @@ export function rulesFile({ rules }: Proposal): string {
     '      kind: agreement',
     `      party: ${quoted(party ?? '*')}`,
     `      operator: ${quoted(name)}`,
-    terms.maxFeePerUseUsd && `    maxFeePerUseUsd: ${quoted(digits(terms.maxFeePerUseUsd))}`,
-    terms.maxFeePerDayUsd && `    maxFeePerDayUsd: ${quoted(digits(terms.maxFeePerDayUsd))}`,
+    terms.maxFeePerUseUsd && `    maxFeePerUseUsd: ${quoted(terms.maxFeePerUseUsd.digits())}`,
+    terms.maxFeePerDayUsd && `    maxFeePerDayUsd: ${quoted(terms.maxFeePerDayUsd.digits())}`,
     terms.feeReceiver && `    feeReceiver: ${quoted(terms.feeReceiver)}`,
   ]);
   return [

@@ -34,7 +34,7 @@ export function describeProposal(proposal: Proposal, { price, gaps }: Survey): s
   ]);
   return [
     ...payers,
-    price ? [`1 CC is ${price.value.toFixed()} USD.`] : [],
+    price ? [`1 CC is ${price.digits()} USD.`] : [],
     [...settings, `Agreements whose terms of today are now their guards: ${rules.length}.`],
     ...[...gaps, ...doubtsAbout(proposal)].map((text) => [`Note: ${text}`]),
   ].filter((lines) => lines.length > 0);
@@ -42,8 +42,8 @@ export function describeProposal(proposal: Proposal, { price, gaps }: Survey): s
 
 function describeCost({ deposit, perDay, source }: Cost): string {
   const fees = [
-    deposit.dailyFee && `${deposit.dailyFee.value.toFixed()} USD a day`,
-    deposit.feePerUse && `${deposit.feePerUse.value.toFixed()} USD a use`,
+    deposit.dailyFee && `${deposit.dailyFee.digits()} USD a day`,
+    deposit.feePerUse && `${deposit.feePerUse.digits()} USD a use`,
   ].filter(Boolean);
   const terms = [KIND_WORDS[deposit.kind], ...fees].join(', ');
   return `  ${label(deposit)} (${terms}): ${exact(perDay)} CC a day, ${SOURCES[source]}.`;

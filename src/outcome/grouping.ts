@@ -1,5 +1,6 @@
 // What many contracts have in common is said once.
 import { type Contract, label } from '../deposits/contracts/deposit.ts';
+import { groupBy } from '../deposits/group-by.ts';
 import { listed } from '../text/printable.ts';
 import type { Result } from './exit-codes.ts';
 import type { ContractOutcome } from './outcome.ts';
@@ -7,14 +8,7 @@ import { fingerprint } from './reasons.ts';
 
 /** Groups the items that have the same codes and figures. The groups keep the items' order. */
 export function groupAlike<T>(items: readonly T[], factsOf: (item: T) => unknown): [T, ...T[]][] {
-  const groups = new Map<string, [T, ...T[]]>();
-  for (const item of items) {
-    const key = fingerprint(factsOf(item));
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return [...groups.values()];
+  return [...groupBy(items, (item) => fingerprint(factsOf(item))).values()];
 }
 
 export const nameOf = (items: readonly { readonly contract: Contract }[]): string =>

@@ -1,5 +1,6 @@
 // Rows of contracts in aligned columns, as many as fit.
 import { type Contract, label } from '../deposits/contracts/deposit.ts';
+import { groupBy } from '../deposits/group-by.ts';
 import type { Colour, Layout } from '../text/layout.ts';
 
 /** A column gives way before names are cut shorter than this. */
@@ -44,8 +45,7 @@ export function gridFor<Row extends { readonly contract: Contract }>(
   const nameWidth = Math.max('CONTRACT'.length, Math.min(room(), longestName));
 
   const lookOf = ({ contract }: Row): string => contract.party + layout.fit(label(contract), nameWidth);
-  const looks = new Map<string, number>();
-  for (const look of rows.map(lookOf)) looks.set(look, (looks.get(look) ?? 0) + 1);
+  const looks = groupBy(rows, lookOf);
 
   const line = (name: string, row?: Row): string => {
     const cells = columns.map(({ title, cell, colour, right, width }, index) => {
@@ -58,6 +58,6 @@ export function gridFor<Row extends { readonly contract: Contract }>(
   return {
     header: layout.paint('dim', line('CONTRACT')),
     line: (row) => line(label(row.contract), row),
-    looksLikeAnother: (row) => looks.get(lookOf(row)) !== 1,
+    looksLikeAnother: (row) => looks.get(lookOf(row))?.length !== 1,
   };
 }

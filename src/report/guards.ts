@@ -45,7 +45,7 @@ export function describeRuleGuards(contract: Contract, rules: readonly Rule[], n
     matching
       .flatMap((rule) => rule[guard] ?? [])
       .sort((a, b) => a.compare(b))[0]
-      ?.value.toFixed();
+      ?.digits();
   const [perUse, perDay, pause] = [
     lowest('maxFeePerUseUsd'),
     lowest('maxFeePerDayUsd'),

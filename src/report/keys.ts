@@ -1,12 +1,15 @@
 // Short keys for contracts, which stay when a contract's id changes.
 import { createHash } from 'node:crypto';
 import type { Contract } from '../deposits/contracts/deposit.ts';
+import { lineageHashOf } from '../deposits/contracts/identity.ts';
+
+const KEY_LENGTH = 8;
 
 export const shortHash = (text: string): string =>
-  createHash('sha256').update(text).digest('hex').slice(0, 8);
+  createHash('sha256').update(text).digest('hex').slice(0, KEY_LENGTH);
 
 /** No counterparty can change it. */
-export const lastingKeyOf = ({ party, kind, lineage }: Contract): string => shortHash(party + kind + lineage);
+export const lastingKeyOf = (contract: Contract): string => lineageHashOf(contract).slice(0, KEY_LENGTH);
 
 /** For the metrics. Dashboards and silences hold these, so an agreement's goes on depending on its fee receiver. */
 export function labelKeyOf(contract: Contract): string {

@@ -1,4 +1,6 @@
 // Which new version belongs to which contract. Nothing else decides that, and no amount has a say in it.
+import { createHash } from 'node:crypto';
+import { groupBy } from '../group-by.ts';
 import type { Change } from './change.ts';
 import type { Contract } from './deposit.ts';
 
@@ -53,13 +55,10 @@ function onlyCandidate([first, ...others]: readonly Contract[], claimants: numbe
   return claimants === 1 && others.length === 0 ? first : 'ambiguous';
 }
 
-function byLineage(contracts: Iterable<Contract>): Map<string, Contract[]> {
-  const groups = new Map<string, Contract[]>();
-  for (const contract of contracts) {
-    const lineage = contract.kind + contract.lineage;
-    const group = groups.get(lineage) ?? [];
-    groups.set(lineage, group);
-    group.push(contract);
-  }
-  return groups;
+const byLineage = (contracts: Iterable<Contract>): Map<string, Contract[]> =>
+  groupBy(contracts, ({ kind, lineage }) => kind + lineage);
+
+/** Unlike an id, it stays when the contract changes. Twins share it. */
+export function lineageHashOf({ party, kind, lineage }: Contract): string {
+  return createHash('sha256').update(`${party}${kind}${lineage}`).digest('hex');
 }

@@ -1,17 +1,16 @@
 // How a person names one contract to `top-up`. An issuer chooses a billing's name, and may copy any other name.
-import { createHash } from 'node:crypto';
+import { groupBy } from '../group-by.ts';
 import { comparable } from '../rules/pattern.ts';
 import type { Contract } from './deposit.ts';
+import { lineageHashOf } from './identity.ts';
 
 /** A contract id starts with a hash, so this much of it is enough, and fits on a line. */
 const ID_START = 24;
 
 export const looksLikeId = (text: string): boolean => text.length >= ID_START && /^00[\da-f]+$/.test(text);
 
-/** Unlike an id, it stays when the contract changes. Twins share it. */
-function handleOf({ party, kind, lineage }: Contract): string {
-  return `id-${createHash('sha256').update(`${party}${kind}${lineage}`).digest('hex').slice(0, 16)}`;
-}
+/** It still fits after a bill. */
+const handleOf = (contract: Contract): string => `id-${lineageHashOf(contract).slice(0, 16)}`;
 
 const looksLikeHandle = (text: string): boolean => /^id-[\da-f]{16}$/.test(text);
 
@@ -45,24 +44,18 @@ const HARMLESS = /^(?=.{1,255}$)[\p{L}\p{N}_][\p{L}\p{N}_.:/+=,-]*(?: [\p{L}\p{N
 
 /** Gives the argument that picks one of these contracts: its name if that is harmless and its own, else its handle. */
 export function argumentsAmong(contracts: readonly Contract[]): (contract: Contract) => string {
-  const names = countEach(contracts.map(({ name }) => comparable(name)));
+  const names = groupBy(contracts, ({ name }) => comparable(name));
   const hints = new Set(contracts.map(hintOf));
-  const handles = countEach(contracts.map(handleOf));
-  const idStarts = countEach(contracts.map(({ contractId }) => contractId.slice(0, ID_START)));
+  const handles = groupBy(contracts, handleOf);
+  const idStarts = groupBy(contracts, ({ contractId }) => contractId.slice(0, ID_START));
   return (contract) => {
     const name = comparable(contract.name);
     const mayMeanAgreement = contract.kind === 'CredentialBilling' && hints.has(name.split('::')[0]);
     const isItsOwn =
-      names.get(name) === 1 && !mayMeanAgreement && !looksLikeId(name) && !looksLikeHandle(name);
+      names.get(name)?.length === 1 && !mayMeanAgreement && !looksLikeId(name) && !looksLikeHandle(name);
     if (isItsOwn && HARMLESS.test(name)) return name;
-    if (handles.get(handleOf(contract)) === 1) return handleOf(contract);
+    if (handles.get(handleOf(contract))?.length === 1) return handleOf(contract);
     const idStart = contract.contractId.slice(0, ID_START);
-    return idStarts.get(idStart) === 1 ? idStart : contract.contractId;
+    return idStarts.get(idStart)?.length === 1 ? idStart : contract.contractId;
   };
-}
-
-function countEach(texts: readonly string[]): Map<string, number> {
-  const counts = new Map<string, number>();
-  for (const text of texts) counts.set(text, (counts.get(text) ?? 0) + 1);
-  return counts;
 }

@@ -1,29 +1,26 @@
 // Which commands to rehearse. What the ledger says of one contract holds for all that have the same parties.
 import { cc } from '../amount.ts';
 import { type Contract, type Deposit, isDeposit } from '../contracts/deposit.ts';
-import { ceilingOf } from '../needs/due.ts';
-import { Funds } from './funds.ts';
-import { isRenewal, planRenewal, planSteps, type Step } from './steps.ts';
 import { renewalLowers } from '../contracts/locks.ts';
+import { groupBy } from '../group-by.ts';
+import { ceilingOf } from '../needs/due.ts';
 import { obstacleTo } from '../needs/obstacles.ts';
 import { type Decision, plan, type PlanInput } from '../plan.ts';
 import type { Limits } from '../policy.ts';
 import type { Round } from '../round.ts';
+import { Funds } from './funds.ts';
+import { isRenewal, planRenewal, planSteps, type Step } from './steps.ts';
 
 export function groupOf({ party, kind, operator, issuer }: Contract): string {
   return JSON.stringify([party, kind, operator, issuer]);
 }
 
 /** Without those that a run leaves alone. Each group is most urgent first, and so are the groups. */
-export function groupsOf(decisions: Iterable<Decision>): Map<string, Decision[]> {
-  const groups = new Map<string, Decision[]>();
-  for (const decision of decisions) {
-    if (decision.verdict.state === 'skipped' || decision.verdict.state === 'blocked') continue;
-    const group = groups.get(groupOf(decision.contract)) ?? [];
-    groups.set(groupOf(decision.contract), group);
-    group.push(decision);
-  }
-  return groups;
+export function groupsOf(decisions: readonly Decision[]): Map<string, Decision[]> {
+  const inPlay = decisions.filter(
+    ({ verdict }) => verdict.state !== 'skipped' && verdict.state !== 'blocked',
+  );
+  return groupBy(inPlay, ({ contract }) => groupOf(contract));
 }
 
 /** Large enough for a package's flaw to stand out from the tolerance. */

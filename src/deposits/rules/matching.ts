@@ -1,5 +1,6 @@
 // Which rules match a contract. Each rule is filed under a clue, so a contract is tried only against a few of them.
 import type { Identity } from '../contracts/deposit.ts';
+import { groupBy } from '../group-by.ts';
 import { MATCH_FIELDS, type MatchField, type Rule } from '../policy.ts';
 import { guardsKind, hasGuard } from './guards.ts';
 import { comparable } from './pattern.ts';
@@ -31,9 +32,8 @@ class RuleIndex {
 
   constructor(private readonly rules: readonly Rule[]) {
     const clues = rules.map(cluesOf);
-    const counts = new Map<string, number>();
-    for (const key of clues.flat().map(keyOf)) counts.set(key, (counts.get(key) ?? 0) + 1);
-    const countOf = (clue: Clue): number => counts.get(keyOf(clue)) ?? 0;
+    const sharing = groupBy(clues.flat(), keyOf);
+    const countOf = (clue: Clue): number => sharing.get(keyOf(clue))?.length ?? 0;
     for (const [position, own] of clues.entries()) {
       const [rarest] = own.sort((a, b) => countOf(a) - countOf(b));
       if (rarest) this.file(position, rarest);

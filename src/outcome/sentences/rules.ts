@@ -1,5 +1,4 @@
 // What the rules have done, and the rules that a person could add.
-import type { Usd } from '../../deposits/amount.ts';
 import { KIND_WORDS } from '../../deposits/contracts/deposit.ts';
 import type { Pause, Refusal } from '../../deposits/rules/guards.ts';
 import type { UnusedRules } from '../../deposits/rules/matching.ts';
@@ -9,8 +8,6 @@ import { inUtc } from '../../text/time.ts';
 
 const FEES = { maxFeePerUseUsd: 'fee per use', maxFeePerDayUsd: 'daily fee' };
 const MAX_NAME = 255;
-
-const digits = (amount: Usd): string => amount.value.toFixed();
 
 export function describeRefusal(refusal: Refusal): string {
   const guard = refusal.code === 'fee-too-high' ? refusal.guard : 'feeReceiver';
@@ -27,8 +24,8 @@ export function describeRefusedTerm(refusal: Refusal): string {
     const receiver = printable(refusal.receiver ?? 'a party that cannot be read', MAX_NAME);
     return `Its fees go to ${receiver}, and ${rule} only ${refusal.accepted}.`;
   }
-  const fee = refusal.fee === 'unreadable' ? 'cannot be read' : `is ${digits(refusal.fee)} USD`;
-  return `Its ${FEES[refusal.guard]} ${fee}, and ${rule} at most ${digits(refusal.accepted)} USD.`;
+  const fee = refusal.fee === 'unreadable' ? 'cannot be read' : `is ${refusal.fee.digits()} USD`;
+  return `Its ${FEES[refusal.guard]} ${fee}, and ${rule} at most ${refusal.accepted.digits()} USD.`;
 }
 
 export function describePausedByRule({ place, until }: Pause): string {
@@ -55,8 +52,8 @@ export function ruleText({ kind, name, party, terms }: ProposedRule): string {
     party && `party: ${patternFor(party)}`,
   ];
   const guards = [
-    terms.maxFeePerUseUsd && `maxFeePerUseUsd: ${digits(terms.maxFeePerUseUsd)}`,
-    terms.maxFeePerDayUsd && `maxFeePerDayUsd: ${digits(terms.maxFeePerDayUsd)}`,
+    terms.maxFeePerUseUsd && `maxFeePerUseUsd: ${terms.maxFeePerUseUsd.digits()}`,
+    terms.maxFeePerDayUsd && `maxFeePerDayUsd: ${terms.maxFeePerDayUsd.digits()}`,
     terms.feeReceiver && `feeReceiver: ${patternFor(terms.feeReceiver)}`,
   ].filter(Boolean);
   return `\`- { match: { ${match.filter(Boolean).join(', ')} }, ${guards.join(', ') || 'pause: true'} }\``;

@@ -4,7 +4,7 @@ import { printable, shortParty } from '../../text/printable.ts';
 
 const USD_TERMS = { 'daily-fee': 'daily fee', 'fee-per-use': 'fee per use', cap: 'deposit target' };
 
-const inUsd = (amount: Usd | undefined): string => (amount ? `${amount.value.toFixed()} USD` : 'none');
+const inUsd = (amount: Usd | undefined): string => (amount ? `${amount.digits()} USD` : 'none');
 
 /** Such as `fee per use from 0.1 USD to 100 USD`. */
 export function describeTerms(changes: readonly ChangedTerm[]): string {
