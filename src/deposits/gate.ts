@@ -7,8 +7,8 @@ import { type Claim, largerClaim } from './funding/funds.ts';
 import type { Step } from './funding/steps.ts';
 import { lackOf } from './needs/due.ts';
 import type { Policy } from './policy.ts';
-import { pauseAmong, refusalsOf } from './rules/guards.ts';
-import { ruleFor, rulesMatching } from './rules/matching.ts';
+import { holdsOn } from './rules/guards.ts';
+import { ruleFor } from './rules/matching.ts';
 
 /** A command that is about to be sent. */
 export interface Outgoing {
@@ -51,10 +51,11 @@ export function gate(outgoing: Outgoing, tally: Tally, policy: Policy): Breach |
   const { added, cost } = claimLessTolerance(outgoing, policy.tolerance);
   const slack = roundingSlack(deposit, price);
 
-  const [rule, matching] = [ruleFor(deposit, policy.rules), rulesMatching(deposit, policy.rules)];
+  const rule = ruleFor(deposit, policy.rules);
+  const { refusals, pause } = holdsOn(deposit, policy.rules, now);
   if (rule?.skip) return { code, of: 'rule', place: rule.place };
   // A renewal passes the guards, since it adds nothing.
-  const guard = refusalsOf(deposit, matching)[0] ?? pauseAmong(matching, now);
+  const guard = refusals[0] ?? pause;
   if (guard && exceeds(added, slack)) return { code, of: 'rule', place: guard.place };
   if (tally.isRetry && tally.retriesLeft <= 0) return { code, of: 'attempts' };
 

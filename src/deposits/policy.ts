@@ -12,6 +12,8 @@ export interface Limits {
 export const MATCH_FIELDS = ['kind', 'party', 'name', 'credentialId', 'issuer', 'operator'] as const;
 export type MatchField = (typeof MATCH_FIELDS)[number];
 
+export const RULE_GUARDS = ['maxFeePerUseUsd', 'maxFeePerDayUsd', 'feeReceiver', 'pause'] as const;
+
 export interface Rule {
   /** File and line, for messages. */
   readonly place: string;

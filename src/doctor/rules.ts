@@ -2,8 +2,9 @@
 import { type Contract, isDeposit, KIND_WORDS, KINDS, label } from '../deposits/contracts/deposit.ts';
 import type { Rule } from '../deposits/policy.ts';
 import { ruleFor, rulesMatching, unusedRules } from '../deposits/rules/matching.ts';
-import { termsOf } from '../deposits/rules/proposals.ts';
+import { rulesAccepting } from '../deposits/rules/proposals.ts';
 import { ruleText } from '../outcome/sentences/rules.ts';
+import { shortParty } from '../text/printable.ts';
 import { type CheckResult, type Doctor, explained, ok, warn } from './results.ts';
 
 const MAX_NAMES = 20;
@@ -55,15 +56,14 @@ export function checkTerms({
     return !rules.some((rule) => rule.maxFeePerUseUsd) || !rules.some((rule) => rule.maxFeePerDayUsd);
   });
   if (unbounded.length === 0) return agreements.length > 0 ? [ok("a rule bounds each agreement's fees")] : [];
-  const warnings = unbounded.slice(0, MAX_NAMES).map((agreement) => {
-    const { kind, name, party } = agreement;
-    const terms = termsOf(agreements.filter((twin) => twin.party === party && twin.name === name));
-    const rule = { kind, name, party: parties.length > 1 ? party : undefined, terms };
+  const offers = rulesAccepting(unbounded);
+  const warnings = offers.slice(0, MAX_NAMES).map((offer) => {
+    const rule = parties.length > 1 ? offer : { ...offer, party: undefined };
     return warn(
-      `No rule bounds both fees of ${label(agreement)}, which its operator can raise without your consent. ` +
+      `No rule bounds both fees of ${shortParty(offer.name)}, which its operator can raise without your consent. ` +
         `If today's terms are right, add this rule: ${ruleText(rule)}`,
     );
   });
-  const more = unbounded.length - warnings.length;
+  const more = offers.length - warnings.length;
   return more > 0 ? [...warnings, warn(`The same holds for ${more} more agreements.`)] : warnings;
 }

@@ -8,8 +8,8 @@ import { type Deposit, isDeposit } from '../deposits/contracts/deposit.ts';
 import { DAY_MS } from '../deposits/contracts/locks.ts';
 import { ceilingOf, lowestNear } from '../deposits/needs/due.ts';
 import { type Limits, limitsFor, type Policy } from '../deposits/policy.ts';
-import { pauseAmong, refusalsOf } from '../deposits/rules/guards.ts';
-import { ruleFor, rulesMatching } from '../deposits/rules/matching.ts';
+import { holdsOn } from '../deposits/rules/guards.ts';
+import { ruleFor } from '../deposits/rules/matching.ts';
 import type { RatedAccount, Wallet } from './runways.ts';
 
 const HOUR_MS = 3_600_000;
@@ -93,9 +93,8 @@ function demandOf(
   const rule = ruleFor(contract, policy.rules);
   if (rule?.skip) return NO_DEMAND;
   if (!isDeposit(contract)) return undefined;
-  const matching = rulesMatching(contract, policy.rules);
-  const pause = pauseAmong(matching, now);
-  const isHeldForGood = refusalsOf(contract, matching).length > 0 || (pause && pause.until === undefined);
+  const { refusals, pause } = holdsOn(contract, policy.rules, now);
+  const isHeldForGood = refusals.length > 0 || (pause && pause.until === undefined);
   // Without a level its coin is gone, and no top-up works.
   if (isHeldForGood || !level) return NO_DEMAND;
 

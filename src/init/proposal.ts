@@ -4,10 +4,9 @@ import { cc, type Cc, NO_CC, type Price, sum, toCc } from '../deposits/amount.ts
 import type { Deposit, Kind } from '../deposits/contracts/deposit.ts';
 import { DAY_MS } from '../deposits/contracts/locks.ts';
 import type { Limits } from '../deposits/policy.ts';
-import { type ProposedRule, termsOf } from '../deposits/rules/proposals.ts';
+import { type ProposedRule, rulesAccepting } from '../deposits/rules/proposals.ts';
 import type { Entry } from '../history/entries.ts';
 import type { RatedAccount } from '../history/runways.ts';
-import { groupAlike } from '../outcome/grouping.ts';
 import type { Survey } from './survey.ts';
 
 /** A week to react when top-ups stop, and a month and a half in a full deposit. */
@@ -60,7 +59,7 @@ export function propose(survey: Survey, now: number): Proposal {
     limits,
     spendingLimit: roundedUp(sum(maximums)),
     servesHistory,
-    rules: rulesFor(deposits),
+    rules: rulesAccepting(deposits),
   };
 }
 
@@ -95,11 +94,3 @@ function limitsOf(costs: readonly Cost[]): Limits {
 }
 
 const roundedUp = ({ value }: Cc): Cc => cc(value.prec(2, Big.roundUp).round(0, Big.roundUp).toFixed());
-
-function rulesFor(deposits: readonly Deposit[]): ProposedRule[] {
-  const agreements = deposits.filter(({ kind }) => kind === 'CommercialAgreement');
-  return groupAlike(agreements, ({ party, name }) => [party, name]).map((twins) => {
-    const { kind, name, party } = twins[0];
-    return { kind, name, party, terms: termsOf(twins) };
-  });
-}

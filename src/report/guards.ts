@@ -4,7 +4,7 @@ import type { GUARDS } from '../config/settings.ts';
 import { type Cc, inCc } from '../deposits/amount.ts';
 import type { Contract } from '../deposits/contracts/deposit.ts';
 import type { Rule } from '../deposits/policy.ts';
-import { pauseAmong } from '../deposits/rules/guards.ts';
+import { holdsOn } from '../deposits/rules/guards.ts';
 import { rulesMatching } from '../deposits/rules/matching.ts';
 import { printable, shortParty } from '../text/printable.ts';
 import { inUtc } from '../text/time.ts';
@@ -46,11 +46,8 @@ export function describeRuleGuards(contract: Contract, rules: readonly Rule[], n
       .flatMap((rule) => rule[guard] ?? [])
       .sort((a, b) => a.compare(b))[0]
       ?.digits();
-  const [perUse, perDay, pause] = [
-    lowest('maxFeePerUseUsd'),
-    lowest('maxFeePerDayUsd'),
-    pauseAmong(matching, now),
-  ];
+  const [perUse, perDay] = [lowest('maxFeePerUseUsd'), lowest('maxFeePerDayUsd')];
+  const { pause } = holdsOn(contract, rules, now);
   const receivers =
     contract.kind === 'CommercialAgreement' ? matching.flatMap((rule) => rule.feeReceiver ?? []) : [];
   const guards = [

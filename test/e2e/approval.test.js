@@ -86,7 +86,7 @@ test('it names each guard that it passes, and a skip ends it in 3', async () => 
     MAX_AMULET_PER_DAY: '9751',
   });
   expect(stdout.replace(/\s+/g, ' ')).toMatch(
-    /passes these guards.*at most 0\.01 USD.*pauses it.*cooldown lasts until.*RUN allows only 5 CC.*DAY leaves only 1 CC/,
+    /passes these guards.*at most 0\.01 USD.*pauses it.*cooldown lasts until.*RUN leaves only 5 CC.*DAY leaves only 1 CC/,
   );
   expect([code, s.world.deposit(agreement)]).toEqual([0, FULL]);
 });

@@ -4,8 +4,8 @@ import { coinIsGone, DAY_MS, lockEnding, lockEndOf, renewalLowers } from '../con
 import { type Limits, limitsFor, type Policy } from '../policy.ts';
 import type { SideReason } from '../reasons.ts';
 import { transferFees } from '../round.ts';
-import { pauseAmong, refusalsOf } from '../rules/guards.ts';
-import { ruleFor, rulesMatching } from '../rules/matching.ts';
+import { holdsOn } from '../rules/guards.ts';
+import { ruleFor } from '../rules/matching.ts';
 import { blocked, ceilingOf, type DueInput, judgeAmount, type Verdict } from './due.ts';
 import { billBeyond } from './next-bill.ts';
 import { obstacleTo } from './obstacles.ts';
@@ -63,8 +63,7 @@ function judgeGuards(
   { state }: Verdict,
   { policy, now }: AssessInput,
 ): { verdict?: Verdict; guardReasons: readonly SideReason[] } {
-  const matching = rulesMatching(deposit, policy.rules);
-  const [refusals, pause] = [refusalsOf(deposit, matching), pauseAmong(matching, now)];
+  const { refusals, pause } = holdsOn(deposit, policy.rules, now);
   const isDue = state === 'due' || state === 'unpriced';
   if (pause && (isDue || refusals.length > 0))
     return { verdict: { state: 'paused' }, guardReasons: [{ ...pause, isDue }] };

@@ -1,15 +1,8 @@
 // The terms that a rule accepts, and its pause. They are judged from the contract alone, so they need no history.
 import type { Usd } from '../amount.ts';
-import type { Deposit, Kind } from '../contracts/deposit.ts';
+import { type Contract, type Deposit, isDeposit } from '../contracts/deposit.ts';
 import type { Rule } from '../policy.ts';
-
-export const RULE_GUARDS = ['maxFeePerUseUsd', 'maxFeePerDayUsd', 'feeReceiver', 'pause'] as const;
-
-export const hasGuard = (rule: Rule): boolean => RULE_GUARDS.some((guard) => rule[guard] !== undefined);
-
-/** A billing has no fee per use, and no receiver that could change: it pays its issuer. */
-export const guardsKind = (rule: Rule, kind: Kind): boolean =>
-  kind === 'CredentialBilling' ? (rule.maxFeePerDayUsd ?? rule.pause) !== undefined : hasGuard(rule);
+import { rulesMatching } from './matching.ts';
 
 export interface FeeTooHigh {
   readonly code: 'fee-too-high';
@@ -35,8 +28,22 @@ export interface Pause {
   readonly until: number | undefined;
 }
 
-/** `matching` are all the rules that match the deposit. */
-export function refusalsOf(deposit: Deposit, matching: readonly Rule[]): Refusal[] {
+/** What keeps runs from adding coin to a contract. */
+export interface RuleHolds {
+  readonly refusals: readonly Refusal[];
+  readonly pause: Pause | undefined;
+}
+
+/** The guards of every rule that matches count, so no rule hides one. */
+export function holdsOn(contract: Contract, rules: readonly Rule[], now: number): RuleHolds {
+  const matching = rulesMatching(contract, rules);
+  return {
+    refusals: isDeposit(contract) ? refusalsOf(contract, matching) : [],
+    pause: pauseAmong(matching, now),
+  };
+}
+
+function refusalsOf(deposit: Deposit, matching: readonly Rule[]): Refusal[] {
   const feePerUse = deposit.hasUnreadableFee ? 'unreadable' : deposit.feePerUse;
   return matching
     .flatMap((rule) => [
@@ -61,7 +68,7 @@ function otherReceiver({ feeReceiver: accepted, place }: Rule, deposit: Deposit)
 }
 
 /** Of several, the one that ends last. */
-export function pauseAmong(matching: readonly Rule[], now: number): Pause | undefined {
+function pauseAmong(matching: readonly Rule[], now: number): Pause | undefined {
   const pauses = matching.flatMap(({ place, pause }) =>
     pause && pause.endsAt > now ? { place, ...pause } : [],
   );

@@ -1,8 +1,7 @@
 // Which rules match a contract. Each rule is filed under a clue, so a contract is tried only against a few of them.
-import type { Identity } from '../contracts/deposit.ts';
+import type { Identity, Kind } from '../contracts/deposit.ts';
 import { groupBy } from '../group-by.ts';
-import { MATCH_FIELDS, type MatchField, type Rule } from '../policy.ts';
-import { guardsKind, hasGuard } from './guards.ts';
+import { MATCH_FIELDS, type MatchField, type Rule, RULE_GUARDS } from '../policy.ts';
 import { comparable } from './pattern.ts';
 
 const MAX_CLUE_LENGTH = 16;
@@ -91,6 +90,12 @@ export function rulesMatching(contract: Identity, rules: readonly Rule[]): reado
 export function ruleFor(contract: Identity, rules: readonly Rule[]): Rule | undefined {
   return rulesMatching(contract, rules).find((rule) => !hasOnlyGuards(rule));
 }
+
+const hasGuard = (rule: Rule): boolean => RULE_GUARDS.some((guard) => rule[guard] !== undefined);
+
+/** A billing has no fee per use, and no receiver that could change: it pays its issuer. */
+const guardsKind = (rule: Rule, kind: Kind): boolean =>
+  kind === 'CredentialBilling' ? (rule.maxFeePerDayUsd ?? rule.pause) !== undefined : hasGuard(rule);
 
 function hasOnlyGuards(rule: Rule): boolean {
   const { skip, min, max, minDays, maxDays, cooldownHours } = rule;

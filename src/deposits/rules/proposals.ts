@@ -2,6 +2,7 @@
 import { NO_USD, type Usd } from '../amount.ts';
 import type { ChangedTerm } from '../contracts/change.ts';
 import type { Deposit, Identity } from '../contracts/deposit.ts';
+import { groupBy } from '../group-by.ts';
 import type { NewTerms } from '../limits/recent-history.ts';
 import type { Rule } from '../policy.ts';
 
@@ -12,8 +13,18 @@ export interface ProposedRule extends Pick<Identity, 'kind' | 'name'> {
   readonly terms: Pick<Rule, 'maxFeePerUseUsd' | 'maxFeePerDayUsd' | 'feeReceiver'>;
 }
 
-/** The narrowest guards that accept these agreements as they are. No rule can tell twins apart, so they share them. */
-export function termsOf(twins: readonly Deposit[]): ProposedRule['terms'] {
+/** The narrowest guards that accept each agreement as it is. No rule can tell twins apart, so they share one. */
+export function rulesAccepting(deposits: readonly Deposit[]): ProposedRule[] {
+  const agreements = deposits.filter(({ kind }) => kind === 'CommercialAgreement');
+  return [...groupBy(agreements, ({ party, name }) => JSON.stringify([party, name])).values()].map(
+    (twins) => {
+      const { kind, name, party } = twins[0];
+      return { kind, name, party, terms: termsOf(twins) };
+    },
+  );
+}
+
+function termsOf(twins: readonly Deposit[]): ProposedRule['terms'] {
   const highest = (fee: 'feePerUse' | 'dailyFee'): Usd =>
     twins.reduce((most, twin) => most.atLeast(twin[fee] ?? NO_USD), NO_USD);
   const [feeReceiver, ...others] = new Set(twins.map((twin) => twin.feeReceiver));

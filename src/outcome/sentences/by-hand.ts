@@ -1,15 +1,17 @@
 // What a top-up by hand passes, and why one has not come about.
 
-import { type Cc, inCc } from '../../deposits/amount.ts';
+import { type Cc, inCc, NO_CC } from '../../deposits/amount.ts';
 import { type Contract, isDeposit, label } from '../../deposits/contracts/deposit.ts';
 import { argumentsAmong } from '../../deposits/contracts/names.ts';
-import type { Pause, Refusal } from '../../deposits/rules/guards.ts';
+import type { SpendingLimit } from '../../deposits/limits/spending-limits.ts';
+import type { RuleHolds } from '../../deposits/rules/guards.ts';
 import type { ProposedRule } from '../../deposits/rules/proposals.ts';
 import { Fault, passingStop } from '../../net/fault.ts';
 import { printable, shellWord, shortParty } from '../../text/printable.ts';
 import { inUtc } from '../../text/time.ts';
 import type { ReasonWith } from '../reasons.ts';
 import { describeHowToRefuse, describePausedByRule, describeRefusedTerm } from './rules.ts';
+import { SETTING_OF } from './shortfalls.ts';
 
 const MAX_LISTED = 30;
 
@@ -54,44 +56,33 @@ export function changedUnseen(): Fault {
 }
 
 /** Each is set only if it would stop a run. */
-export interface GuardsPassed {
-  readonly refusals: readonly Refusal[];
-  readonly pause: Pause | undefined;
+export interface GuardsPassed extends RuleHolds {
   readonly cooldownEndsAt: number | undefined;
-  readonly runLimit: Cc | undefined;
-  readonly leftOfDay: Cc | undefined;
+  readonly limits: readonly SpendingLimit[];
   readonly lacksHistory: boolean;
   readonly ruleAgainst: ProposedRule;
 }
 
 export function describeGuardsPassed(passed: GuardsPassed): string {
-  const { refusals, pause, cooldownEndsAt, runLimit, leftOfDay, lacksHistory } = passed;
+  const { refusals, pause, cooldownEndsAt, limits, lacksHistory } = passed;
   const sentences = [
     ...refusals.map(describeRefusedTerm),
     pause && describePausedByRule(pause),
     cooldownEndsAt && `Its cooldown lasts until ${inUtc(cooldownEndsAt, 'up')}.`,
-    runLimit && `MAX_AMULET_PER_RUN allows only ${inCc(runLimit)}.`,
-    leftOfDay && `MAX_AMULET_PER_DAY leaves only ${inCc(leftOfDay)}.`,
+    ...limits.map(({ code, left }) => `${SETTING_OF[code]} leaves only ${inCc(left.atLeast(NO_CC))}.`),
     lacksHistory && 'The history cannot be read, so its cooldown or MAX_AMULET_PER_DAY may hold it.',
   ].filter(Boolean);
   return sentences.length > 0 ? `Your approval passes these guards, this once. ${sentences.join(' ')}` : '';
 }
 
-export function declined({
-  refusals,
-  pause,
-  cooldownEndsAt,
-  runLimit,
-  leftOfDay,
-  ruleAgainst,
-}: GuardsPassed): Fault {
+export function declined({ refusals, pause, cooldownEndsAt, limits, ruleAgainst }: GuardsPassed): Fault {
   const lastingRule = refusals[0] ?? (pause?.until === undefined ? pause : undefined);
   const heldUntil = Math.max(pause?.until ?? 0, cooldownEndsAt ?? 0);
   const from = heldUntil > 0 ? `, from ${inUtc(heldUntil, 'up')} on` : '';
-  const limits = (runLimit ?? leftOfDay) ? ' and the limits allow it' : '';
+  const proviso = limits.length > 0 ? ' and the limits allow it' : '';
   const outlook = lastingRule
     ? `The rule at ${lastingRule.place} keeps runs from paying it too.`
-    : `If nobody acts, a run pays it all the same once it is due${limits}${from}. ${describeHowToRefuse(ruleAgainst)}`;
+    : `If nobody acts, a run pays it all the same once it is due${proviso}${from}. ${describeHowToRefuse(ruleAgainst)}`;
   return passingStop('DECLINED', `The top-up was not approved. ${outlook}`);
 }
 

@@ -1,10 +1,10 @@
 import { inCc } from '../../deposits/amount.ts';
 import type { Breach } from '../../deposits/gate.ts';
+import { SETTING_OF } from './shortfalls.ts';
 
 const BOUNDS = {
   'one-fill': 'one fill of this contract',
-  'run-limit': 'MAX_AMULET_PER_RUN',
-  'daily-limit': 'MAX_AMULET_PER_DAY',
+  ...SETTING_OF,
   reserve: 'WALLET_RESERVE_AMULET_BALANCE',
 };
 

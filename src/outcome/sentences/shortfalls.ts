@@ -13,7 +13,7 @@ import { describeLastTopUp } from './history.ts';
 import { describeHowToRefuse } from './rules.ts';
 import type { Wording } from './wording.ts';
 
-const SETTING_OF = { 'run-limit': 'MAX_AMULET_PER_RUN', 'daily-limit': 'MAX_AMULET_PER_DAY' };
+export const SETTING_OF = { 'run-limit': 'MAX_AMULET_PER_RUN', 'daily-limit': 'MAX_AMULET_PER_DAY' };
 
 export function describeShortage(shortage: Shortage, { subject = 'It', command }: Wording): string {
   const needs = inCc(shortage.needs, 'up') + (shortage.partlyFunded ? ' more' : '');

@@ -5,7 +5,7 @@ import type { Cc } from '../../deposits/amount.ts';
 import { type Change, changedTerms } from '../../deposits/contracts/change.ts';
 import type { Contract } from '../../deposits/contracts/deposit.ts';
 import type { Chain } from '../../deposits/contracts/identity.ts';
-import { RULE_GUARDS } from '../../deposits/rules/guards.ts';
+import { RULE_GUARDS } from '../../deposits/policy.ts';
 import { ruleFor } from '../../deposits/rules/matching.ts';
 import type { Fault } from '../../net/fault.ts';
 import type { ContractOutcome } from '../../outcome/outcome.ts';

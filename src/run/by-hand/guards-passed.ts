@@ -3,9 +3,8 @@ import { type Cc, NO_CC } from '../../deposits/amount.ts';
 import type { Deposit } from '../../deposits/contracts/deposit.ts';
 import { cooldownOf } from '../../deposits/limits/cooldown.ts';
 import { pastOf, periodMs, within } from '../../deposits/limits/recent-history.ts';
-import { lockedInDay } from '../../deposits/limits/spending-limits.ts';
-import { pauseAmong, refusalsOf } from '../../deposits/rules/guards.ts';
-import { rulesMatching } from '../../deposits/rules/matching.ts';
+import { spendingLimits } from '../../deposits/limits/spending-limits.ts';
+import { holdsOn } from '../../deposits/rules/guards.ts';
 import { ruleAgainst } from '../../deposits/rules/proposals.ts';
 import { RecentTopUps } from '../../history/recent-top-ups.ts';
 import type { GuardsPassed } from '../../outcome/sentences/by-hand.ts';
@@ -19,21 +18,18 @@ export async function guardsPassed(
   context: Pick<RunOptions, 'config' | 'network' | 'log'> & { readonly signal: AbortSignal },
 ): Promise<GuardsPassed> {
   const { config, network, signal } = context;
-  const { rules, runLimit, dailyLimit } = config.policy;
-  const cooldown = cooldownOf(deposit, config.policy);
+  const { policy } = config;
+  const now = network.clock.now();
+  const cooldown = cooldownOf(deposit, policy);
   const recent = new RecentTopUps(context);
   await recent.catchUp([cooldown], { ...ledger, signal });
   const history = recent.history(ledger.offset);
   const past = pastOf(choice.contract, history);
   const [lastTopUp] = within(cooldown.hours, past?.topUps ?? [], history);
-  const matching = rulesMatching(deposit, rules);
-  const leftOfDay = dailyLimit?.minus(lockedInDay(history) ?? NO_CC).atLeast(NO_CC);
   return {
-    refusals: refusalsOf(deposit, matching),
-    pause: pauseAmong(matching, network.clock.now()),
+    ...holdsOn(deposit, policy.rules, now),
     cooldownEndsAt: lastTopUp && lastTopUp.time + periodMs(cooldown.hours),
-    runLimit: runLimit?.below(added) ? runLimit : undefined,
-    leftOfDay: leftOfDay?.below(added) ? leftOfDay : undefined,
+    limits: spendingLimits({ policy, history, now }, NO_CC).filter(({ left }) => left.below(added)),
     lacksHistory: recent.faultFor(deposit.party, choice.contract) !== undefined,
     ruleAgainst: ruleAgainst(deposit, past?.newTerms ?? [], config.parties.length),
   };
