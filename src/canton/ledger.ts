@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { narrowScope } from '../auth/claims.ts';
+import { claimsOf, narrowScope } from '../auth/claims.ts';
 import type { Contract } from '../deposits/contracts/deposit.ts';
 import { asFault, type Fault } from '../net/fault.ts';
 import { printable } from '../text/printable.ts';
@@ -158,10 +158,14 @@ export class Ledger {
     return this.completionReader.read(party, after, signal);
   }
 
-  /** The user behind the token. Canton 3.3 cannot say. */
-  async authenticatedUser(signal: AbortSignal): Promise<string> {
+  /** The user behind the token. Canton 3.3 cannot say, so after a fault the token's subject stands in. */
+  async user(signal: AbortSignal): Promise<{ id: string | undefined; fault?: Fault }> {
     const schema = z.object({ user: z.object({ id: z.string() }) });
-    return (await this.api.read({ path: '/v2/authenticated-user', signal }, schema)).user.id;
+    try {
+      return (await this.api.read({ path: '/v2/authenticated-user', signal }, schema)).user;
+    } catch (error) {
+      return { id: claimsOf(await this.api.server.tokens.get(signal))?.sub, fault: asFault(error) };
+    }
   }
 
   /** The parties that a user may act for by name, and whether it may for any other too. */

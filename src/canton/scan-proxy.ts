@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
-import type { Round } from '../deposits/round.ts';
+import { chooseRound, type Round } from '../deposits/round.ts';
+import { passingStop } from '../net/fault.ts';
 import type { Api } from './api.ts';
 import type { Clock } from './clock.ts';
 import { identifier, priceValue, timeValue, usdValue, wholeValue } from './daml-values.ts';
@@ -59,6 +60,13 @@ export class ScanProxy {
     const path = '/v0/scan-proxy/amulet-rules';
     const reply = await this.api.read({ path, signal }, z.object({ amulet_rules: rulesSchema }));
     return disclose(reply.amulet_rules);
+  }
+
+  /** The round that a run would start with. */
+  async openRound(openForMs: number, signal: AbortSignal): Promise<OpenRound> {
+    const round = chooseRound(await this.rounds(signal), { now: this.clock.now(), openForMs });
+    if (!round) throw passingStop('NO_OPEN_ROUND', `${NO_OPEN_ROUND} Lower it, or check the clock.`);
+    return round;
   }
 
   async rounds(signal: AbortSignal): Promise<OpenRound[]> {

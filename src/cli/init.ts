@@ -22,8 +22,7 @@ export interface InitFlags extends Flags {
 export async function initCommand(app: App, flags: InitFlags): Promise<number> {
   const folder = resolve(flags.out);
   const refuse = (message: string, exitCode: number): number => {
-    app.showStatus('');
-    app.log.child({}, { level: 'error' }).error(message);
+    app.refuse(message);
     return exitCode;
   };
   const obstacle = obstacleIn(folder);

@@ -27,11 +27,9 @@ async function withApp<F extends Flags>(
   for (const warning of warnings) terminal.log.warn(warning);
   if (app) return command(app, flags);
 
-  // Whatever LOG_LEVEL says, a refusal must give its reasons.
-  terminal.log.level = 'error';
-  for (const fault of faults) terminal.log.error(fault);
+  for (const fault of faults) terminal.refuse(fault);
   const noFile = gathered.file ? '' : ' No env file was read: there is no .env here, and no --dotenv.';
-  terminal.log.error(`Nothing was contacted. Correct the settings above; ${whereToRead(faults)}${noFile}`);
+  terminal.refuse(`Nothing was contacted. Correct the settings above; ${whereToRead(faults)}${noFile}`);
   if (flags.json)
     process.stdout.write(
       refusalReport('BAD_SETTINGS', flags.dryRun === true, [...faults, whereToRead(faults)].join('\n')),

@@ -26,6 +26,8 @@ export interface Terminal {
   readonly readable: boolean;
   /** An empty text removes the line. */
   readonly showStatus: (text: string) => void;
+  /** Says why a command does nothing, whatever LOG_LEVEL is. */
+  readonly refuse: (message: string, code?: string) => void;
 }
 
 export async function openTerminal(environment: Environment): Promise<Terminal> {
@@ -58,7 +60,11 @@ export async function openTerminal(environment: Environment): Promise<Terminal> 
     status = text.slice(0, screenOf(stderr).columns - 1);
     stderr.write(CLEAR_LINE + status);
   };
-  return { log, readable, showStatus };
+  const refuse = (message: string, code?: string): void => {
+    showStatus('');
+    log.child({}, { level: 'error' }).error({ code }, message);
+  };
+  return { log, readable, showStatus, refuse };
 }
 
 export function progressLine({ done, total }: Progress): string {

@@ -37,9 +37,7 @@ export async function topUpCommand(app: App, name: string, flags: TopUpFlags): P
     const fault = asFault(error);
     const message = `Nothing was submitted. ${fault.message}`;
     const exitCode = fault.code === 'BAD_ARGUMENTS' ? EXIT.usage : exitFor(fault);
-    app.showStatus('');
-    // Whatever LOG_LEVEL says, a refusal must give its reason.
-    app.log.child({}, { level: 'error' }).error({ code: fault.code }, message);
+    app.refuse(message, fault.code);
     if (flags.json) process.stdout.write(refusalReport(fault.code, dryRun, message, exitCode));
     return exitCode;
   }

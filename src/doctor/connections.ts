@@ -1,8 +1,6 @@
 // Whether the identity provider, the ledger and the scan proxy answer, and accept the tokens.
 import { DEFAULT_MAX_LIFE_SECONDS, describeToken, secondsLeft } from '../auth/claims.ts';
-import { NO_OPEN_ROUND } from '../canton/scan-proxy.ts';
-import { chooseRound } from '../deposits/round.ts';
-import { asFault, passingStop } from '../net/fault.ts';
+import { asFault } from '../net/fault.ts';
 import { shown } from '../net/http.ts';
 import { clockSkew } from '../run/observe/lookout.ts';
 import { printable } from '../text/printable.ts';
@@ -76,12 +74,9 @@ export async function checkRules({ config, network, signal, found }: Doctor): Pr
 
 export async function checkRound({ config, network, signal, found }: Doctor): Promise<CheckResult[]> {
   if (!found.rules) return [needs('the scan proxy')];
-  const rounds = await network.scan.rounds(signal);
-  const now = network.clock.now();
-  const round = chooseRound(rounds, { now, openForMs: config.roundOpenForMs });
-  if (!round) throw passingStop('NO_OPEN_ROUND', `${NO_OPEN_ROUND} Lower it, or check the clock.`);
+  const round = await network.scan.openRound(config.roundOpenForMs, signal);
   found.round = round;
   const text = `${round.number} is open, at ${round.price.digits()} USD per CC`;
-  if (round.closesAt > now) return [ok(text)];
+  if (round.closesAt > network.clock.now()) return [ok(text)];
   return [warn(`${text}, but was due to close. The scan proxy may be behind; check the validator.`)];
 }

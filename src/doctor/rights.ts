@@ -1,11 +1,11 @@
 // Whether this user, on this participant, may submit for each party. A rehearsal shows none of it.
-import { claimsOf, narrowScope } from '../auth/claims.ts';
+import { narrowScope } from '../auth/claims.ts';
 import { cannotSubmit, disconnected, lacksActAs, noUserId } from '../canton/errors/sentences.ts';
 import { isDeposit } from '../deposits/contracts/deposit.ts';
 import { asFault } from '../net/fault.ts';
 import { EXIT } from '../outcome/exit-codes.ts';
 import { printable, shortParty } from '../text/printable.ts';
-import { type Doctor, fail, type CheckResult, ok, warn } from './results.ts';
+import { type CheckResult, type Doctor, fail, ok, warn } from './results.ts';
 
 const MAX_PARTIES = 20;
 
@@ -18,18 +18,13 @@ export async function checkUser({
   found,
 }: Doctor): Promise<CheckResult[]> {
   if (found.offset === undefined) return [];
-  let fromToken = false;
-  try {
-    found.user = await network.ledger.authenticatedUser(signal);
-  } catch (error) {
-    if (asFault(error).code === 'INVALID_TOKEN') {
-      found.authenticationOff = true;
-      return [userId ? ok(`${userId}, from LEDGER_USER_ID; authentication is off`) : fail(noUserId())];
-    }
-    // Canton 3.3 cannot say.
-    found.user = claimsOf(found.token ?? '')?.sub;
-    fromToken = true;
+  const { id, fault } = await network.ledger.user(signal);
+  if (fault?.code === 'INVALID_TOKEN') {
+    found.authenticationOff = true;
+    return [userId ? ok(`${userId}, from LEDGER_USER_ID; authentication is off`) : fail(noUserId())];
   }
+  found.user = id;
+  const fromToken = fault !== undefined;
   if (found.user === undefined) return [warn('Neither the participant nor the token names the user.')];
   const user = printable(found.user) + (fromToken ? ", by the token's subject" : '');
   if (userId === undefined || userId === found.user) return [ok(user)];

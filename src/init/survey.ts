@@ -1,8 +1,7 @@
 // What `init` can learn from a connection: who pays, for what, at which price, and what that has cost. It only reads.
-import { claimsOf } from '../auth/claims.ts';
 import { lacksActAs } from '../canton/errors/sentences.ts';
+import type { Ledger } from '../canton/ledger.ts';
 import type { Network } from '../canton/network.ts';
-import { NO_OPEN_ROUND } from '../canton/scan-proxy.ts';
 import { PartyReader } from '../canton/state/party-reader.ts';
 import type { Config } from '../config/config.ts';
 import type { Price } from '../deposits/amount.ts';
@@ -14,10 +13,9 @@ import {
   KINDS,
   label,
 } from '../deposits/contracts/deposit.ts';
-import { chooseRound } from '../deposits/round.ts';
 import type { RatedAccount } from '../history/runways.ts';
 import { readStatement } from '../history/statement.ts';
-import { asFault, Fault, passingStop } from '../net/fault.ts';
+import { asFault, Fault } from '../net/fault.ts';
 import { allFaults } from '../outcome/outcome.ts';
 import { describeLateStart } from '../outcome/sentences/history.ts';
 import { listed } from '../text/printable.ts';
@@ -62,7 +60,7 @@ export async function survey(context: Context): Promise<Survey> {
   if (unreadable.length > 0)
     gaps.push(`These cannot be read, so nothing is sized for them: ${listed(unreadable)}.`);
 
-  const price = await priceNow(context).catch((error: unknown) => {
+  const round = await network.scan.openRound(config.roundOpenForMs, signal).catch((error: unknown) => {
     gaps.push(`There is no price, so no fee could be turned into coin. ${asFault(error).message}`);
     return undefined;
   });
@@ -78,7 +76,7 @@ export async function survey(context: Context): Promise<Survey> {
     kinds: reader.kinds,
     // A bill between the two reads would keep a contract from finding its account.
     deposits: (historyFault ? contracts : accounts.map(({ contract }) => contract)).filter(isDeposit),
-    price,
+    price: round?.price,
     accounts,
     servesHistory: historyFault?.code !== 'NO_HISTORY',
     gaps,
@@ -108,19 +106,8 @@ async function partiesToRead(
   throw new Fault(message, { code: 'NO_PARTY', action: 'stop' });
 }
 
-async function rightsOfUser(network: Network, signal: AbortSignal): ReturnType<Network['ledger']['actAs']> {
-  const user = await network.ledger.authenticatedUser(signal).catch(async (error: unknown) => {
-    // Canton 3.3 cannot say.
-    const subject = claimsOf(await network.ledgerTokens.get(signal))?.sub;
-    if (subject === undefined) throw error;
-    return subject;
-  });
-  return network.ledger.actAs(user, signal);
-}
-
-async function priceNow({ config, network, signal }: Context): Promise<Price> {
-  const rounds = await network.scan.rounds(signal);
-  const round = chooseRound(rounds, { now: network.clock.now(), openForMs: config.roundOpenForMs });
-  if (!round) throw passingStop('NO_OPEN_ROUND', NO_OPEN_ROUND);
-  return round.price;
+async function rightsOfUser({ ledger }: Network, signal: AbortSignal): ReturnType<Ledger['actAs']> {
+  const { id, fault } = await ledger.user(signal);
+  if (id === undefined) throw asFault(fault);
+  return ledger.actAs(id, signal);
 }

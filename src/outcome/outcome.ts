@@ -95,6 +95,13 @@ export function allFaults({ faults, error }: Pick<Outcome, 'faults' | 'error'>):
   return error ? [...faults, { party: undefined, fault: error }] : faults;
 }
 
+/** Gives a contract's reasons without the faults of the run, which a report tells once. */
+export function ownReasonsIn(outcome: Outcome): (row: ContractOutcome) => Reason[] {
+  const runWide = new Set(allFaults(outcome).map(({ fault }) => fault.withoutTraceId()));
+  return ({ reasons }) =>
+    reasons.filter((each) => each.code !== 'fault' || !runWide.has(each.fault.withoutTraceId()));
+}
+
 export function describeFault({ party, fault }: PartyFault): string {
   return party ? `${shortParty(party)}: ${fault.message}` : fault.message;
 }

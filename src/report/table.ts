@@ -10,9 +10,9 @@ import {
   type ContractOutcome,
   countResults,
   type Outcome,
+  ownReasonsIn,
   type WalletOutcome,
 } from '../outcome/outcome.ts';
-import type { Reason } from '../outcome/reasons.ts';
 import { type Layout, layoutFor, type Screen } from '../text/layout.ts';
 import { printable, shortParty } from '../text/printable.ts';
 import { columnsFor, lockMatters } from './columns.ts';
@@ -84,10 +84,7 @@ function explanations(
   outcome: Outcome,
   grid: Grid<ContractOutcome>,
 ): { noteOf: (row: ContractOutcome) => string; shared: string[] } {
-  // An error of the run has a line of its own.
-  const errors = new Set(allFaults(outcome).map(({ fault }) => fault.withoutTraceId()));
-  const reasonsOf = (row: ContractOutcome): Reason[] =>
-    row.reasons.filter((reason) => reason.code !== 'fault' || !errors.has(reason.fault.withoutTraceId()));
+  const reasonsOf = ownReasonsIn(outcome);
   const factsOf = (row: ContractOutcome): unknown =>
     // What a deposit lacks belongs beside its own figures.
     row.result === 'underfunded' ? row.contract.contractId : [row.result, reasonsOf(row), whyPlanned(row)];

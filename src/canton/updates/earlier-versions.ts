@@ -4,7 +4,7 @@ import * as z from 'zod/mini';
 import type { Change } from '../../deposits/contracts/change.ts';
 import type { Contract } from '../../deposits/contracts/deposit.ts';
 import { asFault, Fault } from '../../net/fault.ts';
-import type { Api } from '../api.ts';
+import type { Api, Call } from '../api.ts';
 import { contractOf, type CreatedEvent, createdEventSchema } from '../state/holdings-builder.ts';
 import { eventFormatFor } from '../templates.ts';
 import type { OpenChange } from './walk.ts';
@@ -71,20 +71,21 @@ export async function completeChanges(
   return lostAt;
 }
 
+/** Asks for the events that made and ended one version. */
+export function eventsCall(contractId: string, party: string, signal: AbortSignal): Call {
+  const body = { contractId, eventFormat: eventFormatFor(party, []) };
+  return { path: '/v2/events/events-by-contract-id', body, signal };
+}
+
 async function lookUp(
   contractId: string,
   lookup: Lookup,
   { party, signal }: VersionsQuery,
   api: Api,
 ): Promise<CreatedEvent | Fault> {
-  const body = { contractId, eventFormat: eventFormatFor(party, []) };
   async function request(token: string): Promise<CreatedEvent | Fault> {
     try {
-      const reply = await api.json(
-        { path: '/v2/events/events-by-contract-id', body, signal },
-        replySchema,
-        token,
-      );
+      const reply = await api.json(eventsCall(contractId, party, signal), replySchema, token);
       return reply.created.createdEvent;
     } catch (error) {
       // If it were thrown, it would be tried again.

@@ -9,20 +9,19 @@ import { offsetValue } from '../daml-values.ts';
 import { explainDeniedRead } from '../errors/faults.ts';
 import { isMissingRoute } from '../errors/traits.ts';
 import type { Query } from '../state/active-contracts.ts';
-import { createdEventSchema } from '../state/holdings-builder.ts';
 import { eventFormatFor, ON_LEDGER } from '../templates.ts';
-import { completeChanges, type VersionsQuery } from './earlier-versions.ts';
+import { completeChanges, eventsCall, type VersionsQuery } from './earlier-versions.ts';
 import { lateStartOf } from './late-start.ts';
 import { Pages } from './pages.ts';
 import { OPEN_MINING_ROUND } from './round-prices.ts';
 import { type Span, Walk } from './walk.ts';
 
-const updateSchema = <T>(
-  value: z.ZodMiniType<T>,
-): z.ZodMiniType<{ update: { Transaction?: { value: T } } }> =>
-  z.object({ update: z.object({ Transaction: z.optional(z.object({ value })) }) });
-const lifeSchema = z.object({
-  created: z.object({ createdEvent: createdEventSchema }),
+const updateSchema = z.object({
+  update: z.object({ Transaction: z.optional(z.object({ value: replySchema.shape.transaction })) }),
+});
+// Without `created`, any object would pass for a version that is still active.
+const endSchema = z.object({
+  created: z.object({}),
   archived: z.nullish(z.object({ archivedEvent: z.object({ offset: offsetValue }) })),
 });
 
@@ -73,27 +72,19 @@ export class History {
    * request where a completion gives it. Every Canton version has these two routes.
    */
   async receipt(command: TopUpCommand, signal: AbortSignal, offset?: number): Promise<Receipt | undefined> {
-    const query = { party: command.deposit.party, signal };
-    offset ??= (await this.life(command.deposit.contractId, query)).archived?.archivedEvent.offset;
+    const { party, contractId } = command.deposit;
+    offset ??= (await this.api.read(eventsCall(contractId, party, signal), endSchema)).archived?.archivedEvent
+      .offset;
     if (offset === undefined) return undefined;
-    const body = { offset, updateFormat: updateFormat('ACS_DELTA', eventFormatFor(query.party, [])) };
-    const schema = updateSchema(replySchema.shape.transaction);
-    const transaction = (await this.ask('/v2/updates/update-by-offset', body, schema, query)).update
-      .Transaction?.value;
+    const body = { offset, updateFormat: updateFormat('ACS_DELTA', eventFormatFor(party, [])) };
+    const { update } = await this.api.read(
+      { path: '/v2/updates/update-by-offset', body, signal },
+      updateSchema,
+    );
+    const transaction = update.Transaction?.value;
     return transaction?.commandId === commandIdFor(command) ? receiptOf({ transaction }, command) : undefined;
   }
-
-  private life(contractId: string, query: Asker): Promise<z.output<typeof lifeSchema>> {
-    const body = { contractId, eventFormat: eventFormatFor(query.party, []) };
-    return this.ask('/v2/events/events-by-contract-id', body, lifeSchema, query);
-  }
-
-  private ask<T>(path: string, body: unknown, schema: z.ZodMiniType<T>, { signal }: Asker): Promise<T> {
-    return this.api.read({ path, body, signal }, schema);
-  }
 }
-
-type Asker = Pick<HistoryQuery, 'party' | 'signal'>;
 
 function updateFormat(shape: 'ACS_DELTA' | 'LEDGER_EFFECTS', eventFormat: object): object {
   return { includeTransactions: { transactionShape: `TRANSACTION_SHAPE_${shape}`, eventFormat } };

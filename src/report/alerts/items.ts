@@ -3,7 +3,7 @@ import { label } from '../../deposits/contracts/deposit.ts';
 import { alertingOf, rowOf } from '../../outcome/codes.ts';
 import { explain, explainBriefly, withCodes } from '../../outcome/explain.ts';
 import { describeResult, groupAlike } from '../../outcome/grouping.ts';
-import { allFaults, type Outcome } from '../../outcome/outcome.ts';
+import { allFaults, type Outcome, ownReasonsIn } from '../../outcome/outcome.ts';
 import { codeOf, faultReason } from '../../outcome/reasons.ts';
 import { listed, shortParty } from '../../text/printable.ts';
 import { lastingKeyOf, twinNumbering } from '../keys.ts';
@@ -45,15 +45,9 @@ function faultItems(outcome: Outcome): Item[] {
 }
 
 function contractItems(outcome: Outcome): Item[] {
-  // A fault of the run has an item of its own.
-  const runWide = new Set(allFaults(outcome).map(({ fault }) => fault.withoutTraceId()));
+  const reasonsOf = ownReasonsIn(outcome);
   const rows = outcome.contracts
-    .map((row) => ({
-      row,
-      reasons: row.reasons.filter(
-        (each) => each.code !== 'fault' || !runWide.has(each.fault.withoutTraceId()),
-      ),
-    }))
+    .map((row) => ({ row, reasons: reasonsOf(row) }))
     .filter(({ reasons }) => reasons.some((reason) => alertingOf(reason) !== 'note'));
 
   const numbered = twinNumbering();

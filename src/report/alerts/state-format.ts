@@ -1,5 +1,6 @@
 // The text of ALERT_STATE_FILE. Version 2 adds `installation` and `incidents`, and to each trouble `name` and `kinds`.
 import * as z from 'zod/mini';
+import { timeValue } from '../../canton/daml-values.ts';
 import { KINDS } from '../../deposits/contracts/deposit.ts';
 import { parseJson } from '../../net/http.ts';
 import { CODES } from '../../outcome/codes.ts';
@@ -7,12 +8,11 @@ import type { Remembered } from './memory.ts';
 
 const VERSION = 2;
 
-const timeSchema = z.pipe(z.pipe(z.string(), z.transform(Date.parse)), z.number());
 const troubleSchema = z.object({
   party: z.nullable(z.string()),
   contract: z.nullable(z.string()),
   code: z.string(),
-  toldAt: z.nullable(timeSchema),
+  toldAt: z.nullable(timeValue),
   name: z.optional(z.string()),
   kinds: z.optional(z.array(z.enum(KINDS))),
 });
