@@ -1,11 +1,9 @@
 import { party } from '../../src/sandbox/templates.ts';
 import { ACME } from '../../src/sandbox/world.ts';
+import { COOLDOWN, EARLIER_RUN } from '../support/history.js';
 import { answeredEarly, answerLost, BAD_GATEWAY, preceded } from '../support/interceptors.js';
 import { file, until } from '../support/program.js';
 import { FULL, names, scene } from '../support/scene.js';
-
-const COOLDOWN = { TOPUP_COOLDOWN_HOURS: '72' };
-const EARLIER_RUN = 'auto-topup-earlier';
 
 /** `gold` was filled by an earlier run, `hours` ago, and is down to 500 CC again. */
 async function emptiedAgain(hours, options) {

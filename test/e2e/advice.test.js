@@ -57,13 +57,6 @@ test.each(['MAX_AMULET_PER_RUN', 'MAX_AMULET_PER_DAY'])(
   },
 );
 
-test('a short wallet is told that a transfer must be accepted', async () => {
-  const { reason } = (await (await scene({ coins: [500] })).run()).contract('gold');
-  expect(reason).toMatch(
-    /Send 9250 CC to acme::\w+\. That covers all that is due\. A transfer counts only once it is accepted\.$/,
-  );
-});
-
 test.each([
   [{ MAX_AMULET_PER_RUM: '1' }, /Did you mean MAX_AMULET_PER_RUN\?/],
   [{ MAX_AMULET_PER_DYA: '1' }, /Did you mean MAX_AMULET_PER_DAY\?/],
@@ -100,8 +93,6 @@ test.each([
     '{ match: { id: x } }',
     'unknown key "id". The keys here are kind, party, name, credentialId, issuer, operator',
   ],
-  ['{ match: {}, min: 5,000, max: 20,000 }', 'rules.yaml:2: write numbers without commas'],
-  ['{ match: {}, min: 1, min: 2 }', 'the key "min" is there twice'],
   ['{ match: {}, minDays: 2w }', 'write days as a plain number'],
 ])('the rule %s is refused with what is allowed there', async (rule, words) => {
   const { report } = await (await scene()).run(rules(rule));

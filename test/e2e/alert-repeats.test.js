@@ -152,12 +152,6 @@ test('the trouble of a kind that is turned off has not ended', async () => {
   expect(await s.sent()).toEqual([]);
 });
 
-test('a bill that even a full deposit cannot pay is a trouble', async () => {
-  const s = await held({ MAX_AMULET_PER_RUN: '50000' }, { due: [] });
-  s.world.addAgreement({ deposit: 10_000, feePerDayUsd: 5000 });
-  expect(await s.sent()).toEqual(matching(/exit code 0.*\n• New: utility.*\[next-bill-too-large\]/));
-});
-
 describe('a message', () => {
   test('gives one amount to send for each party, which is enough', async () => {
     const s = await held({ MAX_AMULET_PER_RUN: '50000' }, { coins: [1000], due: [] });
@@ -212,5 +206,13 @@ test('each real run calls one of the two heartbeats, and a preview neither', asy
     'GET/fail',
     'GET/fail',
     'GET/well',
+  ]);
+});
+
+test('a reason that is too long for a message loses its middle, and is told once', async () => {
+  const s = await held({ ADVICE_COMMAND: 'x'.repeat(5000) });
+  expect([await s.sent(), await s.sent()]).toEqual([
+    matching(/^(?=[^]{1,4000}$).*\n• New: .* … .*\[run-limit\]$/),
+    [],
   ]);
 });

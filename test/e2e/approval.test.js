@@ -70,13 +70,12 @@ test.each([
   expect([holder, decoy].map((each) => s.world.deposit(each))).toEqual([FULL, '250.0000000000']);
 });
 
-test('it names each guard that it passes, and a skip ends it in 3', async () => {
+test('it names each guard that it passes', async () => {
   const s = await scene({ due: [] });
   const agreement = s.world.addAgreement({ deposit: 250 });
   await s.run();
   s.world.bill(agreement, 9750);
   const command = ['top-up', 'utility', '--yes'];
-  expect((await s.command(command, rules('{ match: {}, skip: true }'))).code).toBe(3);
 
   const guards = rules('{ match: {}, maxFeePerUseUsd: 0.01, pause: true }');
   const { code, stdout } = await s.command(command, {

@@ -81,6 +81,18 @@ test.each([
     withParams({ feePerDayUsd: { rate: '9.0' } }),
     'changed its daily fee from 1 USD to 9 USD',
   ],
+  ['bills less often', withParams({ billingPeriodMinutes: '60000' }), 'changed its billing period'],
+  [
+    'spends a coin that it was not offered',
+    (s) => {
+      const { id } = s.world.addCoin(0);
+      s.sandbox.intercept('prepare', (pass, request) => {
+        request.body = request.body.replace('"coinCids":[', `$&"${id}",`);
+        return pass();
+      });
+    },
+    'spent coin of the party that the command had not offered',
+  ],
   ['moves the cap', withParams({ depositTargetAmountUsd: '1.0' }), 'changed its deposit target'],
   ['gives it another issuer', flawed({ rewrites: () => ({ issuer: party('other') }) }), 'ended the contract'],
   ['makes an unreadable version', flawed({ rewrites: () => ({ balanceState: null }) }), 'cannot be read'],

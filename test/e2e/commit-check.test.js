@@ -221,3 +221,16 @@ test('a short new lock is harm although the old lock was kept beside it', async 
     reason: expect.stringContaining('left its lock to end on'),
   });
 });
+
+test('a new lock that cannot be read is harm', async () => {
+  const s = await unrehearsed();
+  s.sandbox.intercept('submit', async (pass) => {
+    const reply = await pass();
+    return { ...reply, body: JSON.stringify(reply.body).replaceAll('"holders"', '"renamed"') };
+  });
+  const run = await s.run();
+  expect([run.codes('gold')[0], run.contract('gold').reason]).toEqual([
+    'harm',
+    expect.stringContaining('holders or end cannot be read'),
+  ]);
+});

@@ -117,6 +117,22 @@ test("a blocked contract's share goes to the one that was to be filled in part",
   expect(s.submissions()).toHaveLength(2);
 });
 
+test('coins that are too small to cover the accrued fees in one step are not sent', async () => {
+  const s = await scene({ coins: Array(100).fill(100), due: [] });
+  s.world.addAgreement({ deposit: 250, accrued: 2000 });
+  s.sandbox.scan.replaceRounds({ maxInputs: 3 });
+  const { code, report } = await s.run();
+  expect([code, report.contracts[0].reasons[0].code, s.submissions()]).toEqual([3, 'coins-too-small', []]);
+});
+
+test('a deposit whose locks leave no room for a coin is blocked, and not sent', async () => {
+  const s = await scene({ due: [] });
+  s.world.addBilling({ credentialId: 'gold', deposit: 250, locks: 3 });
+  s.sandbox.scan.replaceRounds({ maxInputs: 3 });
+  const run = await s.run();
+  expect([run.code, run.codes('gold'), s.submissions()]).toEqual([3, ['too-many-locks'], []]);
+});
+
 describe('several parties', () => {
   async function parties() {
     const s = await scene();

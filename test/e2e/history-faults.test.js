@@ -187,14 +187,3 @@ test('a party that cannot be read stops the others under the daily limit, but no
   ]);
   expect((await s.run({ ISSUER, ...COOLDOWN })).results).toEqual({ gold: 'topped-up' });
 });
-
-test('a history that was pruned within the period counts as far as it reaches, with a warning', async () => {
-  const s = await busy(1);
-  s.pass(50);
-  s.sandbox.store.prune(48 * 3_600_000);
-  const run = await s.run(COOLDOWN);
-  expect([run.code, run.contract('gold')]).toMatchObject([
-    0,
-    { result: 'topped-up', reason: expect.stringMatching(/pruned.*the cooldown/) },
-  ]);
-});

@@ -2,6 +2,7 @@ import { amend } from '../../src/sandbox/bills.ts';
 import { party } from '../../src/sandbox/templates.ts';
 import { ACME, OPERATOR } from '../../src/sandbox/world.ts';
 import { failsAfterFirstPage, json, steady } from '../support/history.js';
+import { BAD_GATEWAY } from '../support/interceptors.js';
 import { scene } from '../support/scene.js';
 
 const outline = ({ report }) =>
@@ -218,4 +219,21 @@ test.each([
     note: expect.stringContaining(party('new')),
   });
   expect((await s.command(['history'])).stdout).toMatch(/fee\s+receiver/);
+});
+
+test('a ledger that cannot be reached gives an error, and no empty statement', async () => {
+  const s = await scene();
+  s.sandbox.intercept('end', () => BAD_GATEWAY);
+  const { code, report } = await json(s);
+  expect([code, report.complete, report.error.code]).toEqual([1, false, 'HTTP_502']);
+});
+
+test('a kind whose package the participant lacks has no contracts', async () => {
+  const s = await steady();
+  s.sandbox.ledger.packages.delete('utility-credential-app-v0');
+  expect((await json(s)).report).toMatchObject({
+    exitCode: 0,
+    complete: true,
+    contracts: [{ name: OPERATOR }],
+  });
 });

@@ -1,7 +1,7 @@
 // A commit that did harm, or that nobody could check first, is always told.
 import { parse } from '../../src/sandbox/decimal.ts';
 import { held, matching } from '../support/chat.js';
-import { never, noRoute } from '../support/interceptors.js';
+import { answerLost, BAD_GATEWAY, never, noRoute } from '../support/interceptors.js';
 
 async function unrehearsed(settings) {
   const s = await held({ MAX_AMULET_PER_RUN: '50000', ...settings });
@@ -50,4 +50,21 @@ test('a run that is killed during such a commit leaves word of it for the next',
     matching(/Incident .*may have been killed.*for gold/),
     [],
   ]);
+});
+
+test('harm that only a later read shows is an incident too', async () => {
+  const s = await unrehearsed();
+  s.participant.flaws = { CredentialBilling: { adds: (added) => added * 2n } };
+  s.sandbox.intercept('update', () => BAD_GATEWAY);
+  s.sandbox.intercept('submit', answerLost());
+  expect([await s.sent(), await s.sent()]).toEqual([matching(/Incident .*\[UNCHECKED_COMMIT\]/), []]);
+});
+
+test.each([
+  ['harm', overcharge],
+  ['not-rehearsed', (s) => s.sandbox.intercept('prepare', noRoute)],
+])('%s that has kept a command from being sent is a trouble, and is told once', async (code, stage) => {
+  const s = await held({ MAX_AMULET_PER_RUN: '50000', REQUIRE_REHEARSAL: 'true' });
+  stage(s);
+  expect([await s.sent(), await s.sent()]).toEqual([matching(`New: gold is blocked.*\\[${code}\\]`), []]);
 });

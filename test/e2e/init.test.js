@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
+import { maskedError } from '../../src/sandbox/replies.ts';
 import { party } from '../../src/sandbox/templates.ts';
 import { ACME, OPERATOR } from '../../src/sandbox/world.ts';
 import { envOf, render } from '../helm/chart.js';
@@ -111,6 +112,17 @@ test('with no right it writes nothing, and with the right to read ISSUER it does
   ]);
   const made = await init(s, { ISSUER: ACME }, out);
   expect([made.code, made.text]).toEqual([0, expect.stringContaining('actAs')]);
+});
+
+test.each([
+  ['cannot name the user', (ledger) => (ledger.version = '3.3.0'), 0],
+  ['lets the user act for any party', (ledger) => (ledger.actAs.clear(), (ledger.actAsAnyParty = true)), 3],
+  ['does not list the rights', (_, sandbox) => sandbox.intercept('rights', () => maskedError(403)), 3],
+])('where the participant %s, it finds the party or asks for ISSUER', async (_, stage, code) => {
+  const s = await scene();
+  stage(s.sandbox.ledger, s.sandbox);
+  const [without, named] = [await init(s), await init(s, { ISSUER: ACME })];
+  expect([without.code, without.stderr.includes('set ISSUER'), named.code]).toEqual([code, code === 3, 0]);
 });
 
 test('it overwrites nothing', async () => {

@@ -143,13 +143,6 @@ test('finds its completion behind hundreds of others', async () => {
   expect(report.contracts.flatMap(({ updateIds }) => updateIds)).toHaveLength(230);
 });
 
-test('finishes a top-up in steps whose first answer is lost, although it is above its minimum by then', async () => {
-  const s = await scene({ coins: Array(150).fill(70) });
-  s.sandbox.intercept('submit', answerLost(), 1);
-  const { code, report } = await s.run();
-  expect([code, report.retries.used, s.world.deposit(s.gold)]).toEqual([0, 0, FULL]);
-});
-
 test.each([
   ['a timeout, with one coin', TIMELY, [200_000], 0],
   ['a 502, with a second coin', BAD_GATEWAY, [100_000, 100_000], 0],

@@ -1,6 +1,7 @@
 import stringWidth from 'string-width';
 import { party } from '../../src/sandbox/templates.ts';
 import { ACME } from '../../src/sandbox/world.ts';
+import { BAD_GATEWAY } from '../support/interceptors.js';
 import { names, scene } from '../support/scene.js';
 
 test.each([
@@ -74,3 +75,27 @@ test('stays aligned and within 100 columns with wide names, twins and huge figur
   expect(gauges).toEqual(Array(6).fill(gauges[0]));
   expect(stdout.match(/Contract 00\w{10}…/g)).toHaveLength(2);
 });
+
+test('a preview that finds no open round says so at once', async () => {
+  const s = await scene();
+  s.sandbox.scan.replaceRounds({ ageMs: -3_600_000 });
+  const { code, report } = await s.command(['status', '--json']);
+  expect([code, report.error.code]).toEqual([1, 'NO_OPEN_ROUND']);
+});
+
+test.each([
+  ['false', 0, 'planned'],
+  ['true', 1, 'failed'],
+])(
+  'without AmuletRules and with REQUIRE_REHEARSAL=%s, a preview ends in %i',
+  async (required, code, result) => {
+    const s = await scene();
+    s.sandbox.intercept('rules', () => BAD_GATEWAY);
+    const preview = await s.command(['status', '--json'], { REQUIRE_REHEARSAL: required });
+    expect([preview.code, preview.results.gold, preview.codes('gold')]).toEqual([
+      code,
+      result,
+      ['not-rehearsed'],
+    ]);
+  },
+);

@@ -1,15 +1,11 @@
 import { createServer } from 'node:http';
 import { cantonError } from '../../src/sandbox/replies.ts';
 import { OPERATOR } from '../../src/sandbox/world.ts';
+import { edited } from '../support/history.js';
 import { drop, never, TIMELY } from '../support/interceptors.js';
 import { freePort, FULL, holdingsReads, large, listen, scene } from '../support/scene.js';
 
 const tooSlow = () => cantonError('REQUEST_TIMEOUT', 2, 'The request took too long', { status: 408 });
-
-const edit = (change) => async (pass) => {
-  const reply = await pass();
-  return { ...reply, body: change(JSON.parse(JSON.stringify(reply.body))) };
-};
 
 test.each([
   ['3.3.0-SNAPSHOT', 'stream'],
@@ -116,7 +112,7 @@ test('reads replies with new fields, null optionals, repeats and other kinds of 
   });
   s.sandbox.intercept(
     'list',
-    edit((entries) => {
+    edited((entries) => {
       const { createdEvent } = entries[0].contractEntry.JsActiveContract;
       const moving = { createdEvent: { ...createdEvent, contractId: '00moving' }, unassignedEvent: {} };
       return [
@@ -149,7 +145,7 @@ test.each([
   ['rules', () => ({ amulet_rules: {} })],
 ])('a malformed answer from %s is a failure, never an empty ledger', async (route, change) => {
   const s = await scene();
-  s.sandbox.intercept(route, edit(change));
+  s.sandbox.intercept(route, edited(change));
   const { code, report } = await s.run();
   expect([code, report.error.code]).toEqual([1, 'MALFORMED_REPLY']);
   expect(s.submissions()).toEqual([]);

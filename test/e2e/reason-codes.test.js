@@ -1,9 +1,8 @@
 import { damlFailure } from '../../src/sandbox/replies.ts';
+import { COOLDOWN } from '../support/history.js';
 import { samples } from '../support/metrics.js';
 import { file } from '../support/program.js';
 import { recorder, scene } from '../support/scene.js';
-
-const COOLDOWN = { TOPUP_COOLDOWN_HOURS: '72' };
 
 /** `gold` is held by its cooldown, and the wallet is too low for `silver`. */
 async function heldAndShort() {

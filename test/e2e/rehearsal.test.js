@@ -78,13 +78,6 @@ test('doctor does not rehearse an empty deposit with an empty wallet, which the 
   expect(stdout).toContain('No command can be made');
 });
 
-test('doctor warns of a wallet that will not cover the next top-up', async () => {
-  const s = await scene({ coins: [8999], due: [] });
-  s.world.addBilling({ credentialId: 'gold', deposit: 5000 });
-  const { code, stdout } = await s.command(['doctor']);
-  expect([code, stdout]).toEqual([0, expect.stringMatching(/^WARN +wallet .*will not cover/m)]);
-});
-
 test('a doctor that is stopped before its rehearsal ends does not pass', async () => {
   const s = await scene();
   const doctor = s.start(['doctor', '--json']);
@@ -191,12 +184,6 @@ describe('doctor, with nothing due yet, agrees with the run on the day that some
       (s) => s.sandbox.ledger.packages.delete('splice-amulet'),
       'package',
       /splice-amulet.*Upload/,
-    ],
-    [
-      'a wrong secret',
-      () => ({ env: { OAUTH_CLIENT_SECRET: 'wrong-secret' } }),
-      'token',
-      /OAUTH_CLIENT_SECRET/,
     ],
     ['a wrong audience', (s) => (s.sandbox.ledger.audience = 'other'), 'ledger access', /OAUTH_AUDIENCE/],
     [

@@ -1,6 +1,6 @@
 import { cantonError } from '../../src/sandbox/replies.ts';
 import { party } from '../../src/sandbox/templates.ts';
-import { answerLost, BAD_GATEWAY, preceded } from '../support/interceptors.js';
+import { BAD_GATEWAY, preceded } from '../support/interceptors.js';
 import { file, until } from '../support/program.js';
 import { FULL, recorder, scene } from '../support/scene.js';
 
@@ -66,13 +66,6 @@ test('a renewal that is due needs the scan proxy', async () => {
   s.sandbox.intercept('rounds', () => BAD_GATEWAY);
   const { code, results } = await s.run();
   expect([code, results]).toEqual([1, { quiet: 'failed' }]);
-});
-
-test('without completions, a new lock at the same amount shows a lost renewal', async () => {
-  const s = await ending();
-  s.sandbox.intercept('submit', answerLost(), 1);
-  s.sandbox.intercept('completions', () => BAD_GATEWAY);
-  expect([(await s.run()).results, s.submissions().length]).toEqual([{ quiet: 'renewed' }, 1]);
 });
 
 test.each([

@@ -126,6 +126,12 @@ describe('a pause', () => {
     expect((await s.run(settings)).results.gold).toBe('topped-up');
   });
 
+  test('that ends last is the one that counts', async () => {
+    const ends = ['2098-01-01T00:00:00.000Z', '2099-01-01T00:00:00.000Z', '2097-01-01T00:00:00.000Z'];
+    const run = await (await scene()).run(rules(...ends.map((end) => `- { match: {}, pause: ${end} }`)));
+    expect(run.contract('gold').reasons).toMatchObject([{ code: 'paused-by-rule', until: ends[1] }]);
+  });
+
   test.each([
     ['pause: true', 1],
     ['skip: true', 0],

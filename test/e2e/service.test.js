@@ -211,13 +211,13 @@ test('a port that is taken is exit 2', async () => {
 });
 
 describe('at an awkward time', () => {
-  async function startAt(time, cron) {
+  async function startAt(time, cron, zone = 'Europe/Zurich') {
     const s = await scene({ due: [] });
     const service = s.start(['daemon'], {
       NODE_OPTIONS: `--import ${new URL('../support/shift-clock.js', import.meta.url)}`,
       CLOCK_STARTS_AT: time,
       AUTO_TOPUP_CRON_SCHEDULE: cron,
-      AUTO_TOPUP_CRON_TIMEZONE: 'Europe/Zurich',
+      AUTO_TOPUP_CRON_TIMEZONE: zone,
     });
     await until(() => count(service, 'The next run is at') > 0);
     return service;
@@ -254,6 +254,19 @@ describe('at an awkward time', () => {
     await delay(5500);
     service.child.kill('SIGCONT');
     expect(await runsOnce(service)).toContain('2027-01-11T11:00:00');
+  });
+
+  test.each([
+    ['America/St_Johns', '2027-01-10T15:29:57Z'],
+    ['UTC', '2027-01-10T11:59:57Z'],
+  ])('noon in %s comes just after %s', async (zone, time) => {
+    expect(await runsOnce(await startAt(time, '0 12 * * *', zone))).toContain('2027-01-11');
+  });
+
+  test('a minute that the schedule does not name starts no run', async () => {
+    const service = await startAt('2027-01-10T11:00:57Z', '0 12 * * *');
+    await delay(4000);
+    expect((await stop(service)).stderr).not.toContain('Run finished');
   });
 
   test('a tick in the hour that daylight saving skips runs at the change', async () => {

@@ -230,3 +230,18 @@ test.each([
   expect(code).not.toBe(0);
   expect(stdout + stderr).not.toMatch(/sec(%2F|\/)ret|an-opaque-token|eyJ/);
 });
+
+test('a scan proxy that refuses the token needs a person, even while nothing is due', async () => {
+  const s = await scene({ due: [] });
+  s.world.addBilling({ credentialId: 'gold', deposit: 5000 });
+  s.sandbox.scan.audience = 'other';
+  const { code, results, report } = await s.run();
+  expect([code, results, report.problems[0].code]).toEqual([3, { gold: 'healthy' }, 'UNAUTHENTICATED']);
+});
+
+test('a submission whose fresh token is refused too stops the run, and is not left open', async () => {
+  const s = await scene({ due: names(2) });
+  s.sandbox.intercept('submit', () => maskedError(401));
+  const run = await s.run();
+  expect([run.code, run.codes('c0'), s.submissions().length]).toEqual([3, ['UNAUTHENTICATED'], 2]);
+});

@@ -132,6 +132,7 @@ test('decides each kind of deposit', async () => {
     [agreement('new', { deposit: 0 }), 'topped-up', '10000'],
     [agreement('net-low', { deposit: 5000, accrued: 4500 }), 'topped-up', '10000'],
     [agreement('net-fine', { deposit: 5000, accrued: 4000 }), 'healthy', '5000'],
+    [agreement('full-but-owing', { deposit: 10_000, accrued: 9500 }), 'healthy', '10000'],
     [agreement('owing', { deposit: 11_000, accrued: 10_500 }), 'blocked', '11000'],
     [agreement('failing', { deposit: 5000, failing: true }), 'topped-up', '10000'],
     [agreement('failing-above', { deposit: 12_000, failing: true, feePerDayUsd: 1 }), 'blocked', '12000'],

@@ -51,7 +51,7 @@ function meaningOfExit(exitCode: number): string {
   return exitCode === EXIT.needsPerson ? 'a person must act' : 'work is left for a later run';
 }
 
-export function receiptMessage(sender: Sender, outcome: Outcome, byHand = false): Message {
+export function receiptMessage(sender: Sender, outcome: Outcome, byHand: boolean): Message {
   const raised = outcome.contracts.filter(({ added }) => added.positive);
   // A reason is a warning, and must not be what a long receipt loses.
   const warnedFirst = raised.toSorted(
