@@ -1,9 +1,11 @@
 // `init`: from a connection to first settings. It submits nothing, writes no secret and overwrites nothing.
 import { lstatSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import type { Config } from '../config/config.ts';
+import { type Config, switchOf } from '../config/config.ts';
 import type { Gathered } from '../config/environment.ts';
 import type { Environment } from '../config/settings.ts';
+import { flag } from '../config/values.ts';
+import { type Kind, KINDS } from '../deposits/contracts/deposit.ts';
 import { envFile, FILE_NAMES, limitSections, rulesFile, valuesFile } from '../init/files.ts';
 import { type Proposal, propose } from '../init/proposal.ts';
 import { describeProposal } from '../init/summary.ts';
@@ -28,13 +30,14 @@ export async function initCommand(app: App, flags: InitFlags): Promise<number> {
   const obstacle = obstacleIn(folder);
   if (obstacle) return refuse(`Nothing was written. ${obstacle} Name another folder with --out.`, EXIT.usage);
 
+  const gathered = environmentFor(flags);
+  const kinds = kindsWanted(gathered.environment);
   app.showStatus('Reading the ledger…');
-  const found = await withDeadline(app, (signal) => survey({ ...app, signal })).catch(asFault);
+  const found = await withDeadline(app, (signal) => survey(kinds, { ...app, signal })).catch(asFault);
   if (found instanceof Fault) return refuse(`Nothing was written. ${found.message}`, exitFor(found));
   app.showStatus('');
 
   const proposal = propose(found, app.network.clock.now());
-  const gathered = environmentFor(flags);
   try {
     if (!flags.dryRun) writeFiles(folder, proposal, gathered.environment, app.config);
   } catch (error) {
@@ -43,6 +46,12 @@ export async function initCommand(app: App, flags: InitFlags): Promise<number> {
   const ending = flags.dryRun ? [['Nothing was written or submitted.']] : nextSteps(folder, gathered);
   await print([...describeProposal(proposal, found), ...clashes(proposal, gathered)], ending);
   return EXIT.done;
+}
+
+/** A kind that the user has turned off stays off. With both off, nothing has been chosen yet. */
+function kindsWanted(environment: Environment): readonly Kind[] {
+  const wanted = KINDS.filter((kind) => flag.safeParse(environment[switchOf(kind)]).data !== false);
+  return wanted.length > 0 ? wanted : KINDS;
 }
 
 function obstacleIn(folder: string): string | undefined {

@@ -78,7 +78,11 @@ async function dispatch(interrupt: AbortSignal): Promise<number> {
 
   command('init', 'write first settings, with every guard on, from a connection alone', async (flags) =>
     withApp(interrupt, 'init', flags as InitFlags, (await import('./init.ts')).initCommand),
-  ).option('--out <folder>', 'where to write them', '.');
+  )
+    .option('--out <folder>', 'where to write them', '.')
+    .hook('preAction', (init) => {
+      if (init.optsWithGlobals<Flags>().json) init.error('error: init has no JSON report');
+    });
   command('run', 'top up and renew what is due, then exit', (flags) =>
     withApp(interrupt, 'once', flags, runOrServe),
   );

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { inCc } from '../deposits/amount.ts';
-import type { Kind } from '../deposits/contracts/deposit.ts';
+import { type Kind, KINDS } from '../deposits/contracts/deposit.ts';
 import type { Limits, Policy } from '../deposits/policy.ts';
 import { shellWord } from '../text/printable.ts';
 import type { Gathered } from './environment.ts';
@@ -47,6 +47,9 @@ export const KIND_SETTINGS = {
   CredentialBilling: 'CREDENTIAL_BILLING',
   CommercialAgreement: 'COMMERCIAL_AGREEMENT',
 } as const satisfies Record<Kind, string>;
+
+export const switchOf = (kind: Kind): `ENABLE_${(typeof KIND_SETTINGS)[Kind]}_TOPUP` =>
+  `ENABLE_${KIND_SETTINGS[kind]}_TOPUP`;
 
 const SERVERS = {
   JSON_API_URL: "the participant's JSON Ledger API, as in http://participant:7575",
@@ -158,8 +161,8 @@ async function readPolicy(settings: SettingsReader, amounts: SettingsReader): Pr
 function readLimits(settings: SettingsReader): Map<Kind, Limits> {
   const limits = new Map<Kind, Limits>();
   let anyMeant = false;
-  for (const [kind, prefix] of Object.entries(KIND_SETTINGS)) {
-    const switchName = `ENABLE_${prefix}_TOPUP` as const;
+  for (const kind of KINDS) {
+    const [prefix, switchName] = [KIND_SETTINGS[kind], switchOf(kind)];
     const enabled = settings.get(switchName);
     anyMeant ||= enabled || settings.isFaulty(switchName);
     if (!enabled) continue;
@@ -169,7 +172,7 @@ function readLimits(settings: SettingsReader): Map<Kind, Limits> {
     const max = settings.require(maxName, 'the deposit in CC that a top-up reaches');
     if (!min || !max) continue;
     if (min.above(max)) settings.fault(minName, `(${inCc(min)}) is above ${maxName} (${inCc(max)})`);
-    else limits.set(kind as Kind, { min, max });
+    else limits.set(kind, { min, max });
   }
   if (!anyMeant) {
     settings.fault('ENABLE_CREDENTIAL_BILLING_TOPUP', 'or ENABLE_COMMERCIAL_AGREEMENT_TOPUP must be true');

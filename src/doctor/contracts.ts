@@ -1,7 +1,7 @@
 // Reads each party's contracts. The ledger names a missing package only when it refuses a read.
 import { PartyReader } from '../canton/state/party-reader.ts';
 import { AMULET, packageOf, packageOfKind } from '../canton/templates.ts';
-import { KIND_SETTINGS } from '../config/config.ts';
+import { switchOf } from '../config/config.ts';
 import { type Kind, KINDS } from '../deposits/contracts/deposit.ts';
 import { asFault, type Fault } from '../net/fault.ts';
 import { shortParty } from '../text/printable.ts';
@@ -42,7 +42,7 @@ export async function checkContracts(doctor: Doctor): Promise<CheckResult[]> {
 async function checkDisabled(kind: Kind, party: string, doctor: Doctor): Promise<CheckResult[]> {
   const { config, network, signal, found } = doctor;
   if (config.policy.limits.has(kind)) return [];
-  const setting = `ENABLE_${KIND_SETTINGS[kind]}_TOPUP`;
+  const setting = switchOf(kind);
   try {
     const query = { party, kinds: [kind], offset: found.offset ?? 0, signal };
     const count = (await network.ledger.holdings(query)).contracts.length;

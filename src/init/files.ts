@@ -1,6 +1,6 @@
 // The three files that `init` writes, as text.
 import { basename } from 'node:path';
-import { type Config, KIND_SETTINGS } from '../config/config.ts';
+import { type Config, KIND_SETTINGS, switchOf } from '../config/config.ts';
 import type { Environment, SettingName } from '../config/settings.ts';
 import { KIND_WORDS } from '../deposits/contracts/deposit.ts';
 import { guardsOf } from '../report/guards.ts';
@@ -37,7 +37,7 @@ export function limitSections({ limits, spendingLimit, servesHistory }: Proposal
   const amounts = [...limits].map(([kind, { min, max }]) => ({
     comment: `In CC: about ${MIN_DAYS} and ${MAX_DAYS} days of the dearest ${KIND_WORDS[kind]}.`,
     settings: {
-      [`ENABLE_${KIND_SETTINGS[kind]}_TOPUP`]: 'true',
+      [switchOf(kind)]: 'true',
       [`${KIND_SETTINGS[kind]}_TOPUP_MIN_AMULET_BALANCE`]: min.digits(),
       [`${KIND_SETTINGS[kind]}_TOPUP_MAX_AMULET_BALANCE`]: max.digits(),
     },

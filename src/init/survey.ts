@@ -3,13 +3,14 @@ import { lacksActAs } from '../canton/errors/sentences.ts';
 import type { Ledger } from '../canton/ledger.ts';
 import type { Network } from '../canton/network.ts';
 import { PartyReader } from '../canton/state/party-reader.ts';
-import type { Config } from '../config/config.ts';
+import { type Config, switchOf } from '../config/config.ts';
 import type { Price } from '../deposits/amount.ts';
 import {
   type Deposit,
   type Holdings,
   isDeposit,
   type Kind,
+  KIND_WORDS,
   KINDS,
   label,
 } from '../deposits/contracts/deposit.ts';
@@ -43,11 +44,13 @@ interface Context {
 }
 
 /** Throws if no party can be read. */
-export async function survey(context: Context): Promise<Survey> {
+export async function survey(kinds: readonly Kind[], context: Context): Promise<Survey> {
   const { config, network, signal } = context;
-  const gaps: string[] = [];
+  const gaps = KINDS.filter((kind) => !kinds.includes(kind)).map(
+    (kind) => `${switchOf(kind)} is false, so these files leave every ${KIND_WORDS[kind]} alone.`,
+  );
   const offset = await network.ledger.end(signal);
-  const reader = new PartyReader(network.ledger, KINDS, () => undefined, 'readAs');
+  const reader = new PartyReader(network.ledger, kinds, () => undefined, 'readAs');
   const all: Holdings[] = [];
   for (const party of await partiesToRead(context, gaps)) all.push(await reader.read(party, offset, signal));
 
@@ -70,7 +73,9 @@ export async function survey(context: Context): Promise<Survey> {
   if (historyFault)
     gaps.push(`The history cannot be read, so charges were not measured. ${historyFault.message}`);
   gaps.push(...statement.warnings.map(describeLateStart));
-  const accounts = statement.accounts.filter(({ ended }) => !ended);
+  const accounts = statement.accounts.filter(
+    ({ ended, contract }) => !ended && kinds.includes(contract.kind),
+  );
   return {
     parties,
     kinds: reader.kinds,

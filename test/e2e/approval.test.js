@@ -85,7 +85,7 @@ test('it names each guard that it passes', async () => {
     MAX_AMULET_PER_DAY: '9751',
   });
   expect(stdout.replace(/\s+/g, ' ')).toMatch(
-    /passes these guards.*at most 0\.01 USD.*pauses it.*cooldown lasts until.*RUN leaves only 5 CC.*DAY leaves only 1 CC/,
+    /overrides these guards.*at most 0\.01 USD.*pauses it.*cooldown lasts until.*RUN leaves only 5 CC.*DAY leaves only 1 CC/,
   );
   expect([code, s.world.deposit(agreement)]).toEqual([0, FULL]);
 });

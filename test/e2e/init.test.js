@@ -125,6 +125,22 @@ test.each([
   expect([without.code, without.stderr.includes('set ISSUER'), named.code]).toEqual([code, code === 3, 0]);
 });
 
+test('a kind that the user has turned off stays off', async () => {
+  const s = await scene();
+  s.world.addAgreement({ deposit: 0 });
+  const made = await init(s, { ENABLE_COMMERCIAL_AGREEMENT_TOPUP: 'no' });
+  expect(made.text).toContain('leave every agreement alone');
+  expect(made.read('topup.env') + made.read('values.yaml')).not.toContain('COMMERCIAL_AGREEMENT');
+  const { results, report } = await made.next('status', '--json');
+  expect([Object.keys(results), report.warnings]).toEqual([['gold'], []]);
+});
+
+test('--json is refused, and nothing is contacted', async () => {
+  const s = await scene();
+  const { code, report } = await s.command(['init', '--json']);
+  expect([code, report.error.code, s.sandbox.exchanges]).toEqual([2, 'BAD_ARGUMENTS', []]);
+});
+
 test('it overwrites nothing', async () => {
   const [s, taken] = [await scene(), file('values.yaml', 'mine')];
   const made = await init(s, {}, join(taken, '..'));

@@ -72,7 +72,9 @@ export function describeGuardsPassed(passed: GuardsPassed): string {
     ...limits.map(({ code, left }) => `${SETTING_OF[code]} leaves only ${inCc(left.atLeast(NO_CC))}.`),
     lacksHistory && 'The history cannot be read, so its cooldown or MAX_AMULET_PER_DAY may hold it.',
   ].filter(Boolean);
-  return sentences.length > 0 ? `Your approval passes these guards, this once. ${sentences.join(' ')}` : '';
+  return sentences.length > 0
+    ? `Your approval overrides these guards, this once. ${sentences.join(' ')}`
+    : '';
 }
 
 export function declined({ refusals, pause, cooldownEndsAt, limits, ruleAgainst }: GuardsPassed): Fault {
