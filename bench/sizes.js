@@ -102,9 +102,11 @@ export async function largestAnswers() {
     'base64',
   );
   sandbox.intercept('prepare', () => ({ status: 200, body: { preparedTransaction } }));
+  // One character beyond Latin-1 doubles the memory of the whole text.
+  const text = `${'x'.repeat(33_400_000)}€`;
   sandbox.intercept('list', async (pass) => {
     const reply = await pass();
-    return { ...reply, body: [...reply.body, { workflowId: 'é'.repeat(16_700_000) }] };
+    return { ...reply, body: [...reply.body, { workflowId: text }] };
   });
   const job = { args: argsOf('run'), settings: { REQUIRE_REHEARSAL: 'true' }, exitCode: 3 };
   await measure('an answer of 32 MiB, and a malformed rehearsal of 1 MiB', sandbox, job, CHART_MIB);

@@ -1,4 +1,5 @@
 import http from 'node:http';
+import { StringDecoder } from 'node:string_decoder';
 import { Fault } from './fault.ts';
 import {
   type Http,
@@ -12,6 +13,9 @@ import { isUnderLocalhost, lookup } from './localhost.ts';
 import { connectionFault, ProxyRefusal, timedOut, tooLarge } from './network-faults.ts';
 import { proxyFor } from './proxies.ts';
 import { type Route, routeTo } from './route.ts';
+
+/** How much is kept of an answer that is too large. */
+const START_LENGTH = 4096;
 
 /** The callbacks of one request in progress. The first to end it wins. */
 interface Exchange<T> {
@@ -150,19 +154,20 @@ export class NodeHttp implements Http {
 }
 
 function collect(url: URL, reply: http.IncomingMessage, { succeed, fail }: Exchange<HttpReply>): void {
-  const chunks: Buffer[] = [];
+  // Each piece is decoded as it comes. Buffers that wait for the end would stay until a full collection.
+  const decoder = new StringDecoder();
+  let text = '';
   let size = 0;
+  // Cut from the whole text, it would keep all of that in memory.
+  let start = '';
   reply.on('error', fail);
   reply.on('data', (chunk: Buffer) => {
     size += chunk.length;
-    if (size > MAX_REPLY_BYTES) fail(tooLarge(url, Buffer.concat(chunks, 4096).toString()));
-    else chunks.push(chunk);
+    if (size > MAX_REPLY_BYTES) fail(tooLarge(url, start));
+    else text += decoder.write(chunk);
+    if (start.length < START_LENGTH) start = text.slice(0, START_LENGTH);
   });
   reply.on('end', () => {
-    succeed({
-      status: reply.statusCode ?? 0,
-      headers: reply.headers,
-      text: Buffer.concat(chunks).toString(),
-    });
+    succeed({ status: reply.statusCode ?? 0, headers: reply.headers, text: text + decoder.end() });
   });
 }

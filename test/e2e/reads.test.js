@@ -209,3 +209,9 @@ test('names the cause when the ledger is unreachable, or the URL is wrong', asyn
     expect.stringContaining('check JSON_API_URL'),
   ]);
 });
+
+test('a character that arrives in two pieces is read whole', async () => {
+  const name = '金'.repeat(100_000);
+  const { results } = await (await scene({ due: [name] })).run({ LOG_LEVEL: 'error' });
+  expect(results[name]).toBe('topped-up');
+});
