@@ -27,7 +27,7 @@ LABEL org.opencontainers.image.title="canton-auto-topup" \
 COPY --from=build /app /app
 ENV PATH="/app/bin:${PATH}"
 # Node and glibc would otherwise keep much memory that is no longer in use. See docs/performance.md.
-ENV NODE_OPTIONS="--max-old-space-size=208 --max-semi-space-size=16"
+ENV NODE_OPTIONS="--max-old-space-size=256 --max-semi-space-size=16"
 ENV MALLOC_ARENA_MAX="1"
 WORKDIR /app
 USER 65532:65532

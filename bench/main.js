@@ -4,7 +4,15 @@ import { cpus } from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
 import { longHistory, quietHistory } from './history.js';
 import { BASELINE, compare, PROBE, PROGRAM, show, stage, start } from './measure.js';
-import { held, largeService, largestAnswers, largestRead, longestHistory, manyRules } from './sizes.js';
+import {
+  held,
+  largeService,
+  largestAnswers,
+  largestRead,
+  largestRun,
+  longestHistory,
+  manyRules,
+} from './sizes.js';
 
 async function againstBaseline(work, rounds, job, most, also) {
   const [ours, baseline] = await compare(rounds, [
@@ -132,6 +140,7 @@ const BENCHMARKS = {
   held,
   rules: manyRules,
   'largest-read': largestRead,
+  'largest-run': largestRun,
   'longest-history': longestHistory,
   'largest-answers': largestAnswers,
   'large-service': largeService,

@@ -55,8 +55,8 @@ async function heldSandbox(contracts) {
 /** The maximum is what those billings were filled to, so their cooldown leaves nothing. */
 const HELD = { CREDENTIAL_BILLING_TOPUP_MAX_AMULET_BALANCE: '1250', MAX_AMULET_PER_DAY: '1e9' };
 
-async function measure(work, sandbox, job, mostMib) {
-  const [{ ms, peakMib, requests }] = await compare(2, [{ sandbox, ...job }]);
+async function measure(work, sandbox, job, mostMib, rounds = 2) {
+  const [{ ms, peakMib, requests }] = await compare(rounds, [{ sandbox, ...job }]);
   show(
     work,
     `${ms.toFixed(0)} ms, ${requests} requests, ${peakMib.toFixed(0)} MiB`,
@@ -74,12 +74,41 @@ export const held = () =>
     await sandbox.close();
   });
 
+/** With 12,000 deposits and their locks, these fill one read. */
+function addSmallCoins({ world }) {
+  for (let count = 0; count < 25_990; count++) world.addCoin(1);
+}
+
 export const largestRead = () =>
   withMonitoring(async (settings) => {
     const sandbox = await heldSandbox(12_000);
-    for (let count = 0; count < 75_990; count++) sandbox.world.addCoin(1);
+    addSmallCoins(sandbox);
     const job = { args: argsOf('run'), settings: { ...settings, ...HELD }, exitCode: 3 };
-    await measure('the largest read: 12,000 held among 100,000 contracts and coins', sandbox, job, CHART_MIB);
+    await measure('the largest read: 12,000 held among 50,000 contracts and coins', sandbox, job, CHART_MIB);
+    await sandbox.close();
+  });
+
+/** After each failure the run reads again. The last time, it also remembers nearly all of its commits. */
+export const largestRun = () =>
+  withMonitoring(async (settings) => {
+    const { sandbox } = await stage({ contracts: 12_000, deposit: 250, coins: 1, coin: 1e9 });
+    addSmallCoins(sandbox);
+    let submissions = 0;
+    sandbox.intercept('submit', (pass) =>
+      [20, 6000, 11_900].includes(++submissions) ? { status: 429, body: 'Too many requests' } : pass(),
+    );
+    const job = {
+      args: argsOf('run'),
+      settings: { ...settings, MAX_AMULET_PER_DAY: '1e9' },
+      commits: 12_000,
+    };
+    await measure(
+      'the largest read, with all 12,000 topped up and three retries',
+      sandbox,
+      job,
+      CHART_MIB,
+      1,
+    );
     await sandbox.close();
   });
 
@@ -104,8 +133,10 @@ export async function largestAnswers() {
   sandbox.intercept('prepare', () => ({ status: 200, body: { preparedTransaction } }));
   // One character beyond Latin-1 doubles the memory of the whole text.
   const text = `${'x'.repeat(33_400_000)}€`;
-  sandbox.intercept('list', async (pass) => {
+  sandbox.intercept('list', async (pass, { body }) => {
     const reply = await pass();
+    // The credentials come by the same route, and would be a second such answer.
+    if (body.includes('Credential:Credential')) return reply;
     return { ...reply, body: [...reply.body, { workflowId: text }] };
   });
   const job = { args: argsOf('run'), settings: { REQUIRE_REHEARSAL: 'true' }, exitCode: 3 };

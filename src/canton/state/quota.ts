@@ -1,8 +1,9 @@
-// How much one read of the ledger may hold, over all parties. These sizes fit the chart's memory.
+// How much one read of the ledger may hold, over all parties. A run holds two reads while it takes in the newer,
+// and these sizes then still fit the chart's memory.
 import { Fault } from '../../net/fault.ts';
 import { shortParty } from '../../text/printable.ts';
 
-const MAX_ENTRIES = 100_000;
+const MAX_ENTRIES = 50_000;
 const MAX_DEPOSITS = 12_000;
 
 export interface Size {
