@@ -1,6 +1,6 @@
 // What the operator does to a contract. A bill returns the coin that left the deposit.
 import { DAY_MS, depositOf, type Holder, lockedIdsOf, lockMsOf } from './choices.ts';
-import { divide, format, multiply, normal, parse, total } from './decimal.ts';
+import { divide, format, least, multiply, normal, parse, total } from './decimal.ts';
 import { damlFailure } from './replies.ts';
 import type { Action, Contract, Store } from './store.ts';
 import { amulet, statusOf } from './templates.ts';
@@ -211,17 +211,18 @@ export function changeTerms(
   });
 }
 
-/** Ends a contract, and frees its coin. Accrued fees are paid out of it, and returned. */
+/** Ends a contract, and frees its coin. Accrued fees are paid out of it as far as it reaches, and returned. */
 export function close(store: Store, holder: Holder): bigint {
   const billing = holder.template === 'CredentialBilling';
-  const fees = billing ? 0n : parse(holder.payload.accruedFeesCc ?? '0');
+  const fees = billing ? 0n : least(parse(holder.payload.accruedFeesCc ?? '0'), depositOf(holder));
+  const rest = depositOf(holder) - fees;
   const locks = locksOf(store, holder).filter((lock) => store.isActive(lock));
-  const coins = locks.slice(0, 1).map(
+  const coins = locks.slice(0, rest > 0n ? 1 : 0).map(
     ({
       payload: {
         amulet: { owner, dso },
       },
-    }) => store.draft('Amulet', amulet(owner, format(depositOf(holder) - fees), dso)),
+    }) => store.draft('Amulet', amulet(owner, format(rest), dso)),
   );
   store.commit([holder, ...locks], coins, {
     choice: billing ? 'CredentialBilling_Cancel' : 'CommercialAgreement_Revoke',

@@ -153,3 +153,13 @@ test('lists 200 entries, refuses 201, truncates in silence under a limit, and re
   expect((await list('?limit=150')).body).toHaveLength(150);
   expect(verdict(await list('', past, sandbox.identity.issue('elsewhere')))).toBe('401 NA');
 });
+
+test.each([
+  [30, '70.0000000000', 1],
+  [100, '0.0000000000', 0],
+  [130, '0.0000000000', 0],
+])('an agreement of 100 CC that ends owing %d frees %s', (accrued, balance, coins) => {
+  const { world } = new Sandbox();
+  world.close(world.addAgreement({ deposit: 100, accrued }));
+  expect([world.balance(), world.coins().length]).toEqual([balance, coins]);
+});
