@@ -5,7 +5,6 @@ import { drawPrice } from './scenario.js';
 
 export const wait = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
-const SILENCE = never();
 const READS =
   'token end list page stream completions history pruned update events rounds rules prepare'.split(' ');
 
@@ -46,7 +45,7 @@ export function stirUp(scenario, random) {
   };
 
   const lose = () =>
-    pick(['drop', BAD_GATEWAY, TIMELY, SILENCE, maskedError(500), { status: 200, body: '{"trans' }]);
+    pick(['drop', BAD_GATEWAY, TIMELY, never(), maskedError(500), { status: 200, body: '{"trans' }]);
   const late = (pass) => () => wait(between(1000, 200_000)).then(pass);
   const lateBehindGateway = (pass) => answeredEarly(BAD_GATEWAY)(late(pass));
   const mishaps = [
@@ -72,7 +71,7 @@ export function stirUp(scenario, random) {
   if (chance(0.15)) sandbox.intercept('prepare', pick([noRoute, () => BAD_GATEWAY]), between(1, 8));
   for (const route of READS) {
     sandbox.intercept(route, (pass) =>
-      chance(rate / 4) ? pick(['drop', BAD_GATEWAY, SILENCE]) : watched(pass, 0.05)(),
+      chance(rate / 4) ? pick(['drop', BAD_GATEWAY, never()]) : watched(pass, 0.05)(),
     );
   }
   const unvetted = chance(0.1) ? pick(holders).origin : undefined;
